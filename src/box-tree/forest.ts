@@ -1,0 +1,76 @@
+import type { NodeTable } from '../storage/node-table.js';
+import { type BoxNode, capacityOf, CHILD, TOTAL } from './node.js';
+import type { Space } from './space.js';
+
+/** The last tier takes every entry, whatever its size. */
+export const MAX_TIERS = 8;
+
+/** The part of an index's head that describes its trees. */
+export interface ForestHead {
+  /** The root of each tier. */
+  roots: number[];
+  leaves: number;
+}
+
+export interface ForestHost {
+  readonly head: ForestHead;
+  readonly nodes: NodeTable<BoxNode>;
+  corrupt(problem: string): Error;
+}
+
+/** The way from a root to a node: `slots[i]` of `nodes[i]` leads to `nodes[i + 1]`. */
+export interface Path {
+  nodes: BoxNode[];
+  slots: number[];
+}
+
+/**
+ * The trees of one index, called tiers.
+ *
+ * An entry much longer than its neighbours would stretch their leaf, and every query along its length would read
+ * that leaf for one hit. Such entries go to the next tier, among their like. Most indices have one or two tiers.
+ * Which tier holds an entry affects speed only: a query asks them all.
+ */
+export class Forest {
+  readonly nodes: NodeTable<BoxNode>;
+  readonly leafCapacity: number;
+  readonly innerCapacity: number;
+
+  constructor(
+    readonly space: Space,
+    readonly host: ForestHost,
+  ) {
+    this.nodes = host.nodes;
+    this.leafCapacity = capacityOf(space, 0);
+    this.innerCapacity = capacityOf(space, 1);
+  }
+
+  get head(): ForestHead {
+    return this.host.head;
+  }
+
+  capacity(node: BoxNode): number {
+    return node.level === 0 ? this.leafCapacity : this.innerCapacity;
+  }
+
+  /** Levels must fall on the way down, so a cycle cannot hang a search. */
+  child(parent: BoxNode, slot: number): BoxNode {
+    const child = this.nodes.get(parent.ref(slot, CHILD));
+    if (child.level !== parent.level - 1 || (child.level === 0 && child.count !== parent.ref(slot, TOTAL))) {
+      throw this.host.corrupt(`node ${child.id} is not the child that node ${parent.id} describes`);
+    }
+    return child;
+  }
+
+  /** The box of all entries, or undefined if there are none. */
+  bounds(): Float64Array | undefined {
+    let all: Float64Array | undefined;
+    for (const root of this.head.roots) {
+      const box = new Float64Array(this.space.stride);
+      this.nodes.get(root).writeBounds(box, 0);
+      if (all) this.space.extend(all, 0, box, 0);
+      else all = box;
+    }
+    return all;
+  }
+}

@@ -1,0 +1,80 @@
+import type { BoxNode } from './node.js';
+import { sideOf } from './space.js';
+
+/** How many times longer than its leaf's usual scale an entry may be. Each tier costs every query a few nodes. */
+const TOLERANCE = 4;
+/** Fewer entries tell too little about the usual scale. */
+const MIN_SAMPLE = 24;
+
+const sides = new Float64Array(512);
+
+/** Whether a box is so long, beside the entries of this leaf, that it belongs in the next tier. */
+export function isOversize(leaf: BoxNode, box: Float64Array): boolean {
+  const { space } = leaf;
+  if (leaf.count < MIN_SAMPLE) return false;
+  for (let axis = 0; axis < space.axes; axis++) {
+    const side = sideOf(space, box, 0, axis);
+    // Most entries are no longer than one of those already here, which is quick to see.
+    if (side > TOLERANCE * sideOf(space, leaf.boxes, leaf.boxAt(0), axis) && side > limitOn(leaf, axis, side))
+      return true;
+  }
+  return false;
+}
+
+/** Removes the entries that belong in the next tier, and gives them as a node, if there are any. */
+export function takeOversize(leaf: BoxNode): BoxNode | undefined {
+  const { space } = leaf;
+  let taken: BoxNode | undefined;
+  for (let axis = 0; axis < space.axes && leaf.count >= MIN_SAMPLE; axis++) {
+    let longest = 0;
+    for (let slot = 0; slot < leaf.count; slot++) {
+      longest = Math.max(longest, sideOf(space, leaf.boxes, leaf.boxAt(slot), axis));
+    }
+    const limit = limitOn(leaf, axis, longest);
+    if (longest <= limit) continue;
+    const kept: number[] = [];
+    taken ??= leaf.sibling(8);
+    for (let slot = 0; slot < leaf.count; slot++) {
+      if (sideOf(space, leaf.boxes, leaf.boxAt(slot), axis) > limit) taken.pushSlot(leaf, slot);
+      else kept.push(slot);
+    }
+    leaf.become(leaf.pick(kept));
+  }
+  return taken;
+}
+
+/**
+ * The longest side that suits this leaf: a few times the spread of its entries' begins, or their median side.
+ * It gives up early, with a lower figure, once it knows that `side` suits.
+ */
+function limitOn(leaf: BoxNode, axis: number, side: number): number {
+  const bySpread = TOLERANCE * spreadOfBegins(leaf, axis);
+  if (side <= bySpread) return bySpread;
+  const { space, count } = leaf;
+  let comparable = 0;
+  for (let slot = 0; slot < count; slot++) {
+    sides[slot] = sideOf(space, leaf.boxes, leaf.boxAt(slot), axis);
+    if (side <= TOLERANCE * sides[slot]) comparable++;
+  }
+  if (comparable * 2 >= count) return side;
+  return Math.max(bySpread, TOLERANCE * sides.subarray(0, count).sort()[count >> 1]);
+}
+
+function spreadOfBegins(leaf: BoxNode, axis: number): number {
+  const { space, boxes } = leaf;
+  // On a plane a long box can begin far outside its leaf. The narrowest of four samples is likely to miss it.
+  const samples = space.axes === 1 ? 1 : 4;
+  const step = samples * space.stride;
+  const end = leaf.boxAt(leaf.count);
+  let spread = Infinity;
+  for (let sample = 0; sample < samples; sample++) {
+    let least = leaf.boxAt(sample) + axis * space.limbs;
+    let greatest = least;
+    for (let at = least + step; at < end; at += step) {
+      if (space.difference(boxes, at, boxes, least) < 0) least = at;
+      else if (space.difference(boxes, at, boxes, greatest) > 0) greatest = at;
+    }
+    spread = Math.min(spread, space.difference(boxes, greatest, boxes, least));
+  }
+  return spread;
+}

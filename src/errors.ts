@@ -1,0 +1,60 @@
+/** What went wrong, for programs to branch on. Later releases may add codes. */
+export type ErrorCode =
+  | 'INVALID_INPUT'
+  | 'DUPLICATE_ID'
+  | 'OVERLAP'
+  | 'OUT_OF_RANGE'
+  | 'TYPE_MISMATCH'
+  | 'INDEX_MISMATCH'
+  | 'INDEX_EXISTS'
+  | 'NOT_FOUND'
+  | 'READONLY'
+  | 'BUSY'
+  | 'DISK_FULL'
+  | 'CORRUPT'
+  | 'NEWER_FORMAT'
+  | 'CHANGED'
+  | 'CLOSED'
+  | 'ABORTED'
+  | 'LIMIT'
+  | 'IO';
+
+/** Every error that spanlite raises. The call that threw it changed nothing. */
+export class SpanliteError extends Error {
+  override readonly name: string = 'SpanliteError';
+  /** The kind of failure. */
+  readonly code: ErrorCode;
+  /** When `insertMany` refuses an entry: its position in the input, from 0. */
+  declare readonly position?: number;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown; position?: number }) {
+    super(message, options);
+    this.code = code;
+    if (options?.position !== undefined) this.position = options.position;
+  }
+}
+
+export function hasCode(error: unknown, code: ErrorCode): error is SpanliteError {
+  return error instanceof SpanliteError && error.code === code;
+}
+
+export function invalid(message: string): SpanliteError {
+  return new SpanliteError('INVALID_INPUT', message);
+}
+
+const LONGEST_SHOWN = 80;
+
+/** A value as a message shows it: short, with control characters escaped. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') {
+    const short = value.length > LONGEST_SHOWN ? `${value.slice(0, LONGEST_SHOWN)}…` : value;
+    return JSON.stringify(short).replace(/[\x7f-\x9f]/g, (c) => `\\u00${c.charCodeAt(0).toString(16)}`);
+  }
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an Invalid Date' : value.toISOString();
+  if (Array.isArray(value)) return 'an array';
+  const type = (value.constructor as { name?: string } | undefined)?.name;
+  return type && type !== 'Object' ? `an instance of ${type}` : 'an object';
+}

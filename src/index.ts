@@ -1,0 +1,40 @@
+export type {
+  Bounds,
+  EntryChanges,
+  EntryExtras,
+  Group,
+  Id,
+  InsertManyOptions,
+  NearestOptions,
+  Neighbor,
+  Query,
+  SummaryOptions,
+} from './entries/types.js';
+export { type ErrorCode, SpanliteError } from './errors.js';
+export type { Json } from './payload.js';
+export type { Progress, ProgressOptions } from './progress.js';
+export {
+  type Rectangle,
+  type RectangleEntry,
+  RectangleSet,
+  type RectangleSetOptions,
+} from './rectangle-set/rectangle-set.js';
+export {
+  type Distance,
+  type GapOptions,
+  type Interval,
+  type Key,
+  type KeyType,
+  type SegmentEntry,
+  SegmentTree,
+  type SegmentTreeOptions,
+} from './segment-tree/segment-tree.js';
+export {
+  type DatabaseHandle,
+  type IndexInfo,
+  open,
+  Store,
+  type StoreOptions,
+  type StoreStats,
+  type VerifyResult,
+} from './store.js';

@@ -1,0 +1,20 @@
+import { rectangleSetKind, segmentTreeKind } from './entries/kinds.js';
+import { show, SpanliteError } from './errors.js';
+import type { IndexKind } from './storage/index-kind.js';
+import type { Registry } from './storage/registry.js';
+import type { StoredIndex } from './storage/stored-index.js';
+
+const KINDS: IndexKind[] = [segmentTreeKind, rectangleSetKind];
+
+/** Opens an existing index as whatever kind it is. */
+export function openAnyKind(registry: Registry, name: string): StoredIndex {
+  const stored = registry.find(name)?.kind;
+  const kind = KINDS.find((known) => known.name === stored);
+  if (!kind) {
+    throw new SpanliteError(
+      'CORRUPT',
+      `Index ${show(name)} is of the unknown kind ${show(stored)}. Restore a backup.`,
+    );
+  }
+  return registry.open(kind, name);
+}

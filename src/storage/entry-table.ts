@@ -1,0 +1,182 @@
+import { hasCode } from '../errors.js';
+import { deleteRows, type OwnedTable } from './catalog.js';
+import { driverCode } from './driver-errors.js';
+import type { Session } from './session.js';
+import { bindLabel, type Statement } from './statement.js';
+
+/** An id or a group. */
+export type Label = string | number;
+/** A bigint key, or a number: dates are milliseconds, and an open end is ±Infinity for every key type. */
+export type Coordinate = number | bigint;
+
+/** An entry as its row holds it. */
+export interface EntryRow {
+  id: Label;
+  /** Each axis's begin, then each axis's end. */
+  coordinates: Coordinate[];
+  group: Label | null;
+  /** JSON text. */
+  data: string | null;
+}
+
+export interface TableLayout {
+  table: OwnedTable;
+  columns: string[];
+  /** Coordinates are stored as decimal text. */
+  wide: boolean;
+}
+
+export const INTERVALS: TableLayout = {
+  table: 'spanlite_intervals',
+  columns: ['begin_key', 'end_key'],
+  wide: false,
+};
+export const WIDE_INTERVALS: TableLayout = { ...INTERVALS, table: 'spanlite_wide_intervals', wide: true };
+export const RECTANGLES: TableLayout = {
+  table: 'spanlite_rectangles',
+  columns: ['x1', 'y1', 'x2', 'y2'],
+  wide: false,
+};
+
+/** Rows in one INSERT. More gain nothing. */
+export const BATCH_ROWS = 128;
+const PAGE_ROWS = 1024;
+/** Longer payloads are left out of a page and read one by one, to keep a page small. */
+const PAGED_DATA_LENGTH = 4096;
+
+/** The index whose rows a table object serves. */
+export interface RowOwner {
+  readonly session: Session;
+  readonly id: number;
+  beforeRowRead(): void;
+}
+
+/** The entry rows of one index: the truth from which its nodes are derived. */
+export class EntryTable {
+  readonly #select: Statement<unknown[]>;
+  readonly #exists: Statement<number>;
+  readonly #page: Statement<unknown[]>;
+  readonly #pageWithData: Statement<unknown[]>;
+  readonly #insert: Statement;
+  readonly #insertBatch: Statement;
+  readonly #insertBareBatch: Statement;
+  readonly #update: Statement;
+  readonly #delete: Statement;
+
+  constructor(
+    private readonly owner: RowOwner,
+    private readonly layout: TableLayout,
+  ) {
+    const { session } = owner;
+    const { table } = layout;
+    const bare = ['id', ...layout.columns];
+    const all = [...bare, 'group_name', 'data'];
+    const marks = (columns: string[]): string => columns.map(() => '?').join();
+    const insertInto = (columns: string[]): string => `INSERT INTO ${table} (index_id, ${columns.join()})`;
+    const batch = (columns: string[]): Statement =>
+      session.statement(
+        `${insertInto(columns)} VALUES ${Array(BATCH_ROWS)
+          .fill(`(@index, ${marks(columns)})`)
+          .join()}`,
+      );
+    const byId = 'WHERE index_id = ? AND id = ?';
+
+    this.#select = session.statement(`SELECT ${all.join()} FROM ${table} ${byId}`, 'array');
+    this.#exists = session.statement(`SELECT 1 FROM ${table} ${byId}`, 'value');
+    const page = (columns: string[]): Statement<unknown[]> =>
+      session.statement(
+        `SELECT ${columns.join()} FROM ${table} WHERE index_id = ? AND id > ? ORDER BY id LIMIT ${PAGE_ROWS}`,
+        'array',
+      );
+    this.#page = page([...bare, 'group_name']);
+    this.#pageWithData = page([...bare, 'group_name', `iif(length(data) > ${PAGED_DATA_LENGTH}, '', data)`]);
+    // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
+    this.#insert = session.statement(
+      `${insertInto(all)} SELECT ?, ${marks(all)} WHERE true ON CONFLICT DO NOTHING`,
+    );
+    this.#insertBatch = batch(all);
+    this.#insertBareBatch = batch(bare);
+    this.#update = session.statement(`UPDATE ${table} SET (${all.join()}) = (${marks(all)}) ${byId}`);
+    this.#delete = session.statement(`DELETE FROM ${table} ${byId}`);
+  }
+
+  get(id: Label): EntryRow | undefined {
+    this.owner.beforeRowRead();
+    const values = this.#select.get(this.owner.id, id);
+    return values && this.#toRow(values);
+  }
+
+  has(id: Label): boolean {
+    this.owner.beforeRowRead();
+    return this.#exists.get(this.owner.id, id) !== undefined;
+  }
+
+  /** Every row in id order. No statement stays open between pages. */
+  *all(withData: boolean): Generator<EntryRow> {
+    for (let after: unknown = -Infinity; ;) {
+      this.owner.beforeRowRead();
+      const page: unknown[][] = (withData ? this.#pageWithData : this.#page).all(this.owner.id, after);
+      for (const values of page) {
+        const row = this.#toRow(values);
+        yield (row.data === '' && this.get(row.id)) || row;
+      }
+      if (page.length < PAGE_ROWS) return;
+      after = page[PAGE_ROWS - 1][0];
+    }
+  }
+
+  /** Gives false if the id is taken. */
+  insert(row: EntryRow): boolean {
+    return this.#insert.run(this.#bind(row, [this.owner.id], false)) === 1;
+  }
+
+  /** Inserts exactly `BATCH_ROWS` rows. Gives false, with none inserted, if an id is taken. */
+  insertBatch(rows: EntryRow[]): boolean {
+    const bare = rows.every((row) => row.group === null && row.data === null);
+    const values: unknown[] = [];
+    for (const row of rows) this.#bind(row, values, bare);
+    try {
+      (bare ? this.#insertBareBatch : this.#insertBatch).run(values, { index: BigInt(this.owner.id) });
+      return true;
+    } catch (error) {
+      if (hasCode(error, 'IO') && driverCode(error.cause) === 'SQLITE_CONSTRAINT_PRIMARYKEY') return false;
+      throw error;
+    }
+  }
+
+  update(row: EntryRow): void {
+    this.#update.run(this.#bind(row, [], false), this.owner.id, row.id);
+  }
+
+  delete(id: Label): void {
+    this.#delete.run(this.owner.id, id);
+  }
+
+  clear(): void {
+    deleteRows(this.owner.session, this.layout.table, this.owner.id);
+  }
+
+  #bind(row: EntryRow, values: unknown[], bare: boolean): unknown[] {
+    values.push(bindLabel(row.id));
+    for (const coordinate of row.coordinates) values.push(this.layout.wide ? String(coordinate) : coordinate);
+    if (!bare) values.push(bindLabel(row.group), row.data);
+    return values;
+  }
+
+  #toRow(values: unknown[]): EntryRow {
+    const end = 1 + this.layout.columns.length;
+    const stored = values.slice(1, end);
+    return {
+      id: values[0] as Label,
+      coordinates: this.layout.wide ? stored.map(parseWide) : (stored as number[]),
+      group: values[end] as Label | null,
+      data: (values[end + 1] ?? null) as string | null,
+    };
+  }
+}
+
+/** Text that is no integer is an open end, or NaN for the caller to refuse. */
+export function parseWide(text: unknown): Coordinate {
+  if (/^-?\d+$/.test(String(text))) return BigInt(text as string);
+  return Math.abs(Number(text)) === Infinity ? Number(text) : NaN;
+}

@@ -1,0 +1,71 @@
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { invalid, show, SpanliteError } from '../errors.js';
+import { checkPath, WAL_LIMIT_BYTES } from './connection.js';
+import { translate } from './driver-errors.js';
+import type { Session } from './session.js';
+
+/** About 4 MB between two turns of the event loop. */
+const BACKUP_STEP_PAGES = 1000;
+const ALL_PAGES = 2 ** 31 - 1;
+
+/** Copies the whole database, as of one commit, while it stays in use. */
+export async function backup(session: Session, target: string): Promise<void> {
+  session.assertUsable();
+  if (typeof target !== 'string' || target === ':memory:')
+    throw invalid(`${show(target)} is not a file path.`);
+  const path = checkPath(target);
+  const source = session.connection.path;
+  if (source && existsSync(source) && existsSync(path) && realpathSync(path) === realpathSync(source)) {
+    throw invalid(`${show(target)} is the database itself. Back up to another path.`);
+  }
+  const deadline = Date.now() + Number(session.statement('PRAGMA busy_timeout', 'value').get());
+  let remaining = Infinity;
+  const progress = ({ remainingPages }: { remainingPages: number }): number => {
+    // Each commit of another connection starts the copy again, so after one, finish in a single step.
+    const restarted = remainingPages >= remaining;
+    remaining = remainingPages;
+    return restarted ? ALL_PAGES : BACKUP_STEP_PAGES;
+  };
+  try {
+    // The driver takes a step that met a lock before it counted the pages for a finished copy.
+    while ((await session.db.backup(path, { progress })).totalPages === 0) {
+      if (Date.now() > deadline) {
+        throw new SpanliteError('BUSY', `The database or ${show(target)} is locked by a writer. Try again.`);
+      }
+      await new Promise((resolve) => setTimeout(resolve, 10));
+    }
+  } catch (error) {
+    throw translate(error, target);
+  }
+}
+
+export function compact(session: Session): void {
+  session.assertWritable();
+  session.assertIdle('compact()');
+  session.statement('VACUUM').run();
+  session.statement('PRAGMA wal_checkpoint(TRUNCATE)').get();
+}
+
+/** Empties a WAL that a big write has grown, unless that would mean waiting for a reader. */
+export function trimWal(session: Session): void {
+  const { db, path, shared } = session.connection;
+  if (shared || path === undefined || session.inTransaction) return;
+  try {
+    if (statSync(`${path}-wal`).size <= WAL_LIMIT_BYTES) return;
+    const timeout = Number(db.pragma('busy_timeout', { simple: true }));
+    db.pragma('busy_timeout = 0');
+    try {
+      db.pragma('wal_checkpoint(TRUNCATE)');
+    } finally {
+      db.pragma(`busy_timeout = ${timeout}`);
+    }
+  } catch {
+    // The write has committed, so it must not be reported as failed. The next checkpoint tries again.
+  }
+}
+
+/** What SQLite's own check finds in the pages of the file. */
+export function findPageDamage(session: Session): string[] {
+  const lines = session.statement<string>('PRAGMA quick_check(20)', 'value').all();
+  return lines.filter((line) => line !== 'ok').map((line) => `SQLite reports: ${line}`);
+}

@@ -1,0 +1,158 @@
+/** Where a cached node came from, and goes back to. */
+export interface NodeOwner {
+  /** The owner's nodes that are in the cache, by id. */
+  readonly resident: Map<number, CachedNode>;
+  /** Tells this owner's node ids from those of others. */
+  readonly salt: number;
+  save(node: CachedNode): void;
+}
+
+/** What the cache keeps on each node. Only `id` and `byteSize` concern the trees. */
+export abstract class CachedNode {
+  /** Unique within its index; 0 until the node is added to one. */
+  id = 0;
+  /** Whether it was used since the cache last considered evicting it. */
+  used = false;
+  charged = 0;
+  owner: NodeOwner | undefined = undefined;
+  queue: Queue | undefined = undefined;
+  older: CachedNode | undefined = undefined;
+  newer: CachedNode | undefined = undefined;
+
+  /** The memory that the node's arrays and strings take. */
+  abstract byteSize(): number;
+}
+
+/** The node object, its typed-array views and its map entry. */
+const NODE_OVERHEAD_BYTES = 512;
+const PROBATION_SHARE = 1 / 4;
+/** Changed nodes are written once they fill the first share of the budget, down to the second. */
+const DIRTY_HIGH = 7 / 8;
+const DIRTY_LOW = 13 / 16;
+
+class Queue {
+  bytes = 0;
+  oldest: CachedNode | undefined = undefined;
+  #newest: CachedNode | undefined = undefined;
+
+  push(node: CachedNode): void {
+    node.queue = this;
+    node.older = this.#newest;
+    if (this.#newest) this.#newest.newer = node;
+    else this.oldest = node;
+    this.#newest = node;
+    this.bytes += node.charged;
+  }
+
+  remove(node: CachedNode): void {
+    if (node.older) node.older.newer = node.newer;
+    else this.oldest = node.newer;
+    if (node.newer) node.newer.older = node.older;
+    else this.#newest = node.older;
+    node.queue = node.older = node.newer = undefined;
+    this.bytes -= node.charged;
+  }
+}
+
+/**
+ * The loaded nodes of all indices of a store, within a byte budget.
+ *
+ * A new node is on probation, and only a second use makes it protected, so one large scan replaces only
+ * the probation queue. Changed nodes are never evicted; `settle` writes them first.
+ */
+export class NodeCache {
+  hits = 0;
+  nodesRead = 0;
+  nodesWritten = 0;
+
+  readonly #probation = new Queue();
+  readonly #protected = new Queue();
+  readonly #dirty = new Queue();
+  /** Recently evicted nodes, by hash. They let a working set that outgrows probation become protected. */
+  readonly #ghosts: Int32Array;
+
+  constructor(readonly budget: number) {
+    this.#ghosts = new Int32Array(Math.min(Math.ceil(budget / 8192) + 1, 2 ** 20));
+  }
+
+  get bytes(): number {
+    return this.#probation.bytes + this.#protected.bytes + this.#dirty.bytes;
+  }
+
+  /** Takes in a node as it is stored. */
+  admit(owner: NodeOwner, node: CachedNode): void {
+    const ghost = ghostOf(owner, node);
+    const returning = this.#ghosts[ghost % this.#ghosts.length] === ghost;
+    this.#place(owner, node, returning ? this.#protected : this.#probation);
+    this.#evictToBudget();
+  }
+
+  /** Takes in a node that differs from its stored form, even one that was evicted while its caller held it. */
+  markDirty(owner: NodeOwner, node: CachedNode): void {
+    this.#place(owner, node, this.#dirty);
+  }
+
+  remove(node: CachedNode): void {
+    node.queue?.remove(node);
+    node.owner?.resident.delete(node.id);
+    node.owner = undefined;
+  }
+
+  /** Returns to the budget, writing the longest-unchanged nodes if it must. */
+  settle(): void {
+    if (this.#dirty.bytes > this.budget * DIRTY_HIGH) {
+      while (this.#dirty.oldest && this.#dirty.bytes > this.budget * DIRTY_LOW)
+        this.#clean(this.#dirty.oldest);
+    }
+    this.#evictToBudget();
+  }
+
+  /** Writes all changed nodes, in key order, which is the order SQLite takes them fastest. */
+  flush(): void {
+    const nodes: CachedNode[] = [];
+    for (let node = this.#dirty.oldest; node; node = node.newer) nodes.push(node);
+    for (const node of nodes.sort((a, b) => a.id - b.id)) this.#clean(node);
+    this.#evictToBudget();
+  }
+
+  #clean(node: CachedNode): void {
+    node.owner?.save(node);
+    this.#dirty.remove(node);
+    (node.used ? this.#protected : this.#probation).push(node);
+  }
+
+  #place(owner: NodeOwner, node: CachedNode, queue: Queue): void {
+    if (node.queue) {
+      node.queue.remove(node);
+    } else {
+      const twin = owner.resident.get(node.id);
+      if (twin) this.remove(twin);
+      owner.resident.set(node.id, node);
+      node.owner = owner;
+    }
+    node.charged = node.byteSize() + NODE_OVERHEAD_BYTES;
+    queue.push(node);
+  }
+
+  #evictToBudget(): void {
+    while (this.bytes > this.budget) {
+      const fromProbation = this.#probation.bytes > this.budget * PROBATION_SHARE || !this.#protected.oldest;
+      const queue = fromProbation ? this.#probation : this.#protected;
+      const node = queue.oldest;
+      if (!node?.owner) return;
+      if (node.used) {
+        node.used = false;
+        queue.remove(node);
+        this.#protected.push(node);
+      } else {
+        const ghost = ghostOf(node.owner, node);
+        if (fromProbation) this.#ghosts[ghost % this.#ghosts.length] = ghost;
+        this.remove(node);
+      }
+    }
+  }
+}
+
+function ghostOf(owner: NodeOwner, node: CachedNode): number {
+  return Math.imul(node.id + Math.imul(owner.salt, 0x85ebca6b), 0x9e3779b1) >>> 1;
+}

@@ -1,0 +1,172 @@
+import { SpanliteError } from '../errors.js';
+import { deleteNodes, NODES_PER_INDEX } from './catalog.js';
+import type { CachedNode, NodeCache, NodeOwner } from './node-cache.js';
+import { type NodeCodec, seal, unseal } from './node-codec.js';
+import type { Session } from './session.js';
+import type { Statement } from './statement.js';
+
+/** Node ids are stored as 32-bit signed integers. */
+const MAX_NODE_ID = 2 ** 31 - 1;
+
+/** The index that a node table serves. */
+export interface NodeHost {
+  readonly id: number;
+  /** Called before each load. Gives a stamp that the load must find on the index, or undefined if any will do. */
+  beforeLoad(): number | undefined;
+  /** Called before each change. */
+  touch(): void;
+  corrupt(problem: string): SpanliteError;
+}
+
+/**
+ * The nodes of one index, loaded on demand.
+ *
+ * Any load may evict any unchanged node. So after changing a node, call `changed` before the next `get`.
+ */
+export class NodeTable<N extends CachedNode> implements NodeOwner {
+  static #tables = 0;
+
+  readonly resident = new Map<number, N>();
+  readonly salt = ++NodeTable.#tables;
+  nextId = 1;
+
+  readonly #cache: NodeCache;
+  readonly #select: Statement<unknown>;
+  readonly #selectIfStamped: Statement<unknown>;
+  readonly #upsert: Statement;
+  /** Freed nodes whose rows still stand. Deleting them later keeps SQL, which can fail, out of tree changes. */
+  #freed: number[] = [];
+
+  constructor(
+    private readonly session: Session,
+    private readonly host: NodeHost,
+    private readonly codec: NodeCodec<N>,
+  ) {
+    this.#cache = session.cache;
+    this.#select = session.statement('SELECT bytes FROM spanlite_nodes WHERE key = ?', 'value');
+    this.#selectIfStamped = session.statement(
+      `SELECT bytes FROM spanlite_nodes, spanlite_indices AS i WHERE key = ? AND i.id = ? AND i.stamp = ?`,
+      'value',
+    );
+    // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
+    this.#upsert = session.statement(
+      `INSERT INTO spanlite_nodes (key, bytes) SELECT ?, ? WHERE true
+       ON CONFLICT (key) DO UPDATE SET bytes = excluded.bytes`,
+    );
+  }
+
+  get(id: number): N {
+    const node = this.resident.get(id);
+    if (node === undefined) return this.#load(id);
+    node.used = true;
+    this.#cache.hits++;
+    return node;
+  }
+
+  /** Gives a new node its id and keeps it in the cache. */
+  add(node: N): number {
+    node.id = this.#allocate();
+    this.changed(node);
+    return node.id;
+  }
+
+  /** Gives a new node its id and writes it past the cache, for bulk builds. The caller may then reuse the object. */
+  append(node: N): number {
+    node.id = this.#allocate();
+    this.save(node);
+    return node.id;
+  }
+
+  changed(node: N): void {
+    this.host.touch();
+    this.#cache.markDirty(this, node);
+  }
+
+  free(id: number): void {
+    this.host.touch();
+    const node = this.resident.get(id);
+    if (node) this.#cache.remove(node);
+    this.#freed.push(id);
+  }
+
+  /** Deletes every node, damaged and orphaned ones too, and starts the ids again. */
+  clear(): void {
+    this.host.touch();
+    this.forget();
+    deleteNodes(this.session, this.host.id);
+    this.nextId = 1;
+  }
+
+  /** Brings memory back within the budget. A long write calls this between its steps. */
+  settle(): void {
+    if (this.#freed.length > 1024) this.#deleteFreed();
+    this.#cache.settle();
+  }
+
+  flush(): void {
+    this.#deleteFreed();
+    this.#cache.flush();
+  }
+
+  /** Drops the cached nodes, changed ones included. */
+  forget(): void {
+    for (const node of this.resident.values()) this.#cache.remove(node);
+    this.#freed = [];
+  }
+
+  save(node: N): void {
+    this.#upsert.run(
+      this.#key(node.id),
+      seal(this.codec.encode(node), this.codec.kind, this.host.id, node.id),
+    );
+    this.#cache.nodesWritten++;
+  }
+
+  /** Reads a node past the cache. Gives the node, or what is wrong with it. */
+  readStored(id: number, stamp?: number): N | string {
+    const key = this.#key(id);
+    const bytes =
+      stamp === undefined ? this.#select.get(key) : this.#selectIfStamped.get(key, this.host.id, stamp);
+    this.#cache.nodesRead++;
+    const node = unseal(bytes, this.codec, this.host.id, id);
+    if (typeof node !== 'string') node.id = id;
+    return node;
+  }
+
+  *storedIds(): Generator<number> {
+    const page = this.session.statement<number>(
+      'SELECT key FROM spanlite_nodes WHERE key > ? AND key < ? ORDER BY key LIMIT 4096',
+      'value',
+    );
+    const base = this.#key(0);
+    for (let after = base - 1, keys; (keys = page.all(after, base + NODES_PER_INDEX)).length > 0;) {
+      for (after of keys) yield after - base;
+    }
+  }
+
+  #load(id: number): N {
+    const node = this.readStored(id, this.host.beforeLoad());
+    if (typeof node === 'string') throw this.host.corrupt(`node ${id} ${node}`);
+    this.#cache.admit(this, node);
+    return node;
+  }
+
+  #allocate(): number {
+    if (this.nextId > MAX_NODE_ID) {
+      throw new SpanliteError('LIMIT', `The index has used all ${MAX_NODE_ID} node ids. Rebuild or copy it.`);
+    }
+    this.host.touch();
+    return this.nextId++;
+  }
+
+  #deleteFreed(): void {
+    if (this.#freed.length === 0) return;
+    const remove = this.session.statement('DELETE FROM spanlite_nodes WHERE key = ?');
+    for (const id of this.#freed) remove.run(this.#key(id));
+    this.#freed = [];
+  }
+
+  #key(id: number): number {
+    return this.host.id * NODES_PER_INDEX + id;
+  }
+}

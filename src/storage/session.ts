@@ -1,0 +1,229 @@
+import type { Database } from 'better-sqlite3';
+import { show, SpanliteError } from '../errors.js';
+import type { Connection } from './connection.js';
+import { isBlockedByIterator, translate } from './driver-errors.js';
+import { NodeCache } from './node-cache.js';
+import { type RowShape, Statement, type StatementHost } from './statement.js';
+
+/** Something that keeps changes in memory until a commit. */
+export interface Participant {
+  /** Writes the changes into the open transaction. */
+  flush(): void;
+  /** Drops all that is held in memory, after a rollback. */
+  forget(): void;
+}
+
+/** A connection, its node cache, and the transactions on it. */
+export class Session implements StatementHost {
+  readonly db: Database;
+  readonly cache: NodeCache;
+  /**
+   * Nonzero while we hold a transaction on a connection of our own, and never the same twice.
+   * Within one epoch nobody else can change what we see, so one look at an index's stamp is enough.
+   */
+  epoch = 0;
+
+  #lastEpoch = 0;
+  #closed = false;
+  #holdsRead = false;
+  /** For each open write, outermost first: who changed something in it. */
+  readonly #frames: Set<Participant>[] = [];
+  /** Why the innermost open write can no longer commit. */
+  #failure: SpanliteError | undefined;
+  readonly #statements = new Map<string, Statement<unknown>>();
+  readonly #beginRead = this.statement('BEGIN');
+  readonly #beginWrite = this.statement('BEGIN IMMEDIATE');
+  readonly #commit = this.statement('COMMIT');
+  readonly #savepoint = this.statement('SAVEPOINT spanlite');
+  readonly #release = this.statement('RELEASE spanlite');
+  readonly #takeWriteLock = this.statement('DELETE FROM spanlite_migrations WHERE 0');
+
+  constructor(
+    readonly connection: Connection,
+    cacheBytes: number,
+  ) {
+    this.db = connection.db;
+    this.cache = new NodeCache(cacheBytes);
+  }
+
+  /** One statement for each SQL text, shared by all indices. */
+  statement<Row = never>(sql: string, shape?: RowShape): Statement<Row> {
+    let statement = this.#statements.get(sql);
+    if (!statement) this.#statements.set(sql, (statement = new Statement(this, sql, shape)));
+    return statement as Statement<Row>;
+  }
+
+  /** Whether reads now see one state, through a transaction of ours or of the application's. */
+  get inTransaction(): boolean {
+    return this.connection.shared ? this.db.inTransaction : this.epoch !== 0;
+  }
+
+  /** Whether a write of ours is open, and nobody else can roll back a part of it. */
+  get ownsWrite(): boolean {
+    return this.epoch !== 0 && this.#frames.length > 0;
+  }
+
+  assertUsable(): void {
+    if (this.epoch !== 0) return;
+    if (this.#closed) throw new SpanliteError('CLOSED', 'The store is closed. Open it again to use it.');
+    if (this.#frames.length > 0 && !this.db.inTransaction) {
+      this.#failure ??= new SpanliteError('ABORTED', 'The application ended it on the shared handle.');
+    }
+    if (this.#failure) {
+      const { code, message } = this.#failure;
+      throw new SpanliteError(code, `This transaction was rolled back and cannot go on. ${message}`, {
+        cause: this.#failure,
+      });
+    }
+    this.connection.assertCurrent?.();
+  }
+
+  /** For work that SQLite cannot do inside a transaction. */
+  assertIdle(action: string): void {
+    this.assertUsable();
+    if (!this.inTransaction) return;
+    throw new SpanliteError(
+      'BUSY',
+      `${action} cannot run inside a transaction or a snapshot. Call it afterwards.`,
+    );
+  }
+
+  assertWritable(): void {
+    this.assertUsable();
+    if (!this.connection.readonly) return;
+    throw new SpanliteError(
+      'READONLY',
+      `${show(this.db.name)} is open read-only. To write, drop the readonly option and check its permissions.`,
+    );
+  }
+
+  failed(cause: unknown): SpanliteError {
+    const error = translate(cause, this.db.name);
+    // After some errors SQLite rolls back by itself, and later statements would commit one by one.
+    if ((this.#frames.length > 0 || this.#holdsRead) && !this.db.inTransaction) this.abandon(error);
+    return error;
+  }
+
+  /** Makes the innermost open write refuse all further work and roll back. */
+  abandon(cause: unknown): void {
+    this.#failure ??= translate(cause, this.db.name);
+    this.epoch = 0;
+  }
+
+  /** Has `participant` flushed before the open write commits, and reset if it rolls back. */
+  enlist(participant: Participant): void {
+    this.#frames[this.#frames.length - 1].add(participant);
+  }
+
+  /** Runs `work` as a transaction, or as a savepoint inside one. */
+  write<T>(work: () => T): T {
+    this.assertWritable();
+    const outermost = !this.db.inTransaction;
+    if (outermost) {
+      this.#beginWrite.run();
+    } else {
+      // SQLite waits for another writer only if the transaction has not read yet.
+      if (this.#frames.length === 0) this.#takeWriteLock.run();
+      this.flush();
+      this.#savepoint.run();
+    }
+    const changed = new Set<Participant>();
+    this.#frames.push(changed);
+    this.#startEpoch();
+    try {
+      const result = work();
+      this.flush();
+      (outermost ? this.#commit : this.#release).run();
+      this.#frames.pop();
+      if (this.#frames.length > 0) for (const participant of changed) this.enlist(participant);
+      return result;
+    } catch (error) {
+      this.#frames.pop();
+      for (const participant of changed) participant.forget();
+      this.#rollBack(outermost);
+      throw error;
+    } finally {
+      this.#afterTransaction();
+    }
+  }
+
+  /** Writes what the open write holds in memory. Each savepoint starts with this, so only the innermost has any. */
+  flush(): void {
+    if (this.#frames.length === 0) return;
+    this.assertUsable();
+    for (const participant of this.#frames[this.#frames.length - 1]) participant.flush();
+  }
+
+  /** Runs `work` against one state of the file. */
+  snapshot<T>(work: () => T): T {
+    this.assertUsable();
+    if (!this.beginRead()) return work();
+    try {
+      return work();
+    } finally {
+      this.endRead();
+    }
+  }
+
+  /** Begins a read transaction unless one is open. If it gives true, the caller must call `endRead`. */
+  beginRead(): boolean {
+    if (this.inTransaction) return false;
+    try {
+      this.#beginRead.run();
+    } catch (error) {
+      // The application's open iterator holds a read transaction for us.
+      if (isBlockedByIterator(error)) return false;
+      throw error;
+    }
+    this.#holdsRead = true;
+    this.#startEpoch();
+    return true;
+  }
+
+  endRead(): void {
+    try {
+      if (this.#failure || this.db.inTransaction) this.#commit.run();
+    } catch (error) {
+      this.#rollBack(true);
+      throw error;
+    } finally {
+      this.#holdsRead = false;
+      this.#afterTransaction();
+    }
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    if (this.#frames.length > 0 || this.#holdsRead) {
+      throw new SpanliteError(
+        'BUSY',
+        'close() cannot run inside a transaction or a snapshot. Call it afterwards.',
+      );
+    }
+    this.#closed = true;
+    if (!this.connection.shared) this.db.close();
+  }
+
+  #rollBack(outermost: boolean): void {
+    if (!this.db.open || !this.db.inTransaction) return;
+    try {
+      this.db.exec(outermost ? 'ROLLBACK' : 'ROLLBACK TO spanlite; RELEASE spanlite');
+      this.#failure = undefined;
+    } catch (error) {
+      this.abandon(error);
+    }
+  }
+
+  #afterTransaction(): void {
+    if (this.#frames.length === 0 && !this.#holdsRead) {
+      this.#failure = undefined;
+      this.epoch = 0;
+    } else if (!this.#failure) {
+      this.#startEpoch();
+    }
+  }
+
+  #startEpoch(): void {
+    if (!this.connection.shared) this.epoch = ++this.#lastEpoch;
+  }
+}

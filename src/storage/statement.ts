@@ -1,0 +1,62 @@
+import type { Database, Statement as DriverStatement } from 'better-sqlite3';
+
+/** How a statement gives its rows: as arrays, or as the value of their only column. */
+export type RowShape = 'array' | 'value';
+
+export interface StatementHost {
+  readonly db: Database;
+  /** Throws if a write now would land outside the transaction that it belongs to. */
+  assertUsable(): void;
+  /** Takes note of a driver error, and gives the error to throw. */
+  failed(error: unknown): Error;
+}
+
+/** A statement that is prepared at its first use, reads integers as numbers, and throws our errors. */
+export class Statement<Row = never> {
+  #prepared: DriverStatement<unknown[], Row> | undefined;
+
+  constructor(
+    private readonly host: StatementHost,
+    private readonly sql: string,
+    private readonly shape?: RowShape,
+  ) {}
+
+  /** Gives the number of rows changed. */
+  run(...parameters: unknown[]): number {
+    this.host.assertUsable();
+    try {
+      return this.#statement().run(...parameters).changes;
+    } catch (error) {
+      throw this.host.failed(error);
+    }
+  }
+
+  get(...parameters: unknown[]): Row | undefined {
+    try {
+      return this.#statement().get(...parameters);
+    } catch (error) {
+      throw this.host.failed(error);
+    }
+  }
+
+  all(...parameters: unknown[]): Row[] {
+    try {
+      return this.#statement().all(...parameters);
+    } catch (error) {
+      throw this.host.failed(error);
+    }
+  }
+
+  #statement(): DriverStatement<unknown[], Row> {
+    if (this.#prepared) return this.#prepared;
+    const prepared = this.host.db.prepare<unknown[], Row>(this.sql).safeIntegers(false);
+    if (this.shape === 'array') prepared.raw();
+    if (this.shape === 'value') prepared.pluck();
+    return (this.#prepared = prepared);
+  }
+}
+
+/** The driver binds a number as a double, which a column without a type would keep as one. */
+export function bindLabel(label: string | number | null): string | bigint | null {
+  return typeof label === 'number' ? BigInt(label) : label;
+}

@@ -1,0 +1,198 @@
+import type { Database } from 'better-sqlite3';
+import { endianness } from 'node:os';
+import { types } from 'node:util';
+import { z } from 'zod';
+import { openEntries, rectangleSetKind, segmentTreeKind } from './entries/kinds.js';
+import { invalid, show, SpanliteError } from './errors.js';
+import { openAnyKind } from './kinds.js';
+import { RectangleSet, type RectangleSetOptions } from './rectangle-set/rectangle-set.js';
+import { type KeyType, SegmentTree, type SegmentTreeOptions } from './segment-tree/segment-tree.js';
+import { indexNames } from './storage/catalog.js';
+import { adoptHandle, connect } from './storage/connection.js';
+import type { IndexKindName } from './storage/index-kind.js';
+import { backup, compact, trimWal } from './storage/maintenance.js';
+import { Registry, REGISTRY } from './storage/registry.js';
+import { Session } from './storage/session.js';
+import { parse } from './validate.js';
+import { findProblems } from './verify.js';
+
+/** A `Database` of better-sqlite3, from whichever version of it the application has. */
+export interface DatabaseHandle {
+  readonly open: boolean;
+  readonly inTransaction: boolean;
+  prepare(source: string): unknown;
+}
+
+/** Options of `open`. */
+export interface StoreOptions {
+  /** The budget for loaded nodes, across all indices of the store. The default is 64 MiB. */
+  cacheBytes?: number;
+  /** Never write, create or migrate. */
+  readonly?: boolean;
+  /** `'full'`, the default, survives power loss; `'normal'` survives a process crash. Ignored for a handle. */
+  durability?: 'full' | 'normal';
+  /** How long to wait for another writer before `BUSY`. The default is 5,000. Ignored for a handle. */
+  busyTimeoutMs?: number;
+}
+
+/** One index, as `Store.list` describes it. */
+export interface IndexInfo {
+  name: string;
+  /** The method of `Store` that opens it. */
+  kind: IndexKindName;
+  /** The number of entries, values or cells. Undefined if damage hides it. */
+  size: number | undefined;
+  /** The options that are kept in the file. */
+  options: Record<string, string | number | boolean | undefined>;
+}
+
+/** What `Store.verify` found. */
+export interface VerifyResult {
+  ok: boolean;
+  problems: string[];
+}
+
+/** The state of the node cache. The counts run from `open`. */
+export interface StoreStats {
+  /** The bytes that it holds now. */
+  cacheBytes: number;
+  cacheHits: number;
+  nodesRead: number;
+  nodesWritten: number;
+}
+
+const storeOptions = z.strictObject({
+  cacheBytes: z
+    .number()
+    .nonnegative()
+    .default(64 * 2 ** 20),
+  readonly: z.boolean().default(false),
+  durability: z.enum(['full', 'normal']).default('full'),
+  busyTimeoutMs: z.int32().nonnegative().default(5000),
+});
+
+/**
+ * Opens a store on a file, on `':memory:'`, or on the application's own database,
+ * whose settings are left alone and which `close` leaves open.
+ */
+export function open(target: string | DatabaseHandle, options: StoreOptions = {}): Store {
+  const settings = parse(storeOptions, options, 'store options');
+  if (endianness() !== 'LE') throw new SpanliteError('IO', 'spanlite runs on little-endian machines only.');
+  if (typeof target !== 'string' && typeof target?.prepare !== 'function') {
+    throw invalid(`open() takes a path, ':memory:' or a better-sqlite3 Database, not ${show(target)}.`);
+  }
+  const connection =
+    typeof target === 'string' ? connect(target, settings) : adoptHandle(target as Database, settings);
+  return new Store(new Session(connection, settings.cacheBytes));
+}
+
+/** The named indices of one SQLite database. `open` makes one. */
+export class Store {
+  /** @internal */
+  readonly [REGISTRY]: Registry;
+  readonly #session: Session;
+
+  /** @internal */
+  constructor(session: Session) {
+    this.#session = session;
+    this[REGISTRY] = new Registry(session);
+  }
+
+  /** Opens or creates an index of intervals. */
+  segmentTree<K extends KeyType = 'number', Data = unknown>(
+    name: string,
+    options?: SegmentTreeOptions<K, Data>,
+  ): SegmentTree<K, Data> {
+    return new SegmentTree(openEntries(this[REGISTRY], segmentTreeKind, name, options));
+  }
+
+  /** Opens or creates an index of rectangles. */
+  rectangleSet<Data = unknown>(name: string, options?: RectangleSetOptions<Data>): RectangleSet<Data> {
+    return new RectangleSet(openEntries(this[REGISTRY], rectangleSetKind, name, options));
+  }
+
+  /** Runs `fn` all or nothing, across indices, and gives what it gives. Transactions nest. `fn` must not be async. */
+  transaction<T>(fn: () => T): T {
+    const result = this.#session.write(synchronous(fn, 'transaction'));
+    trimWal(this.#session);
+    return result;
+  }
+
+  /**
+   * Runs `fn` against one state of the file, without the check for other writers that each query otherwise makes.
+   * Writes in `fn` commit when it ends, and throw `BUSY` if another writer came first. `fn` must not be async.
+   */
+  snapshot<T>(fn: () => T): T {
+    const work = synchronous(fn, 'snapshot');
+    return this.#session.snapshot(() => {
+      // SQLite picks the state at a transaction's first read.
+      this.#session.statement('SELECT 1 FROM spanlite_migrations').get();
+      return work();
+    });
+  }
+
+  /** The indices, by name. */
+  list(): IndexInfo[] {
+    return this.#session.snapshot(() =>
+      indexNames(this.#session).map((name) => {
+        const index = openAnyKind(this[REGISTRY], name);
+        const size = index.read(() => index.intactHead && index.kind.size(index.intactHead));
+        return { name, kind: index.kind.name, size, options: { ...index.settings } };
+      }),
+    );
+  }
+
+  /** Deletes an index, and gives whether it was there. Its space is reused; `compact` gives it back. */
+  drop(name: string): boolean {
+    const dropped = this[REGISTRY].drop(name);
+    trimWal(this.#session);
+    return dropped;
+  }
+
+  /** Reads the whole file, or one index, and reports all that is damaged or inconsistent. */
+  verify(name?: string): VerifyResult {
+    const problems = findProblems(this[REGISTRY], name);
+    return { ok: problems.length === 0, problems };
+  }
+
+  /** The state of the node cache. */
+  stats(): StoreStats {
+    this.#session.assertUsable();
+    const { bytes, hits, nodesRead, nodesWritten } = this.#session.cache;
+    return { cacheBytes: bytes, cacheHits: hits, nodesRead, nodesWritten };
+  }
+
+  /** Gives unused space back to the file system, by SQLite's `VACUUM` of the whole database. */
+  compact(): void {
+    compact(this.#session);
+  }
+
+  /** Copies the whole database, as of one commit, to `path`, replacing what is there. Writes can go on meanwhile. */
+  backup(path: string): Promise<void> {
+    return backup(this.#session, path);
+  }
+
+  /** Closes the store. Calling it again does nothing. */
+  close(): void {
+    this.#session.close();
+    this[REGISTRY].forgetAll();
+  }
+
+  /** Closes the store at the end of a `using` block. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}
+
+/** What an async function does after its first `await` would happen outside the transaction. */
+function synchronous<T>(fn: () => T, method: string): () => T {
+  const refusal = (): Error =>
+    invalid(`${method}() takes a synchronous function. Await first, and then call it.`);
+  if (typeof fn !== 'function') throw invalid(`${method}() takes a function, not ${show(fn)}.`);
+  if (types.isAsyncFunction(fn)) throw refusal();
+  return () => {
+    const result = fn();
+    if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function') throw refusal();
+    return result;
+  };
+}
