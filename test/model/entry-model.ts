@@ -1,7 +1,7 @@
 // Random operations on one index, each compared with the brute-force list.
 import Database from 'better-sqlite3';
 import { deepStrictEqual, equal, ok, throws } from 'node:assert/strict';
-import { open, type RectangleSet, type SegmentTree, type Store } from '../../src/index.js';
+import { open, type RectangleSet, type SegmentTree, type Store } from 'spanlite';
 import { Random } from '../support/random.js';
 import { compareIds, sorted } from '../support/stores.js';
 import { BruteForce, type Filter, type Key, type Label, type Plain } from './brute-force.js';

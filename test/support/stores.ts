@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { open, SpanliteError, type Store, type StoreOptions } from '../../src/index.js';
+import { open, SpanliteError, type Store, type StoreOptions } from 'spanlite';
 
 /** A folder that is removed when the test ends. */
 export function tempFolder() {
