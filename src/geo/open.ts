@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import { hasCode, invalid, show } from '../errors.js';
+import type { Store } from '../index.js';
+import { parse } from '../validate.js';
+import { FeatureIndex } from './feature-index.js';
+import type { PieceSet } from './pieces.js';
+import { EMPTY, isMarked, notFeatures, readState, writeState } from './state.js';
+import type { FeatureIndexOptions } from './types.js';
+
+const indexOptions = z.strictObject({
+  cacheBytes: z
+    .number()
+    .nonnegative()
+    .default(32 * 2 ** 20),
+});
+
+/** Opens or creates an index of GeoJSON features. */
+export function featureIndex(store: Store, name: string, options: FeatureIndexOptions = {}): FeatureIndex {
+  const { cacheBytes } = parse(indexOptions, options, 'feature index options');
+  if (kindOf(store, name) === undefined) create(store, name);
+  if (!isFeatureIndex(store, name)) throw notFeatures(name);
+  const set: PieceSet = store.rectangleSet(name);
+  readState(set);
+  return new FeatureIndex(store, set, cacheBytes);
+}
+
+/** Whether `featureIndex` made the index of this name, which `Store.list` shows as a rectangle set. */
+export function isFeatureIndex(store: Store, name: string): boolean {
+  return kindOf(store, name) === 'rectangleSet' && isMarked(store.rectangleSet(name).metadata);
+}
+
+function kindOf(store: Store, name: string): string | undefined {
+  if (typeof store?.list !== 'function') throw invalid(`Expected a store from open(), not ${show(store)}.`);
+  return store.list().find((index) => index.name === name)?.kind;
+}
+
+function create(store: Store, name: string): void {
+  try {
+    store.transaction(() => {
+      // Another process may have made it while we waited for the lock.
+      if (kindOf(store, name) === undefined)
+        writeState(store.rectangleSet(name, { bounds: 'closed' }), EMPTY);
+    });
+  } catch (error) {
+    // Lets the store say that there is no such index, as it does for the other kinds.
+    if (!hasCode(error, 'READONLY')) throw error;
+    store.rectangleSet(name);
+  }
+}

@@ -1,0 +1,73 @@
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { show, SpanliteError } from '../errors.js';
+import type { Json, RectangleSet } from '../index.js';
+
+const MARK = 'spanlite/geo';
+const FORMAT = 1;
+
+const stateSchema = z.object({
+  /** The number of features. */
+  size: z.int().nonnegative(),
+  /** For the next feature that has no id. */
+  nextId: z.number(),
+  /** Whether every feature is a single point, so that the boxes are the geometry. */
+  onlyPoints: z.boolean(),
+  /** Random and new with every write, so that no rollback or other writer brings one back with other contents. */
+  revision: z.string(),
+});
+
+/** What a feature index keeps as the metadata of its rectangle set. */
+export type State = z.infer<typeof stateSchema>;
+export type Totals = Omit<State, 'revision'>;
+
+export const EMPTY: Totals = { size: 0, nextId: 0, onlyPoints: true };
+
+type MarkedSet = Pick<RectangleSet, 'name' | 'metadata' | 'setMetadata'>;
+
+export function isMarked(metadata: Json | undefined): metadata is Record<string, Json> {
+  return (metadata as { kind?: Json } | null | undefined)?.kind === MARK;
+}
+
+export function readState({ name, metadata }: MarkedSet): State {
+  if (!isMarked(metadata)) throw notFeatures(name);
+  if (metadata.loading) {
+    throw new SpanliteError(
+      'BUSY',
+      `Index ${show(name)} is being loaded. The iterable and the callbacks cannot use it.`,
+    );
+  }
+  if (Number(metadata.format) > FORMAT) {
+    throw new SpanliteError(
+      'NEWER_FORMAT',
+      `Index ${show(name)} holds features in format ${show(metadata.format)}, and this release reads ${FORMAT}. Upgrade spanlite.`,
+    );
+  }
+  const state = stateSchema.safeParse(metadata).data;
+  if (state) return state;
+  throw new SpanliteError('CORRUPT', `The metadata of index ${show(name)} is damaged. Restore a backup.`);
+}
+
+/** Every write to the index must end with this, inside its transaction. */
+export function writeState(set: MarkedSet, { size, nextId, onlyPoints }: Totals): void {
+  set.setMetadata({
+    kind: MARK,
+    format: FORMAT,
+    size,
+    nextId,
+    onlyPoints: onlyPoints || size === 0,
+    revision: randomUUID(),
+  });
+}
+
+/** Keeps every handle off the index until `writeState`. This is never committed. */
+export function markLoading(set: MarkedSet): void {
+  set.setMetadata({ kind: MARK, loading: true });
+}
+
+export function notFeatures(name: string): SpanliteError {
+  return new SpanliteError(
+    'INDEX_MISMATCH',
+    `Index ${show(name)} is not a feature index. Open it as the kind that list() gives, or use another name.`,
+  );
+}
