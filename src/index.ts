@@ -1,3 +1,12 @@
+export type { LazyUpdates } from './aggregate-tree/monoid/algebra.js';
+export { MonoidTree, type MonoidTreeOptions } from './aggregate-tree/monoid/monoid-tree.js';
+export {
+  type AggregateNode,
+  type Aggregates,
+  AggregateTree,
+  type AggregateTreeOptions,
+  type Bucket,
+} from './aggregate-tree/numbers/aggregate-tree.js';
 export type {
   Bounds,
   EntryChanges,

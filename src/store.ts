@@ -2,6 +2,10 @@ import type { Database } from 'better-sqlite3';
 import { endianness } from 'node:os';
 import { types } from 'node:util';
 import { z } from 'zod';
+import { openMonoid } from './aggregate-tree/monoid/kind.js';
+import { MonoidTree, type MonoidTreeOptions } from './aggregate-tree/monoid/monoid-tree.js';
+import { AggregateTree, type AggregateTreeOptions } from './aggregate-tree/numbers/aggregate-tree.js';
+import { openNumbers } from './aggregate-tree/numbers/kind.js';
 import { openEntries, rectangleSetKind, segmentTreeKind } from './entries/kinds.js';
 import { invalid, show, SpanliteError } from './errors.js';
 import { openAnyKind } from './kinds.js';
@@ -109,6 +113,16 @@ export class Store {
   /** Opens or creates an index of rectangles. */
   rectangleSet<Data = unknown>(name: string, options?: RectangleSetOptions<Data>): RectangleSet<Data> {
     return new RectangleSet(openEntries(this[REGISTRY], rectangleSetKind, name, options));
+  }
+
+  /** Opens or creates an array of numbers with range minimum, maximum and sum. */
+  aggregateTree(name: string, options?: AggregateTreeOptions): AggregateTree {
+    return new AggregateTree(openNumbers(this[REGISTRY], name, options));
+  }
+
+  /** Opens or creates an array with range queries by the caller's own `merge`. */
+  monoidTree<T, Op = never>(name: string, options: MonoidTreeOptions<T, Op>): MonoidTree<T, Op> {
+    return new MonoidTree(openMonoid(this[REGISTRY], name, options));
   }
 
   /** Runs `fn` all or nothing, across indices, and gives what it gives. Transactions nest. `fn` must not be async. */

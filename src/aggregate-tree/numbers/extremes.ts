@@ -1,0 +1,126 @@
+// Pending adds are applied on the way up, oldest first, by every query alike. So all of them round alike.
+import type { NumberTree, NumberUpdate } from './algebra.js';
+import { digestOf } from './digest.js';
+import { ASSIGNS, MAX, NEGATED_MIN, type NumberNode, PENDING, SLOT_WIDTH } from './node.js';
+import { Precise } from './precise.js';
+import { scanGreatest } from './summary.js';
+
+/** Where each step of a query leaves its result. */
+const found = new Precise();
+
+export function maxOf(tree: NumberTree, begin: number, end: number): number {
+  if (begin === end) return -Infinity;
+  findGreatest(tree, tree.root(), begin, end, 1);
+  return found.high + 0;
+}
+
+export function minOf(tree: NumberTree, begin: number, end: number): number {
+  if (begin === end) return Infinity;
+  findGreatest(tree, tree.root(), begin, end, -1);
+  return 0 - found.high;
+}
+
+export function valueAt(tree: NumberTree, index: number): number {
+  findValue(tree, tree.root(), index);
+  return found.high;
+}
+
+/** Whether all values below a slot of an inner node are the same, so that its child need not be read. */
+export function isUniform(node: NumberNode, slot: number): boolean {
+  return node.children[slot] === 0 || node.numbers[slot * SLOT_WIDTH + ASSIGNS] === 1;
+}
+
+/** Sets `result` to the value of a uniform slot. */
+export function uniformValue({ numbers }: NumberNode, slot: number, result: Precise): Precise {
+  const at = slot * SLOT_WIDTH;
+  if (numbers[at + ASSIGNS] === 1) return result.set(numbers[at + PENDING], numbers[at + PENDING + 1]);
+  return result
+    .set(numbers[at + MAX], numbers[at + MAX + 1])
+    .add(numbers[at + PENDING], numbers[at + PENDING + 1]);
+}
+
+function findValue(tree: NumberTree, node: NumberNode, index: number): void {
+  const slot = Math.floor(index / node.span);
+  if (node.level === 0) {
+    found.set(node.numbers[slot], node.lows ? node.lows[slot] : 0);
+  } else if (isUniform(node, slot)) {
+    uniformValue(node, slot, found);
+  } else {
+    findValue(tree, tree.child(node, slot), index - slot * node.span);
+    addPending(node, slot, 1);
+  }
+}
+
+function addPending({ numbers }: NumberNode, slot: number, sign: number): void {
+  const at = slot * SLOT_WIDTH + PENDING;
+  if (numbers[at] !== 0) found.add(sign * numbers[at], sign * numbers[at + 1]);
+}
+
+/** Finds the greatest of the values multiplied by `sign`. */
+function findGreatest(tree: NumberTree, node: NumberNode, begin: number, end: number, sign: number): void {
+  const { parts, partSpan } = node;
+  const digest = digestOf(node);
+  const column = (sign > 0 ? MAX : NEGATED_MIN) * parts;
+  const first = Math.floor(begin / partSpan);
+  const last = Math.floor((end - 1) / partSpan);
+
+  let high = -Infinity;
+  let low = 0;
+  for (let at = column + 2 * first + 2; at < column + 2 * last; at += 2) {
+    if (digest[at] >= high && (digest[at] > high || digest[at + 1] > low)) {
+      high = digest[at];
+      low = digest[at + 1];
+    }
+  }
+  // The parts at the two ends are entered only if they could hold something greater.
+  for (let part = first; part <= last; part += last - first || 1) {
+    const at = column + 2 * part;
+    if (digest[at] < high || (digest[at] === high && digest[at + 1] <= low)) continue;
+    const start = part * partSpan;
+    const size = Math.min(partSpan, node.size - start);
+    const from = Math.max(begin - start, 0);
+    const to = Math.min(end - start, size);
+    if (node.level === 0) {
+      scanGreatest(node, start + from, start + to, sign, found);
+    } else if (to - from === size || isUniform(node, part)) {
+      found.set(digest[at], digest[at + 1]);
+    } else {
+      findGreatest(tree, tree.child(node, part), from, to, sign);
+      addPending(node, part, sign);
+    }
+    found.raise(high, low);
+    high = found.high;
+    low = found.low;
+  }
+  found.set(high, low);
+}
+
+/** The first index from `from` on whose value is at least `least`, or -1. */
+export function firstAtLeast(tree: NumberTree, least: number, from: number): number {
+  /** `above` has the adds that are pending above the node, nearest first. */
+  function search(node: NumberNode, begin: number, above: NumberUpdate[]): number {
+    const reaches = (high: number, low: number): boolean => {
+      found.set(high, low);
+      for (const add of above) found.add(add.high, add.low);
+      return found.high >= least;
+    };
+    if (node.level === 0) {
+      for (let i = begin; i < node.size; i++)
+        if (reaches(node.numbers[i], node.lows ? node.lows[i] : 0)) return i;
+      return -1;
+    }
+    const digest = digestOf(node);
+    for (let slot = Math.floor(begin / node.span); slot < node.count; slot++) {
+      const at = MAX * node.count + 2 * slot;
+      if (!reaches(digest[at], digest[at + 1])) continue;
+      const start = slot * node.span;
+      if (isUniform(node, slot)) return Math.max(begin, start);
+      const add = tree.algebra.pending(node, slot);
+      const index = search(tree.child(node, slot), Math.max(begin - start, 0), add ? [add, ...above] : above);
+      if (index >= 0) return start + index;
+    }
+    return -1;
+  }
+
+  return from < tree.index.head.length ? search(tree.root(), from, []) : -1;
+}

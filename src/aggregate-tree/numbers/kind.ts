@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import type { IndexKind } from '../../storage/index-kind.js';
+import type { Registry } from '../../storage/registry.js';
+import { parse } from '../../validate.js';
+import { type ArrayHead, ArrayTree } from '../array-tree.js';
+import { checkArray } from '../check.js';
+import { arrayKind, openArray } from '../open-array.js';
+import { checkNumber, NumberAlgebra, type NumberTree } from './algebra.js';
+import { numberCodec, type NumberNode } from './node.js';
+
+const numberSettings = z.strictObject({
+  length: z.int().nonnegative(),
+  // JSON has no infinite numbers.
+  fill: z.union([z.number(), z.enum(['Infinity', '-Infinity'])]),
+});
+type NumberSettings = z.infer<typeof numberSettings>;
+
+const numberOptions = numberSettings.extend({ fill: z.unknown() }).partial();
+
+export const aggregateTreeKind: IndexKind<NumberSettings, ArrayHead, NumberNode> = {
+  ...arrayKind,
+  name: 'aggregateTree',
+  settings: numberSettings,
+  codec: () => numberCodec,
+  check(index, audit) {
+    const algebra = new NumberAlgebra(Number(index.settings.fill));
+    checkArray(index.head, audit, algebra.radix, (node, slot, child) => algebra.agrees(node, slot, child));
+  },
+};
+
+export function openNumbers(registry: Registry, name: string, options: unknown = {}): NumberTree {
+  const given = parse(numberOptions, options, 'aggregateTree options');
+  const fill = given.fill === undefined ? undefined : storedFill(checkNumber(given.fill, 'fill'));
+  const initial = { length: given.length ?? 0, fill: fill ?? 0 };
+  const index = openArray(registry, aggregateTreeKind, name, { length: given.length, fill }, initial);
+  return new ArrayTree(index, new NumberAlgebra(Number(index.settings.fill)));
+}
+
+function storedFill(fill: number): NumberSettings['fill'] {
+  if (Number.isFinite(fill)) return fill;
+  return fill > 0 ? 'Infinity' : '-Infinity';
+}

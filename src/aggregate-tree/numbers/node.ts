@@ -1,0 +1,110 @@
+/*
+ * The body of an aggregate tree's node, after the header of `array-node.ts`.
+ *
+ *   a leaf          f64   each value
+ *                   f64   only if an add has left any: what rounding took from each value
+ *   an inner node   f64   ten for each slot, in the order of the constants below
+ *                   i32   each slot's child
+ */
+import { type NodeCodec, NodeKind } from '../../storage/node-codec.js';
+import { ArrayNode, asBuffer, HEADER_BYTES, Radix, readHeader, writeHeader } from '../array-node.js';
+
+/** A summary: the child's greatest value and its least one negated, as two doubles each, and its `Total`. */
+export const MAX = 0;
+export const NEGATED_MIN = 2;
+export const TOTAL = 4;
+export const SUMMARY_WIDTH = 7;
+/** Two doubles to add to all below the slot or, if `ASSIGNS` is 1, to replace it with. The summary is without them. */
+export const PENDING = 7;
+export const ASSIGNS = 9;
+export const SLOT_WIDTH = 10;
+
+/** A query takes a leaf's values in runs of this many. */
+export const RUN = 31;
+/** The doubles that a digest has for each slot or run. */
+export const DIGEST_WIDTH = 13;
+
+const LEAF_SIZE = 16 * RUN;
+const FANOUT = 48;
+
+/** Either kind of node fills a page. A leaf with low parts fills two. */
+export const numberRadix = new Radix(LEAF_SIZE, FANOUT);
+
+export class NumberNode extends ArrayNode {
+  /** A leaf's values, or an inner node's slots. */
+  readonly numbers: Float64Array;
+  /** The low parts of a leaf's values, unless all are zero. */
+  lows: Float64Array | undefined = undefined;
+  /** See `digest.ts`. A node in the cache never changes, so this never goes stale. */
+  digest: Float64Array | undefined = undefined;
+
+  constructor(level: number, size: number, numbers?: Float64Array) {
+    super(numberRadix, level, size);
+    this.numbers = numbers ?? new Float64Array(level === 0 ? size : this.count * SLOT_WIDTH);
+  }
+
+  /** The number of slots, or of runs in a leaf. */
+  get parts(): number {
+    return this.level === 0 ? Math.ceil(this.size / RUN) : this.count;
+  }
+
+  /** The values in a full part. */
+  get partSpan(): number {
+    return this.level === 0 ? RUN : this.span;
+  }
+
+  byteSize(): number {
+    const stored = this.numbers.byteLength + (this.lows?.byteLength ?? 0) + this.children.byteLength;
+    return stored + 8 * DIGEST_WIDTH * this.parts;
+  }
+}
+
+export const numberCodec: NodeCodec<NumberNode> = { kind: NodeKind.aggregate, encode, decode };
+
+const blob = Buffer.alloc(HEADER_BYTES + 16 * LEAF_SIZE);
+
+function encode(node: NumberNode): Uint8Array {
+  writeHeader(node, blob);
+  let end = HEADER_BYTES;
+  end += asBuffer(node.numbers).copy(blob, end);
+  end += asBuffer(node.lows?.some((low) => low !== 0) ? node.lows : node.children).copy(blob, end);
+  return blob.subarray(0, end);
+}
+
+function decode(bytes: Uint8Array): NumberNode | undefined {
+  const header = readHeader(numberRadix, asBuffer(bytes));
+  if (!header) return undefined;
+  const { level, size } = header;
+  const slots = level === 0 ? 0 : Math.ceil(size / numberRadix.spans[level]);
+  const doubles = level === 0 ? size : slots * SLOT_WIDTH;
+  const hasLows = level === 0 && bytes.length === HEADER_BYTES + 16 * size;
+  if (!hasLows && bytes.length !== HEADER_BYTES + 8 * doubles + 4 * slots) return undefined;
+
+  const start = bytes.byteOffset + HEADER_BYTES;
+  const node = new NumberNode(level, size, new Float64Array(bytes.buffer, start, doubles));
+  if (hasLows) node.lows = new Float64Array(bytes.buffer, start + 8 * doubles, size);
+  if (level > 0) node.children.set(new Int32Array(bytes.buffer, start + 8 * doubles, slots));
+  return (level === 0 ? hasSoundValues(node) : hasSoundSlots(node)) ? node : undefined;
+}
+
+function hasSoundValues({ numbers, lows }: NumberNode): boolean {
+  for (let i = 0; i < numbers.length; i++) if (!isSound(numbers[i], lows ? lows[i] : 0)) return false;
+  return true;
+}
+
+function hasSoundSlots({ numbers, children }: NumberNode): boolean {
+  return children.every((child, slot) => {
+    const at = slot * SLOT_WIDTH;
+    const assigns = numbers[at + ASSIGNS];
+    return (
+      child >= 0 &&
+      (assigns === 1 || (assigns === 0 && Number.isFinite(numbers[at + PENDING]))) &&
+      [MAX, NEGATED_MIN, PENDING].every((pair) => isSound(numbers[at + pair], numbers[at + pair + 1]))
+    );
+  });
+}
+
+/** No NaN, and a low part that is too small to move the high one. */
+function isSound(high: number, low: number): boolean {
+  return high + low === high && Number.isFinite(low);
+}

@@ -1,0 +1,83 @@
+// Each function here writes a summary into `row`: a maximum, a negated minimum and a total, as a slot has them.
+import {
+  ASSIGNS,
+  MAX,
+  NEGATED_MIN,
+  type NumberNode,
+  PENDING,
+  SLOT_WIDTH,
+  SUMMARY_WIDTH,
+  TOTAL,
+} from './node.js';
+import { Precise } from './precise.js';
+import { Total } from './total.js';
+
+const extreme = new Precise();
+const total = new Total();
+const max = new Precise();
+const negatedMin = new Precise();
+const nodeTotal = new Total();
+const slotRow = new Float64Array(SUMMARY_WIDTH);
+
+/** Sets `result` to the greatest of some values of a leaf, each multiplied by `sign`. */
+export function scanGreatest(
+  leaf: NumberNode,
+  from: number,
+  to: number,
+  sign: number,
+  result: Precise,
+): void {
+  const { numbers, lows } = leaf;
+  let high = -Infinity;
+  for (let i = from; i < to; i++) {
+    const value = sign * numbers[i];
+    if (value > high) high = value;
+  }
+  result.set(high, lows ? -Infinity : 0);
+  if (lows) for (let i = from; i < to; i++) result.raise(sign * numbers[i], sign * lows[i]);
+}
+
+export function summarizeValues(leaf: NumberNode, from: number, to: number, row: Float64Array): void {
+  scanGreatest(leaf, from, to, 1, extreme);
+  extreme.store(row, MAX);
+  scanGreatest(leaf, from, to, -1, extreme);
+  extreme.store(row, NEGATED_MIN);
+  total.scan(leaf.numbers, leaf.lows, from, to).store(row, TOTAL);
+}
+
+export function summarizeRepeated(high: number, low: number, count: number, row: Float64Array): void {
+  extreme.set(high, low).store(row, MAX);
+  extreme.set(-high, -low).store(row, NEGATED_MIN);
+  total.reset(0, count).shift(high, low).store(row, TOTAL);
+}
+
+/** Unlike the slot's own summary, this one includes its pending update. */
+export function summarizeSlot(node: NumberNode, slot: number, row: Float64Array): void {
+  const { numbers } = node;
+  const at = slot * SLOT_WIDTH;
+  const high = numbers[at + PENDING];
+  const low = numbers[at + PENDING + 1];
+  if (numbers[at + ASSIGNS] === 1) return summarizeRepeated(high, low, node.sizeOf(slot), row);
+  extreme.set(numbers[at + MAX], numbers[at + MAX + 1]);
+  extreme.add(high, low).store(row, MAX);
+  extreme.set(numbers[at + NEGATED_MIN], numbers[at + NEGATED_MIN + 1]);
+  extreme.add(-high, -low).store(row, NEGATED_MIN);
+  total.reset().mergeStored(numbers, at + TOTAL, node.sizeOf(slot));
+  total.shift(high, low).store(row, TOTAL);
+}
+
+export function summarizeNode(node: NumberNode, row: Float64Array): void {
+  if (node.level === 0) return summarizeValues(node, 0, node.size, row);
+  max.set(-Infinity, 0);
+  negatedMin.set(-Infinity, 0);
+  nodeTotal.reset();
+  for (let slot = 0; slot < node.count; slot++) {
+    summarizeSlot(node, slot, slotRow);
+    max.raise(slotRow[MAX], slotRow[MAX + 1]);
+    negatedMin.raise(slotRow[NEGATED_MIN], slotRow[NEGATED_MIN + 1]);
+    nodeTotal.mergeStored(slotRow, TOTAL, node.sizeOf(slot));
+  }
+  max.store(row, MAX);
+  negatedMin.store(row, NEGATED_MIN);
+  nodeTotal.store(row, TOTAL);
+}

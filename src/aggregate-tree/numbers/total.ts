@@ -1,0 +1,127 @@
+import { Precise, roundingOf } from './precise.js';
+
+/** The doubles that `store` writes. */
+export const TOTAL_WIDTH = 3;
+
+/** Values this close to each other, for their size, are summed as distances from the first. */
+const CLOSE = 2 ** -10;
+const SPLITTER = 2 ** 27 + 1;
+
+const shifted = new Precise();
+
+/**
+ * The sum of `count` values, as `pivot * count + high + low`, with the pivot near the values.
+ *
+ * An add moves the pivot and leaves the rest alone, so a huge one that is later taken back costs the sum nothing.
+ * An infinite value or an overflow makes the result NaN or infinite, and then it means nothing.
+ */
+export class Total {
+  pivot = 0;
+  high = 0;
+  low = 0;
+  count = 0;
+
+  /** Starts again with `count` values that are all `pivot`. */
+  reset(pivot = 0, count = 0): this {
+    this.pivot = pivot;
+    this.high = this.low = 0;
+    this.count = count;
+    return this;
+  }
+
+  /** Starts again with some values of a leaf. */
+  scan(highs: Float64Array, lows: Float64Array | undefined, from: number, to: number): this {
+    const first = highs[from];
+    const reach = Math.abs(first) * CLOSE;
+    let close = from + 1;
+    while (close < to && Math.abs(highs[close] - first) <= reach) close++;
+    const pivot = close === to ? first : 0;
+
+    let high = 0;
+    let low = 0;
+    for (let i = from; i < to; i++) {
+      const term = highs[i] - pivot;
+      const sum = high + term;
+      low += roundingOf(high, term, sum);
+      high = sum;
+    }
+    this.reset(pivot, to - from);
+    this.high = high;
+    this.low = low;
+    if (lows) for (let i = from; i < to; i++) this.#add(lows[i]);
+    return this;
+  }
+
+  /** Takes in the total of further values. */
+  merge(pivot: number, high: number, low: number, count: number): this {
+    if (this.count === 0) {
+      this.pivot = pivot;
+    } else if (Math.abs(pivot) < Math.abs(this.pivot)) {
+      this.#addDistance(this.pivot, pivot, this.count);
+      this.pivot = pivot;
+    } else if (pivot !== this.pivot) {
+      this.#addDistance(pivot, this.pivot, count);
+    }
+    this.#add(high);
+    this.low += low;
+    this.count += count;
+    return this;
+  }
+
+  /** Takes in a total that `store` wrote. */
+  mergeStored(row: Float64Array, at: number, count: number): this {
+    return this.merge(row[at], row[at + 1], row[at + 2], count);
+  }
+
+  /** Adds `high + low` to each value. */
+  shift(high: number, low: number): this {
+    if (high === 0) return this;
+    this.pivot = shifted.set(this.pivot, 0).add(high, low).high;
+    this.#addProduct(shifted.low, this.count);
+    return this;
+  }
+
+  store(row: Float64Array, at: number): void {
+    row[at] = this.pivot;
+    row[at + 1] = this.high;
+    row[at + 2] = this.low;
+  }
+
+  /** The sum as one double. */
+  round(): number {
+    this.#addProduct(this.pivot, this.count);
+    this.pivot = 0;
+    return this.high + this.low;
+  }
+
+  #add(term: number): void {
+    const sum = this.high + term;
+    this.low += roundingOf(this.high, term, sum);
+    this.high = sum;
+  }
+
+  #addDistance(value: number, pivot: number, count: number): void {
+    const distance = value - pivot;
+    this.#addProduct(distance, count);
+    this.#addProduct(roundingOf(value, -pivot, distance), count);
+  }
+
+  /** Dekker's product: halves of 26 bits multiply without rounding. */
+  #addProduct(value: number, count: number): void {
+    if (value === 0) return;
+    const product = value * count;
+    const scale = Math.abs(value) > 1e290 ? 2 ** 32 : 1;
+    const valueHigh = upperHalf(value / scale) * scale;
+    const valueLow = value - valueHigh;
+    const countHigh = upperHalf(count);
+    const countLow = count - countHigh;
+    this.#add(product);
+    this.low +=
+      valueHigh * countHigh - product + valueHigh * countLow + valueLow * countHigh + valueLow * countLow;
+  }
+}
+
+function upperHalf(value: number): number {
+  const spread = value * SPLITTER;
+  return spread - (spread - value);
+}
