@@ -1,0 +1,203 @@
+// Each dependency is one rectangle for each sheet of its target: columns are x, rows are y, and the sheet is the group.
+// Its id is "listener target", each as "sheet,row,column,row,column", so a search names the listeners without reading
+// a row. A volatile range lies in the group VOLATILE, with the id "range volatile".
+import { invalid, show, SpanliteError } from '../errors.js';
+import type { RectangleEntry, RectangleSet } from '../rectangle-set/rectangle-set.js';
+import type { Store } from '../store.js';
+import { checkIterable } from '../validate.js';
+import { compare, getName, valid } from './addresses.js';
+import { calculationOrder } from './calculation-order.js';
+import { claim, tampered } from './claim.js';
+import { allColumns, allRows, limitsOf, notValid } from './ranges.js';
+import { type AbsAddress, type AbsRange, checkCells } from './shapes.js';
+
+/** A range, or one cell. */
+export type Cells = AbsRange | AbsAddress;
+
+/** A formula and one thing that it reads. */
+export interface Dependency {
+  readonly listener: Cells;
+  readonly target: Cells;
+}
+
+const VOLATILE = 'volatile';
+const EVERYWHERE = [-Infinity, -Infinity, Infinity, Infinity] as const;
+const KEY = /^\d+(?:,\d+){4}$/;
+/** A target takes one entry for each of its sheets, so a mistaken sheet number could fill the disk. */
+const MAX_TARGET_SHEETS = 65536;
+
+/**
+ * Records which formulas read which cells, and finds the formulas that a change makes stale.
+ * A listener is a formula's cell, or the range of a formula group.
+ */
+export class DirtyCellTracker {
+  readonly #store: Store;
+  readonly #targets: RectangleSet;
+
+  /** Opens or creates the tracker. It is one index of the store, so `store.drop(name)` deletes it. */
+  constructor(store: Store, name: string) {
+    this.#store = store;
+    this.#targets = claim(store, 'DirtyCellTracker', () =>
+      store.rectangleSet(name, { bounds: 'half-open', overlap: 'allow' }),
+    );
+  }
+
+  /** Whether nothing listens to anything. Volatile ranges do not count. */
+  get isEmpty(): boolean {
+    const targets = this.#targets;
+    return this.#store.snapshot(() => targets.size === targets.count(...EVERYWHERE, { group: VOLATILE }));
+  }
+
+  /**
+   * Records that `listener` reads `target`, on each sheet that it spans, and gives whether that was news.
+   * Whole rows and columns must go through `expand` first.
+   */
+  add(listener: Cells, target: Cells): boolean {
+    return this.#changeAll(entriesOf({ listener, target }), (entry) => this.#insert(entry));
+  }
+
+  /** Like `add` for many, all or nothing, and faster. The iterable is read lazily and must not use this tracker. */
+  addMany(dependencies: Iterable<Dependency>): void {
+    checkIterable(dependencies, 'dependencies');
+    function* entries(): Generator<RectangleEntry> {
+      for (const dependency of dependencies) {
+        if (typeof dependency !== 'object' || dependency === null)
+          throw invalid(`A dependency must be { listener, target }, not ${show(dependency)}.`);
+        yield* entriesOf(dependency);
+      }
+    }
+    this.#targets.insertMany(entries(), { onDuplicate: 'skip' });
+  }
+
+  /** Undoes `add` of exactly these rows and columns, on each sheet of `target`. Gives whether it found any. */
+  remove(listener: Cells, target: Cells): boolean {
+    return this.#changeAll(entriesOf({ listener, target }), ({ id }) => this.#targets.remove(id));
+  }
+
+  /** Makes a formula dirty in every query, as one that calls `NOW()` is. Gives whether that was news. */
+  addVolatile(cells: Cells): boolean {
+    return this.#insert(volatileEntry(cells));
+  }
+
+  /** Undoes `addVolatile` of exactly this range, and gives whether it was there. */
+  removeVolatile(cells: Cells): boolean {
+    return this.#targets.remove(volatileEntry(cells).id);
+  }
+
+  /** Forgets every listener and every volatile range. */
+  clear(): void {
+    this.#targets.clear();
+  }
+
+  /**
+   * The volatile ranges, and every listener that depends on them or on the modified cells, however indirectly.
+   * They come in the order of `compare`. A modified cell is among them only if it is such a listener itself.
+   */
+  queryDirtyCells(modified: Cells | Iterable<Cells> = []): AbsRange[] {
+    return this.queryAndSortDirtyCells(modified).sort(compare);
+  }
+
+  /**
+   * The same ranges in calculation order: each comes after all that it reads.
+   * The members of a cycle come together, in no promised order.
+   */
+  queryAndSortDirtyCells(modified: Cells | Iterable<Cells> = []): AbsRange[] {
+    const list = Symbol.iterator in Object(modified) && typeof modified !== 'string' ? modified : [modified];
+    const ranges = Array.from(list as Iterable<Cells>, (cells) => checkValid(cells, 'modified range'));
+    const order = this.#store.snapshot(() =>
+      calculationOrder(this.#firstDirty(ranges), (key) => {
+        const range = this.#rangeOf(key);
+        return this.#listenersOf(range, range.first.sheet);
+      }),
+    );
+    return order.map((key) => this.#rangeOf(key));
+  }
+
+  *#firstDirty(modified: AbsRange[]): Generator<string> {
+    yield* this.#targets.searchRange(...EVERYWHERE, { group: VOLATILE }).map(listenerKey);
+    let sheetsInUse: number[] | undefined;
+    for (const range of modified) {
+      const { first, last } = range;
+      const sheets =
+        first.sheet === last.sheet
+          ? [first.sheet]
+          : (sheetsInUse ??= this.#targets.groups().filter((group) => typeof group === 'number'));
+      for (const sheet of sheets)
+        if (first.sheet <= sheet && sheet <= last.sheet) yield* this.#listenersOf(range, sheet);
+    }
+  }
+
+  #listenersOf(range: AbsRange, sheet: number): string[] {
+    const { x1, y1, x2, y2 } = rectangleOf(range);
+    return this.#targets.searchRange(x1, y1, x2, y2, { group: sheet }).map(listenerKey);
+  }
+
+  #rangeOf(key: string): AbsRange {
+    if (!KEY.test(key)) throw tampered(this.#targets.name, `${show(key)} names no listener`);
+    const [sheet, top, left, bottom, right] = key.split(',').map(Number);
+    return { first: { sheet, row: top, column: left }, last: { sheet, row: bottom, column: right } };
+  }
+
+  #insert({ x1, y1, x2, y2, id, group }: RectangleEntry): boolean {
+    return this.#targets.insert(x1, y1, x2, y2, id, { group });
+  }
+
+  #changeAll(entries: RectangleEntry[], change: (entry: RectangleEntry) => boolean): boolean {
+    // One change is all or nothing by itself, and much faster without a savepoint.
+    if (entries.length === 1) return change(entries[0]);
+    return this.#store.transaction(() => entries.map(change).includes(true));
+  }
+}
+
+function entriesOf({ listener, target }: Dependency): RectangleEntry[] {
+  const key = keyOf(checkListener(listener, 'listener'));
+  const range = checkValid(target, 'target');
+  if (allRows(range) || allColumns(range)) {
+    throw invalid(
+      `The target ${getName(range)} is whole rows or columns. Fit it to the sheet with expand().`,
+    );
+  }
+  const length = range.last.sheet - range.first.sheet + 1;
+  if (length > MAX_TARGET_SHEETS) {
+    throw new SpanliteError(
+      'LIMIT',
+      `The target ${getName(range)} spans ${length} sheets; the limit is ${MAX_TARGET_SHEETS}.`,
+    );
+  }
+  return Array.from({ length }, (_, i) => {
+    const sheet = range.first.sheet + i;
+    return { id: `${key} ${keyOf(range, sheet)}`, group: sheet, ...rectangleOf(range) };
+  });
+}
+
+function volatileEntry(cells: Cells): RectangleEntry {
+  const range = checkListener(cells, 'volatile range');
+  return { id: `${keyOf(range)} ${VOLATILE}`, group: VOLATILE, ...rectangleOf(range) };
+}
+
+function checkValid(cells: Cells, role: string): AbsRange {
+  const range = checkCells(cells, { sheet: true, flags: false });
+  if (!valid(range)) throw notValid(range, role);
+  return range;
+}
+
+function checkListener(cells: Cells, role: string): AbsRange {
+  const range = checkValid(cells, role);
+  if (range.first.sheet === range.last.sheet) return range;
+  throw invalid(`The ${role} ${getName(range)} spans several sheets. Give one for each sheet.`);
+}
+
+function rectangleOf(range: AbsRange): Pick<RectangleEntry, 'x1' | 'y1' | 'x2' | 'y2'> {
+  const [left, right] = limitsOf(range, 'column');
+  const [top, bottom] = limitsOf(range, 'row');
+  return { x1: left, y1: top, x2: right + 1, y2: bottom + 1 };
+}
+
+function keyOf({ first, last }: AbsRange, sheet = first.sheet): string {
+  return `${sheet},${first.row},${first.column},${last.row},${last.column}`;
+}
+
+function listenerKey(id: string | number): string {
+  const text = String(id);
+  return text.slice(0, text.indexOf(' '));
+}

@@ -1,0 +1,53 @@
+export { compare, equals, fromAbs, getName, hash, setAbsolute, toAbs, toRc, valid } from './addresses.js';
+export {
+  absAddress,
+  absRange,
+  absRcAddress,
+  absRcRange,
+  address,
+  invalidAbsAddress,
+  invalidAbsRange,
+  invalidAbsRcAddress,
+  invalidAbsRcRange,
+  range,
+  rcAddress,
+} from './constructors.js';
+export { type Cells, type Dependency, DirtyCellTracker } from './dirty-cell-tracker.js';
+export { allColumns, allRows, contains, expand, reorder, setAllColumns, setAllRows } from './ranges.js';
+export { getColumnName } from './references/cells.js';
+export type { ReferenceOptions, Syntax } from './references/context.js';
+export { parseReference, type Reference } from './references/parse.js';
+export { printReference } from './references/print.js';
+export type { TableReference } from './references/tables.js';
+export type {
+  AbsAddress,
+  AbsRange,
+  AbsRcAddress,
+  AbsRcRange,
+  Address,
+  AddressOrRange,
+  AnyAddress,
+  Range,
+  RangeOf,
+  RcAddress,
+} from './shapes.js';
+export { StringPool } from './string-pool.js';
+export {
+  type CellType,
+  type CellValueType,
+  columnUnset,
+  columnUpperBound,
+  emptyStringId,
+  type FormulaError,
+  type FormulaGroup,
+  formulaGroup,
+  getFormulaErrorName,
+  globalScope,
+  invalidSheet,
+  type RcDirection,
+  type RcSize,
+  rowUnset,
+  rowUpperBound,
+  type TableArea,
+  type ValueType,
+} from './types.js';

@@ -1,0 +1,79 @@
+// Each string is one entry of a segment tree. Its id is the identifier and its data the text, which serves one
+// direction. Its interval is [hash, hash + 1), which serves the other; a string that was there already lies at REPEAT.
+import { createHash } from 'node:crypto';
+import { invalid, show } from '../errors.js';
+import type { SegmentTree } from '../segment-tree/segment-tree.js';
+import type { Store } from '../store.js';
+import { claim, tampered } from './claim.js';
+import { checkWhole } from './shapes.js';
+import { emptyStringId } from './types.js';
+
+/** No hash is negative. */
+const REPEAT = -1;
+
+/** Gives each string a number, for good, so that cells can hold the number. Identifiers count from 0. */
+export class StringPool {
+  readonly #store: Store;
+  readonly #strings: SegmentTree;
+
+  /** Opens or creates the pool. It is one index of the store, so `store.drop(name)` deletes it. */
+  constructor(store: Store, name: string) {
+    this.#store = store;
+    this.#strings = claim(store, 'StringPool', () =>
+      store.segmentTree(name, { key: 'number', bounds: 'half-open', overlap: 'allow' }),
+    );
+  }
+
+  /** The number of identifiers given out. */
+  get size(): number {
+    return this.#strings.size;
+  }
+
+  /** The string's identifier, which is new if the pool did not hold it. `''` gives `emptyStringId`. */
+  add(text: string): number {
+    return this.#put(text, true);
+  }
+
+  /** A new identifier, even for a string that the pool holds. `''` gives `emptyStringId`. */
+  append(text: string): number {
+    return this.#put(text, false);
+  }
+
+  /** The string with this identifier, or undefined. `emptyStringId` gives `''`. */
+  getString(id: number): string | undefined {
+    if (checkWhole(id, 'string identifier') === emptyStringId) return '';
+    return this.#strings.get(id)?.data as string | undefined;
+  }
+
+  /** The string's first identifier, or `emptyStringId` if the pool does not hold it. Case counts. */
+  getIdentifier(text: string): number {
+    const hash = hashOf(text);
+    return this.#store.snapshot(() => this.#find(text, hash)) ?? emptyStringId;
+  }
+
+  #find(text: string, hash: number): number | undefined {
+    return (this.#strings.search(hash) as number[]).find((id) => this.getString(id) === text);
+  }
+
+  #put(text: string, reuse: boolean): number {
+    if (text === '') return emptyStringId;
+    const hash = hashOf(text);
+    // A pool only grows. So if the next identifier is still free at the insert, the look-up before it still holds.
+    const attempt = (): number | undefined => {
+      const [known, next] = this.#store.snapshot(() => [this.#find(text, hash), this.size] as const);
+      if (reuse && known !== undefined) return known;
+      const key = known === undefined ? hash : REPEAT;
+      return this.#strings.insert(key, key + 1, next, { data: text }) ? next : undefined;
+    };
+    // The first try goes without a transaction, whose savepoint would slow a loop of these inside another.
+    const id = attempt() ?? this.#store.transaction(attempt);
+    if (id === undefined) throw tampered(this.#strings.name, 'its identifiers have a gap');
+    return id;
+  }
+}
+
+/** Part of the stored format. UTF-16, because UTF-8 cannot tell lone surrogates apart. */
+function hashOf(text: string): number {
+  if (typeof text !== 'string') throw invalid(`A string pool holds strings, not ${show(text)}.`);
+  return createHash('sha256').update(text, 'utf16le').digest().readUInt32LE();
+}
