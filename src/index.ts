@@ -20,6 +20,17 @@ export type {
   SummaryOptions,
 } from './entries/types.js';
 export { type ErrorCode, SpanliteError } from './errors.js';
+export { Matrix } from './matrix/matrix.js';
+export type {
+  CellType,
+  CellValue,
+  CellValues,
+  MatrixBlock,
+  MatrixOptions,
+  MatrixPosition,
+  MatrixSize,
+  ValueType,
+} from './matrix/types.js';
 export type { Json } from './payload.js';
 export type { Progress, ProgressOptions } from './progress.js';
 export {

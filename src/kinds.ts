@@ -2,11 +2,12 @@ import { monoidTreeKind } from './aggregate-tree/monoid/kind.js';
 import { aggregateTreeKind } from './aggregate-tree/numbers/kind.js';
 import { rectangleSetKind, segmentTreeKind } from './entries/kinds.js';
 import { show, SpanliteError } from './errors.js';
+import { matrixKind } from './matrix/kind.js';
 import type { IndexKind } from './storage/index-kind.js';
 import type { Registry } from './storage/registry.js';
 import type { StoredIndex } from './storage/stored-index.js';
 
-const KINDS: IndexKind[] = [segmentTreeKind, rectangleSetKind, aggregateTreeKind, monoidTreeKind];
+const KINDS: IndexKind[] = [segmentTreeKind, rectangleSetKind, aggregateTreeKind, monoidTreeKind, matrixKind];
 
 /** Opens an existing index as whatever kind it is. */
 export function openAnyKind(registry: Registry, name: string): StoredIndex {

@@ -9,6 +9,9 @@ import { openNumbers } from './aggregate-tree/numbers/kind.js';
 import { openEntries, rectangleSetKind, segmentTreeKind } from './entries/kinds.js';
 import { invalid, show, SpanliteError } from './errors.js';
 import { openAnyKind } from './kinds.js';
+import { Matrix } from './matrix/matrix.js';
+import { openMatrix } from './matrix/open.js';
+import type { MatrixOptions } from './matrix/types.js';
 import { RectangleSet, type RectangleSetOptions } from './rectangle-set/rectangle-set.js';
 import { type KeyType, SegmentTree, type SegmentTreeOptions } from './segment-tree/segment-tree.js';
 import { indexNames } from './storage/catalog.js';
@@ -123,6 +126,11 @@ export class Store {
   /** Opens or creates an array with range queries by the caller's own `merge`. */
   monoidTree<T, Op = never>(name: string, options: MonoidTreeOptions<T, Op>): MonoidTree<T, Op> {
     return new MonoidTree(openMonoid(this[REGISTRY], name, options));
+  }
+
+  /** Opens or creates a grid of empty, boolean, integer, numeric and string cells. */
+  matrix(name: string, options?: MatrixOptions): Matrix {
+    return new Matrix(this[REGISTRY], openMatrix(this[REGISTRY], name, options));
   }
 
   /** Runs `fn` all or nothing, across indices, and gives what it gives. Transactions nest. `fn` must not be async. */

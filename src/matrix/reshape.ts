@@ -1,0 +1,90 @@
+import { cellCount, type MatrixHead, type StoredMatrix } from './kind.js';
+import { Cursor } from './lookup.js';
+import { gap, isSameRepeat, valueAt } from './run.js';
+import { freeSubtree } from './splice.js';
+import type { MatrixSize } from './types.js';
+import { type Cell, fillWith } from './values.js';
+import { Writer, writeRuns } from './writer.js';
+
+/** Drops every node, and leaves empty cells. It works on a damaged matrix too. */
+export function reset(matrix: StoredMatrix, { rows, cols }: MatrixSize): void {
+  matrix.nodes.clear();
+  matrix.head = { rows, cols, root: null };
+}
+
+/** `source` must be another matrix. */
+export function assign(matrix: StoredMatrix, source: StoredMatrix): void {
+  reset(matrix, source.head);
+  overlay(matrix, source, source.head);
+}
+
+export function resize(matrix: StoredMatrix, size: MatrixSize, fill: Cell): void {
+  const old = matrix.head;
+  const [before, after] = [cellCount(old), cellCount(size)];
+  if (after === 0) return reset(matrix, { rows: 0, cols: 0 });
+  if (size.rows === old.rows) {
+    if (after < before) writeRuns(matrix, [gap(after, before)]);
+    matrix.head = { ...size, root: old.root };
+    if (after > before) writeRuns(matrix, [fillWith(fill, before, after)]);
+  } else {
+    // Every cell after the first column moves, so a new tree grows beside the old one.
+    matrix.head = { ...size, root: null };
+    writeRuns(matrix, [fillWith(fill, 0, after)]);
+    overlay(matrix, matrix, old);
+    if (old.root) freeSubtree(matrix, old.root);
+  }
+}
+
+export function emptyRow(matrix: StoredMatrix, row: number): void {
+  overlay(matrix, matrix, { rows: 1, cols: matrix.head.cols, root: null }, row);
+}
+
+/**
+ * Writes the tree under `from`, whose nodes are in `source`, over the cells of `matrix` from row `top` of the
+ * first column, as far as it fits. Columns in which both repeat the same value, or are empty, cost nothing.
+ */
+export function overlay(matrix: StoredMatrix, source: StoredMatrix, from: MatrixHead, top = 0): void {
+  const { rows, cols } = matrix.head;
+  const height = Math.min(from.rows, rows - top);
+  const width = height === 0 ? 0 : Math.min(from.cols, cols);
+  const cursor = new Cursor(source, from);
+  const writer = new Writer(matrix);
+  if (height === rows && height === from.rows) {
+    writer.copy(cursor, 0, width * rows, 0);
+    return writer.flush();
+  }
+  for (let col = 0, done; col < width; col += done) {
+    const read = col * from.rows;
+    const write = col * rows + top;
+    const run = cursor.at(read);
+    done = run.values ? 0 : Math.min(columnsWithin(run.end - read, height, from.rows), width - col);
+    if (done > 0 && height === rows) {
+      writer.put(fillWith(run, write, write + done * rows));
+    } else if (done > 0) {
+      const old = new Cursor(matrix).at(write);
+      done = isSameRepeat(old, run) ? Math.min(columnsWithin(old.end - write, height, rows), done) : 0;
+    }
+    if (done > 0) continue;
+    writer.copy(cursor, read, read + height, write);
+    done = 1;
+  }
+  writer.flush();
+}
+
+/** How many columns of `rows` cells have their first `height` cells among the first `cells`. */
+function columnsWithin(cells: number, height: number, rows: number): number {
+  return Math.floor((cells - height) / rows) + 1;
+}
+
+export function areEqual(a: StoredMatrix, b: StoredMatrix): boolean {
+  if (a.head.rows !== b.head.rows || a.head.cols !== b.head.cols) return false;
+  const [left, right] = [new Cursor(a), new Cursor(b)];
+  for (let at = 0, end, cells = cellCount(a.head); at < cells; at = end) {
+    const [x, y] = [left.at(at), right.at(at)];
+    if (x.type !== y.type) return false;
+    end = Math.min(x.end, y.end);
+    const compared = x.values || y.values ? end : at + 1;
+    for (let i = at; i < compared; i++) if (valueAt(x, i) !== valueAt(y, i)) return false;
+  }
+  return true;
+}

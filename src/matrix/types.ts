@@ -1,0 +1,68 @@
+/** The type of a cell that holds a value. An `'integer'` has 32 bits and a sign; a `'numeric'` is any double. */
+export type ValueType = 'boolean' | 'integer' | 'numeric' | 'string';
+
+/** The type of a cell. */
+export type CellType = 'empty' | ValueType;
+
+/** The contents of a cell; null if it is empty. */
+export type CellValue = boolean | number | string | null;
+
+/** What a cell of type `T` holds. */
+export type ValueOf<T extends CellType> = {
+  empty: null;
+  boolean: boolean;
+  integer: number;
+  numeric: number;
+  string: string;
+}[T];
+
+/** The coordinates of a cell, from 0. */
+export interface MatrixPosition {
+  readonly row: number;
+  readonly col: number;
+}
+
+/** The dimensions of a matrix. */
+export interface MatrixSize {
+  readonly rows: number;
+  readonly cols: number;
+}
+
+/** Options of `Store.matrix`. They shape a new matrix, and never change one that exists. */
+export interface MatrixOptions {
+  /** The number of rows. An existing matrix must have this size now, or have been created with it. */
+  rows?: number;
+  /** The number of columns, under the same rule. Without `rows` and `cols` a new matrix is 0 × 0. */
+  cols?: number;
+  /** The value of every cell of a new matrix. By default they are empty. */
+  fill?: CellValue;
+  /** Exactly `rows * cols` values for a new matrix, column by column. */
+  values?: Iterable<CellValue>;
+  /** The type of `fill` or `values`. Without it a number is `'numeric'`. */
+  type?: ValueType;
+}
+
+/** The values of a block. They are read when they are asked for, any number of times, until the matrix changes. */
+export interface CellValues<Value, Chunk> extends Iterable<Value> {
+  /** The same values, up to some thousands at a time, in arrays that are the caller's to keep. */
+  chunks(): Generator<Chunk, void, undefined>;
+}
+
+/** Consecutive cells of one type, from the cell at `row` and `col`. */
+export interface TypedBlock<T extends CellType, Chunk> extends MatrixPosition {
+  readonly type: T;
+  /** How many cells of this type come directly before. It is 0 unless the walk has cut the block. */
+  readonly offset: number;
+  /** The number of cells. */
+  readonly size: number;
+  /** An empty block has none. */
+  readonly values: CellValues<NonNullable<ValueOf<T>>, Chunk>;
+}
+
+/** What a walk reports. Test `type` to narrow `values`. */
+export type MatrixBlock =
+  | TypedBlock<'empty', never>
+  | TypedBlock<'boolean', boolean[]>
+  | TypedBlock<'integer', Int32Array>
+  | TypedBlock<'numeric', Float64Array>
+  | TypedBlock<'string', string[]>;
