@@ -5,10 +5,10 @@ import { invalid, show, SpanliteError } from '../errors.js';
 import type { RectangleEntry, RectangleSet } from '../rectangle-set/rectangle-set.js';
 import type { Store } from '../store.js';
 import { checkIterable } from '../validate.js';
-import { compare, getName, valid } from './addresses.js';
+import { compare, getName } from './addresses.js';
 import { calculationOrder } from './calculation-order.js';
 import { claim, tampered } from './claim.js';
-import { allColumns, allRows, limitsOf, notValid } from './ranges.js';
+import { allColumns, allRows, checkOneSheet, checkValid, limitsOf } from './ranges.js';
 import { type AbsAddress, type AbsRange, checkCells } from './shapes.js';
 
 /** A range, or one cell. */
@@ -103,7 +103,9 @@ export class DirtyCellTracker {
    */
   queryAndSortDirtyCells(modified: Cells | Iterable<Cells> = []): AbsRange[] {
     const list = Symbol.iterator in Object(modified) && typeof modified !== 'string' ? modified : [modified];
-    const ranges = Array.from(list as Iterable<Cells>, (cells) => checkValid(cells, 'modified range'));
+    const ranges = Array.from(list as Iterable<Cells>, (cells) =>
+      checkValid(toRange(cells), 'modified range'),
+    );
     const order = this.#store.snapshot(() =>
       calculationOrder(this.#firstDirty(ranges), (key) => {
         const range = this.#rangeOf(key);
@@ -150,8 +152,8 @@ export class DirtyCellTracker {
 }
 
 function entriesOf({ listener, target }: Dependency): RectangleEntry[] {
-  const key = keyOf(checkListener(listener, 'listener'));
-  const range = checkValid(target, 'target');
+  const key = keyOf(checkOneSheet(toRange(listener), 'listener'));
+  const range = checkValid(toRange(target), 'target');
   if (allRows(range) || allColumns(range)) {
     throw invalid(
       `The target ${getName(range)} is whole rows or columns. Fit it to the sheet with expand().`,
@@ -171,20 +173,12 @@ function entriesOf({ listener, target }: Dependency): RectangleEntry[] {
 }
 
 function volatileEntry(cells: Cells): RectangleEntry {
-  const range = checkListener(cells, 'volatile range');
+  const range = checkOneSheet(toRange(cells), 'volatile range');
   return { id: `${keyOf(range)} ${VOLATILE}`, group: VOLATILE, ...rectangleOf(range) };
 }
 
-function checkValid(cells: Cells, role: string): AbsRange {
-  const range = checkCells(cells, { sheet: true, flags: false });
-  if (!valid(range)) throw notValid(range, role);
-  return range;
-}
-
-function checkListener(cells: Cells, role: string): AbsRange {
-  const range = checkValid(cells, role);
-  if (range.first.sheet === range.last.sheet) return range;
-  throw invalid(`The ${role} ${getName(range)} spans several sheets. Give one for each sheet.`);
+function toRange(cells: Cells): AbsRange {
+  return checkCells(cells, { sheet: true, flags: false });
 }
 
 function rectangleOf(range: AbsRange): Pick<RectangleEntry, 'x1' | 'y1' | 'x2' | 'y2'> {

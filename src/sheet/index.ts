@@ -13,6 +13,7 @@ export {
   rcAddress,
 } from './constructors.js';
 export { type Cells, type Dependency, DirtyCellTracker } from './dirty-cell-tracker.js';
+export { type IterateOptions, iterateRange, type RangeCell } from './iterate.js';
 export { allColumns, allRows, contains, expand, reorder, setAllColumns, setAllRows } from './ranges.js';
 export { getColumnName } from './references/cells.js';
 export type { ReferenceOptions, Syntax } from './references/context.js';

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { invalid } from '../errors.js';
 import { parse } from '../validate.js';
+import { getName, valid } from './addresses.js';
 import {
   type AbsAddress,
   type AbsRange,
@@ -9,7 +10,6 @@ import {
   type AnyAddress,
   checkAddress,
   checkRange,
-  describe,
   type Fields,
   type RangeOf,
 } from './shapes.js';
@@ -86,11 +86,17 @@ export function limitsOf(
   return [first[axis] === rowUnset ? least : first[axis], last[axis] === rowUnset ? most : last[axis]];
 }
 
-/** The error for a range that `valid` refuses. */
-export function notValid({ first, last }: AbsRcRange, role: string): Error {
-  return invalid(
-    `The ${role} ${describe(first)}-${describe(last)} is reversed or off the sheet. See reorder() and valid().`,
-  );
+/** Gives the range back if it is `valid`. `role` names it in the error. */
+export function checkValid<R extends AbsRcRange>(range: R, role: string): R {
+  if (valid(range)) return range;
+  throw invalid(`The ${role} ${getName(range)} is reversed or off the sheet. See reorder() and valid().`);
+}
+
+/** Like `checkValid`, for a range that must not span sheets. */
+export function checkOneSheet<R extends AbsRcRange>(range: R, role: string): R {
+  const { first, last }: Record<'first' | 'last', Fields> = checkValid(range, role);
+  if (first.sheet === last.sheet) return range;
+  throw invalid(`The ${role} ${getName(range)} spans several sheets. Give one for each sheet.`);
 }
 
 function isWhole(range: RangeOf<AnyAddress>, axis: Axis): boolean {

@@ -1,0 +1,159 @@
+import { z } from 'zod';
+import { invalid, show } from '../errors.js';
+import type { Matrix } from '../matrix/matrix.js';
+import type { CellType, MatrixPosition, ValueOf } from '../matrix/types.js';
+import { parse } from '../validate.js';
+import { checkOneSheet, limitsOf } from './ranges.js';
+import { type AbsRcAddress, type AbsRcRange, checkCells } from './shapes.js';
+import { columnUnset, type RcDirection, rowUnset } from './types.js';
+
+/** One cell of a matrix. Test `type` to narrow `value`. */
+export type RangeCell = {
+  [T in CellType]: {
+    readonly row: number;
+    readonly column: number;
+    readonly type: T;
+    readonly value: ValueOf<T>;
+  };
+}[CellType];
+
+/** Options of `iterateRange`. */
+export interface IterateOptions {
+  /** The default is `'horizontal'`, row by row. `'vertical'` is the order of storage, and faster. */
+  direction?: RcDirection;
+  /** Leave out the empty cells, without visiting them. */
+  skipEmpty?: boolean;
+}
+
+const iterateOptions = z.strictObject({
+  direction: z.enum(['horizontal', 'vertical']).default('horizontal'),
+  skipEmpty: z.boolean().default(false),
+});
+
+const WHOLE_SHEET = { row: rowUnset, column: columnUnset };
+/** Row by row, a band of rows is read and then sorted. It holds this many cells, or fewer if they are long strings. */
+const BAND_WEIGHT = 2 ** 16;
+const CHARACTERS_PER_WEIGHT = 64;
+
+type Area = [start: MatrixPosition, end: MatrixPosition];
+
+/**
+ * The cells of a range, or of the whole matrix, lazily and in bounded memory. The matrix is the sheet, so the range's
+ * sheet number is ignored, and whole rows and columns end where it ends. If it changes, a later step throws `CHANGED`.
+ */
+export function iterateRange(
+  matrix: Matrix,
+  range: AbsRcRange | AbsRcAddress = WHOLE_SHEET,
+  options: IterateOptions = {},
+): Generator<RangeCell, void, undefined> {
+  if (typeof (matrix as Partial<Matrix> | undefined)?.blocks !== 'function') {
+    throw invalid(`iterateRange() takes a matrix, not ${show(matrix)}.`);
+  }
+  const { direction, skipEmpty } = parse(iterateOptions, options, 'iterateRange options');
+  const checked = checkOneSheet(checkCells(range, { flags: false }), 'range');
+  const { rows, cols } = matrix.size();
+  const [top, bottom] = limitsOf(checked, 'row', 0, rows - 1);
+  const [left, right] = limitsOf(checked, 'column', 0, cols - 1);
+  if (bottom < 0 || right < 0) return (function* () {})();
+
+  const area: Area = [matrix.position(top, left), matrix.position(bottom, right)];
+  const watch = new Watch(matrix);
+  const filled = direction === 'vertical' ? byColumn(area, watch) : byRow(area, watch);
+  return watch.over(skipEmpty ? filled : withEmptyCells(filled, area, direction));
+}
+
+/** The cells that are not empty. */
+function* byColumn(area: Area, watch: Watch): Generator<RangeCell> {
+  for (const { type, row: top, col: column, values } of watch.blocks(area)) {
+    let row = top;
+    for (const value of values) yield { row: row++, column, type, value } as RangeCell;
+  }
+}
+
+/** The cells that are not empty. The bands grow and shrink with how full the rows are. */
+function* byRow([start, end]: Area, watch: Watch): Generator<RangeCell> {
+  for (let row = start.row, height = Infinity; row <= end.row;) {
+    height = Math.min(height, end.row - row + 1);
+    const cells = byColumn(
+      [
+        { ...start, row },
+        { ...end, row: row + height - 1 },
+      ],
+      watch,
+    );
+    const band: RangeCell[] = [];
+    let weight = 0;
+    for (const cell of cells) {
+      weight += 1 + (cell.type === 'string' ? cell.value.length / CHARACTERS_PER_WEIGHT : 0);
+      // One row is in order as it is, however wide.
+      if (height === 1) yield cell;
+      else if (weight > BAND_WEIGHT) break;
+      else band.push(cell);
+    }
+    if (height > 1 && weight > BAND_WEIGHT) {
+      height = Math.ceil(height / 8);
+      continue;
+    }
+    yield* band.sort((a, b) => a.row - b.row);
+    row += height;
+    if (weight < BAND_WEIGHT / 4) height *= 2;
+  }
+}
+
+function* withEmptyCells(
+  filled: Iterator<RangeCell>,
+  [start, end]: Area,
+  direction: RcDirection,
+): Generator<RangeCell> {
+  let next = filled.next();
+  for (let { row, col: column } = start; row <= end.row && column <= end.col;) {
+    if (!next.done && next.value.row === row && next.value.column === column) {
+      yield next.value;
+      next = filled.next();
+    } else {
+      yield { row, column, type: 'empty', value: null };
+    }
+    if (direction === 'vertical') {
+      if (row++ === end.row) [row, column] = [start.row, column + 1];
+    } else if (column++ === end.col) {
+      [row, column] = [row + 1, start.col];
+    }
+  }
+}
+
+/** A walk throws `CHANGED` if its matrix changes. This extends that to a series of walks. */
+class Watch {
+  /** A walk of one cell, begun before the latest of the series and not yet finished. */
+  #witness: Iterable<unknown>;
+  /** The values of a block. A step of it is the cheap way to notice this store's own writes. */
+  readonly #probe: Iterator<unknown>;
+
+  constructor(private readonly matrix: Matrix) {
+    this.#witness = this.#walkOneCell();
+    const [block] = this.#walkOneCell();
+    this.#probe = block.values[Symbol.iterator]();
+  }
+
+  /** Begins a walk, and makes sure that it sees the state that the earlier ones saw. */
+  blocks(area: Area): ReturnType<Matrix['blocks']> {
+    const earlier = this.#witness;
+    try {
+      this.#witness = this.#walkOneCell();
+      return this.matrix.blocks(...area);
+    } finally {
+      // If the matrix has shrunk meanwhile, this puts CHANGED in the place of OUT_OF_RANGE.
+      Array.from(earlier);
+    }
+  }
+
+  *over(cells: Iterable<RangeCell>): Generator<RangeCell, void, undefined> {
+    for (const cell of cells) {
+      yield cell;
+      this.#probe.next();
+    }
+  }
+
+  #walkOneCell(): ReturnType<Matrix['blocks']> {
+    return this.matrix.blocks({ row: 0, col: 0 }, { row: 0, col: 0 });
+  }
+}
