@@ -1,0 +1,151 @@
+import type { Group, Key, KeyType, SegmentTree } from '../../index.js';
+import {
+  cellsOf,
+  EXACT_ENTRIES,
+  exceeds,
+  type Frame,
+  frameOf,
+  place,
+  type Span,
+  summaryLimit,
+} from './frame.js';
+import { counted, type Drawing, element, INK, rule, shorten, text, tickLabel, TOP } from './svg.js';
+import { bigintTicks, dateTicks, fittingTicks, numberTicks, type Ticker } from './ticks.js';
+
+const LEFT = 150;
+const COLUMNS = 760;
+const GAP = 10;
+/** With more groups than this, only the largest get a track. */
+const MAX_TRACKS = 30;
+const LARGEST_SHOWN = 10;
+/** With more groups than this, none gets a track: it takes a query for each to find the largest. */
+const MAX_RANKED = 5000;
+
+type Tree = SegmentTree<KeyType>;
+
+interface Track {
+  label: string;
+  group: Group | undefined;
+  size: number;
+}
+
+/** The coverage of a tree that is not empty, in a track for each group. */
+export function drawTracks(tree: Tree): Drawing {
+  const { tracks, notes } = chooseTracks(tree);
+  const exact = tree.size <= EXACT_ENTRIES;
+  const summaries = tracks.map(({ group, size }) => {
+    const share = Math.ceil(summaryLimit(tree) * (size / tree.size));
+    return tree.summarize({ group, limit: exact ? size : Math.max(share, COLUMNS) });
+  });
+
+  // Doubles cannot tell wide keys apart, but they can their offsets from one in the middle.
+  const origin = middleBigint(summaries.flat().flatMap(({ begin, end }) => [begin, end]));
+  const offset = (key: Key<KeyType>): number => Number(typeof key === 'bigint' ? key - origin : key);
+  const spans = summaries.map((boxes) =>
+    boxes.map(({ begin, end, count }) => ({ low: offset(begin), high: offset(end), count })),
+  );
+  const frame = frameOf(spans.flat());
+
+  const height = Math.round(Math.min(Math.max(600 / tracks.length, 30), 220));
+  const bottom = TOP + tracks.length * (height + GAP) - GAP;
+  const tickers: Record<KeyType, Ticker> = {
+    number: numberTicks,
+    date: dateTicks,
+    bigint: bigintTicks.bind(undefined, origin),
+  };
+  const elements = fittingTicks(tickers[tree.key], frame, COLUMNS).flatMap(({ at, label }) => {
+    const across = LEFT + place(frame, at) * COLUMNS;
+    return [rule(across, TOP, across, bottom + 4), tickLabel(across, bottom + 18, label)];
+  });
+  tracks.forEach((track, i) => {
+    elements.push(...drawTrack(track, coverage(frame, spans[i], exact), TOP + i * (height + GAP), height));
+  });
+
+  const meaning = exact
+    ? 'Height is the number of intervals that meet each pixel column.'
+    : 'Height is intervals per pixel column, each spread over its length. Estimated from the summaries in the upper nodes.';
+  notes.unshift(tree.key === 'date' ? `${meaning} Times are UTC.` : meaning);
+  if (exceeds(frame, spans.flat())) {
+    const { begin, end } = tree.extent ?? {};
+    const [from, to] = [begin, end].map((key) => (key instanceof Date ? key.toISOString() : String(key)));
+    notes.push(`What lies beyond the frame is drawn on its edge: keys run from ${from} to ${to}.`);
+  }
+  return { elements, bottom: bottom + 24, notes };
+}
+
+function chooseTracks(tree: Tree): { tracks: Track[]; notes: string[] } {
+  const all = { label: 'all', group: undefined, size: tree.size };
+  const groups = tree.groups();
+  if (groups.length > MAX_RANKED)
+    return { tracks: [all], notes: [`The ${counted(groups.length, 'group')} share one track.`] };
+
+  const tracks = groups.map((group) => ({
+    label: String(group),
+    group,
+    size: tree.summarize({ group, limit: 1 })[0].count,
+  }));
+  if (groups.length > MAX_TRACKS) {
+    return {
+      tracks: [all, ...tracks.sort((a, b) => b.size - a.size).slice(0, LARGEST_SHOWN)],
+      notes: [
+        `Of ${counted(groups.length, 'group')}, the ${LARGEST_SHOWN} largest have a track of their own.`,
+      ],
+    };
+  }
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  tracks.sort((a, b) => compare(a.label, b.label));
+  // Entries without a group cannot be asked for by themselves.
+  const grouped = tracks.reduce((sum, { size }) => sum + size, 0);
+  return { tracks: grouped < tree.size ? [all, ...tracks] : tracks, notes: [] };
+}
+
+function middleBigint(keys: Key<KeyType>[]): bigint {
+  const wide = keys.filter((key) => typeof key === 'bigint').sort((a, b) => (a < b ? -1 : a > b ? 1 : 0));
+  return wide[wide.length >> 1] ?? 0n;
+}
+
+function coverage(frame: Frame, spans: Span[], exact: boolean): Float64Array {
+  const columns = new Float64Array(COLUMNS);
+  for (const span of spans) {
+    const [first, end] = cellsOf(frame, span, COLUMNS);
+    const from = place(frame, span.low) * COLUMNS;
+    const to = place(frame, span.high) * COLUMNS;
+    for (let column = first; column < end; column++) {
+      const whole = exact || end - first === 1;
+      const share = whole ? 1 : (Math.min(to, column + 1) - Math.max(from, column)) / (to - from);
+      columns[column] += span.count * share;
+    }
+  }
+  return columns;
+}
+
+function drawTrack(
+  { label, group, size }: Track,
+  columns: Float64Array,
+  top: number,
+  height: number,
+): string[] {
+  const peak = Math.max(...columns);
+  const base = top + height;
+  let d = `M${LEFT} ${base}`;
+  // Anything at all gets a pixel, so that a blank means that nothing is there.
+  const heights = Array.from(columns, (value) => value && Math.max(Math.round((value / peak) * height), 1));
+  for (let start = 0, end = 1; start < COLUMNS; start = end++) {
+    while (heights[end] === heights[start]) end++;
+    d += `V${base - heights[start]}h${end - start}`;
+  }
+  const digits = peak < 10 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 0 };
+  const middle = top + height / 2;
+  const style = group === undefined ? 'italic' : 'normal';
+  return [
+    rule(LEFT, base + 0.5, LEFT + COLUMNS, base + 0.5),
+    element('path', { d: `${d}V${base}z`, fill: INK }),
+    text(LEFT - 10, middle - 2, shorten(label, 16), {
+      'text-anchor': 'end',
+      fill: '#111',
+      'font-style': style,
+    }),
+    text(LEFT - 10, middle + 12, size.toLocaleString('en-US'), { 'text-anchor': 'end', 'font-size': 10 }),
+    text(LEFT + COLUMNS + 6, top + 9, `max ${peak.toLocaleString('en-US', digits)}`, { 'font-size': 10 }),
+  ];
+}
