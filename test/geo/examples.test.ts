@@ -4,9 +4,12 @@ import { featureIndex } from 'spanlite/geo';
 import { tempPath, testStore } from '../support/stores.js';
 import { startMapServer } from './map-server.js';
 
-test('npm start indexes the counties and answers from a new process, twice in a row', () => {
+test('the counties example answers from a new process, twice in a row', () => {
   const path = tempPath();
-  const start = () => execFileSync('npm', ['start', '--silent', '--', path], { encoding: 'utf8' });
+  const start = () =>
+    execFileSync(process.execPath, ['--import', 'tsx', 'examples/counties/start.ts', path], {
+      encoding: 'utf8',
+    });
   const [first, second] = [start(), start()];
 
   const [writer, reader] = first.match(/Process \d+/g) ?? [];
