@@ -1,0 +1,39 @@
+import { SpanliteError } from '../errors.js';
+import { InputError } from '../formats/faults.js';
+import { ReaderGone, tell } from './output.js';
+
+export const SUCCESS = 0;
+export const FAILURE = 1;
+export const WRONG_USAGE = 2;
+
+/** The command line itself is wrong. */
+export class UsageError extends Error {}
+
+/** Runs `read`, which reads the value of `flag`, and reports its failure as wrong usage. */
+export function fromFlag<T>(flag: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof SpanliteError ? new UsageError(`${flag}: ${error.message}`) : error;
+  }
+}
+
+/** Tells the user what went wrong, and gives the exit status. */
+export function reportFailure(error: unknown): number {
+  if (error instanceof ReaderGone) return SUCCESS;
+  const isOfSystem = error instanceof Error && 'syscall' in error;
+  if (!(error instanceof SpanliteError || error instanceof UsageError || isOfSystem)) throw error;
+  tell(`spanlite: ${inCommandTerms((error as Error).message)}`);
+  if (error instanceof InputError && error.skippable)
+    tell('To leave bad rows out and go on, pass --skip-invalid.');
+  return error instanceof UsageError ? WRONG_USAGE : FAILURE;
+}
+
+/** The library's advice names its methods and options. */
+export function inCommandTerms(message: string): string {
+  return message
+    .replace('rebuild() repairs', '"spanlite rebuild" repairs')
+    .replace('Call rebuild() on a writable store', 'Run "spanlite rebuild" first')
+    .replace('Try again, or raise busyTimeoutMs', 'Try again')
+    .replace(', and a read-only store creates none', '. "spanlite import" makes one');
+}

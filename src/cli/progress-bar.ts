@@ -1,0 +1,60 @@
+import { isatty } from 'node:tty';
+import type { ImportProgress } from '../formats/index.js';
+import { counted } from '../formats/faults.js';
+import type { Progress } from '../index.js';
+import { tellRaw } from './output.js';
+
+const WIDTH = 24;
+/** Work that ends sooner shows no bar. */
+const FIRST_DRAW_MS = 250;
+const REDRAW_MS = 100;
+const CLEAR_LINE = '\r\x1b[K';
+
+/** One line on standard error, if that is a terminal. */
+export class ProgressBar {
+  readonly #isShown: boolean;
+  #nextDraw = performance.now() + FIRST_DRAW_MS;
+  #isDrawn = false;
+
+  constructor(besideResults: boolean) {
+    this.#isShown = isatty(2) && process.env.TERM !== 'dumb' && !(besideResults && isatty(1));
+  }
+
+  readonly update = ({
+    phase,
+    done,
+    total,
+    bytesRead = 0,
+    bytesTotal,
+  }: Progress & Partial<ImportProgress>): void => {
+    const share = phase === 'load' && bytesTotal ? bytesRead / bytesTotal : total ? done / total : undefined;
+    this.draw(phase === 'load' ? 'Reading' : 'Building', done, share);
+  };
+
+  /** `share` is from 0 to 1, or undefined if the end is not known. */
+  draw(label: string, done: number, share: number | undefined): void {
+    if (!this.#isShown || performance.now() < this.#nextDraw) return;
+    this.#nextDraw = performance.now() + REDRAW_MS;
+    this.#isDrawn = true;
+    const percent = Math.floor(Math.min(share ?? 0, 1) * 100);
+    const bar =
+      share === undefined ? '' : ` [${'#'.repeat((percent * WIDTH) / 100).padEnd(WIDTH, '-')}] ${percent}%`;
+    tellRaw(`${CLEAR_LINE}${label}${bar} ${counted(done, 'entry', 'entries')}`);
+  }
+
+  /** Must come before any other output. */
+  clear(): void {
+    if (this.#isDrawn) tellRaw(CLEAR_LINE);
+    this.#isDrawn = false;
+  }
+}
+
+/** A bar `besideResults` stays hidden if those go to the terminal too. */
+export function withProgressBar<T>(work: (bar: ProgressBar) => T, besideResults = false): T {
+  const bar = new ProgressBar(besideResults);
+  try {
+    return work(bar);
+  } finally {
+    bar.clear();
+  }
+}

@@ -1,0 +1,22 @@
+import { open, type Store, type StoreOptions } from '../index.js';
+
+/** Runs `work` on the store and closes it. */
+export function withStore<T>(db: string, options: StoreOptions, work: (store: Store) => T): T {
+  const store = open(db, options);
+  try {
+    return work(store);
+  } finally {
+    store.close();
+  }
+}
+
+/** Reads one state of a store that exists. */
+export function reading<T>(db: string, work: (store: Store) => T): T {
+  return withStore(db, { readonly: true }, (store) => store.snapshot(() => work(store)));
+}
+
+/** Writes to a store that exists. A mistyped path must not become one. */
+export function maintaining<T>(db: string, work: (store: Store) => T): T {
+  open(db, { readonly: true }).close();
+  return withStore(db, {}, work);
+}

@@ -1,0 +1,73 @@
+import { type ErrorCode, SpanliteError } from '../errors.js';
+
+/** A place in a file. Lines and columns count from 1. */
+export interface Place {
+  file: string;
+  line?: number;
+  /** In a table, the number of the field; in JSON text, of the character. */
+  column?: number;
+  columnName?: string;
+}
+
+/** A fault in a file. Its message begins with the place. */
+export class InputError extends SpanliteError {
+  override readonly name: string = 'InputError';
+  /** The path as it was given, or `standard input`. */
+  readonly file: string;
+  /** From 1. Undefined for a fault of the whole file. */
+  readonly line: number | undefined;
+  /** From 1: the field of a row, or the character in JSON text. Undefined for a fault of the whole row. */
+  readonly column: number | undefined;
+  /** @internal Whether `skipInvalid` would have gone on. */
+  skippable = false;
+
+  /** @internal */
+  constructor(place: Place, problem: string | SpanliteError, code: ErrorCode = 'INVALID_INPUT') {
+    const { file, line, column, columnName } = place;
+    const where = [file, line && `line ${line}`, column && `column ${column}`].filter(Boolean).join(', ');
+    const prefix = columnName === undefined ? where : `${where} (${columnName})`;
+    if (typeof problem === 'string') super(code, `${prefix}: ${problem}`);
+    else super(problem.code, `${prefix}: ${problem.message}`, { cause: problem });
+    this.file = file;
+    this.line = line;
+    this.column = column;
+  }
+}
+
+/** A value that may be right but needs an option to be read. Skipping its row would lose good data. */
+export class Unsettled extends SpanliteError {
+  constructor(
+    message: string,
+    /** Options with which a second reading of the file gets past the value. */
+    readonly remedy?: { key: 'bigint' } | { renumber: true },
+  ) {
+    super('INVALID_INPUT', message);
+  }
+}
+
+/** What to do with bad rows. */
+export interface InvalidRowOptions {
+  /** Leave bad rows out, instead of stopping at the first. */
+  skipInvalid?: boolean;
+  /** Hears of each row that is left out. */
+  onInvalid?: (error: InputError) => void;
+}
+
+/** Throws the fault of one row, unless bad rows are skipped. */
+export function rejectRow(error: InputError, options: InvalidRowOptions): void {
+  error.skippable = !(error.cause instanceof Unsettled);
+  if (!options.skipInvalid || !error.skippable) throw error;
+  options.onInvalid?.(error);
+}
+
+/** Gives one of our errors its place. Any other error is a bug, and is thrown on. */
+export function locate(error: unknown, place: Place): InputError {
+  if (error instanceof InputError) return error;
+  if (error instanceof SpanliteError) return new InputError(place, error);
+  throw error;
+}
+
+/** A number with its noun, such as `1,024 rows`. */
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? one : many}`;
+}

@@ -1,0 +1,11 @@
+export type { Format } from './detect.js';
+export { type ExportFormat, exportIndex, type ExportOptions } from './export-index.js';
+export { InputError, type InvalidRowOptions } from './faults.js';
+export { readFeatures } from './geojson.js';
+export { importFile } from './import-file.js';
+export type { DateOrder } from './keys/dates.js';
+export type { DecimalMark } from './keys/numbers.js';
+export type { KeyKind } from './keys/spelling.js';
+export type { ImportOptions, ImportProgress, ImportReport, ReadOptions } from './options.js';
+export { type BoxFile, type EntryFile, type IntervalFile, readEntries } from './read-entries.js';
+export type { Column, ColumnOptions } from './tables/columns.js';

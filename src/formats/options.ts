@@ -1,0 +1,105 @@
+import { z } from 'zod';
+import { invalid } from '../errors.js';
+import type { Progress } from '../progress.js';
+import { progressOptions } from '../progress.js';
+import { parse } from '../validate.js';
+import { type Format, FORMATS } from './detect.js';
+import type { InvalidRowOptions } from './faults.js';
+import type { DateOrder } from './keys/dates.js';
+import type { DecimalMark } from './keys/numbers.js';
+import type { KeyKind } from './keys/spelling.js';
+import { Zone } from './keys/zone.js';
+import type { ColumnOptions } from './tables/columns.js';
+import { checkEncoding } from './text/decode.js';
+
+/** How to read a file. Whatever is left out is found from the file. */
+export interface ReadOptions extends ColumnOptions, InvalidRowOptions {
+  format?: Format;
+  /** Such as `'shift_jis'`. Unicode and Windows-1252 are recognized without it. */
+  encoding?: string;
+  key?: KeyKind;
+  /** Ends are included. A day without a time is then included in full. */
+  closed?: boolean;
+  /** The zone of times that have no offset, such as `'Europe/Paris'`. The default is UTC. */
+  tz?: string;
+  dateOrder?: DateOrder;
+  decimal?: DecimalMark;
+}
+
+/** How far an import has come. */
+export interface ImportProgress extends Progress {
+  bytesRead: number;
+  /** Undefined for a pipe. */
+  bytesTotal: number | undefined;
+}
+
+/** Options of `importFile`. An index that exists needs `append` or `replace`. */
+export interface ImportOptions extends ReadOptions {
+  append?: boolean;
+  replace?: boolean;
+  /** Called every few thousand entries. If it throws, nothing changes. */
+  onProgress?: (progress: ImportProgress) => void;
+  /** Checked after each report. */
+  signal?: AbortSignal;
+}
+
+/** What `importFile` did. */
+export interface ImportReport {
+  format: Format;
+  stored: number;
+  /** Bad rows that `skipInvalid` left out, those with a repeated id among them. */
+  invalid: number;
+  /** GeoJSON features that were left out because they have no geometry. */
+  withoutGeometry: number;
+  /** What it chose and what it noticed, as sentences for the user. */
+  notes: string[];
+}
+
+const column = z.union([z.string().min(1), z.int().positive()]);
+
+export const spellingFields = {
+  key: z.enum(['number', 'bigint', 'date', 'ip']),
+  tz: z.string().optional(),
+  dateOrder: z.enum(['dmy', 'mdy']).optional(),
+};
+
+const readOptions = z
+  .strictObject({
+    ...spellingFields,
+    format: z.enum(FORMATS),
+    encoding: z.string(),
+    begin: column,
+    end: column,
+    box: z.tuple([column, column, column, column]),
+    point: z.tuple([column, column]),
+    id: column,
+    group: column,
+    closed: z.boolean(),
+    decimal: z.enum(['point', 'comma']),
+    skipInvalid: z.boolean(),
+    onInvalid: progressOptions.shape.onProgress,
+  })
+  .partial();
+
+const importOptions = readOptions.extend({
+  ...progressOptions.shape,
+  append: z.boolean().optional(),
+  replace: z.boolean().optional(),
+});
+
+export function checkReadOptions(file: string, options: ReadOptions, schema: z.ZodType = readOptions): void {
+  parse(z.string().min(1), file, 'file path');
+  parse(schema, options, 'options');
+  const { begin, end, box, point, tz, encoding } = options;
+  if (end !== undefined && begin === undefined) throw invalid('The option end needs begin as well.');
+  if ([begin, box, point].filter((given) => given !== undefined).length > 1)
+    throw invalid('The options begin, box and point exclude one another. Give one.');
+  if (tz !== undefined) new Zone(tz);
+  if (encoding !== undefined) checkEncoding(encoding);
+}
+
+export function checkImportOptions(file: string, options: ImportOptions): void {
+  checkReadOptions(file, options, importOptions);
+  if (options.append && options.replace)
+    throw invalid('The options append and replace exclude each other. Give one.');
+}

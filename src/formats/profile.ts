@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import type { Json, RectangleSet } from '../index.js';
+import { FORMATS } from './detect.js';
+import { spellingFields } from './options.js';
+import { isJsonObject } from './text/json-values.js';
+
+/** The member of an index's metadata that imports own. The others are the application's. */
+const MEMBER = 'spanlite/import';
+
+const profileSchema = z.object({
+  ...spellingFields,
+  format: z.enum(FORMATS),
+  dateOnly: z.boolean().optional(),
+  /** The names in the file of the columns that were read. */
+  keyColumns: z.array(z.string()),
+  idColumn: z.string().optional(),
+  groupColumn: z.string().optional(),
+  /** The members of `data`, in order, as of `size` entries. Missing if there were too many. */
+  dataColumns: z.array(z.string()).optional(),
+  size: z.int(),
+  /** The greatest integer id, or 0. */
+  highestId: z.int(),
+  /** Whether x is a longitude. */
+  geographic: z.boolean(),
+  /** How many rows cross 180°, and so are stored as two boxes. */
+  wrapped: z.int(),
+});
+
+/** What an import keeps with the index, for later searches, exports and appends. */
+export type Profile = z.infer<typeof profileSchema>;
+
+type Holder = Pick<RectangleSet, 'metadata' | 'setMetadata'>;
+
+/** Undefined for an index that a program made. */
+export function readProfile({ metadata }: Holder): Profile | undefined {
+  return isJsonObject(metadata) ? profileSchema.safeParse(metadata[MEMBER]).data : undefined;
+}
+
+/** Gives false, and keeps the application's metadata, if that is not an object. */
+export function writeProfile(index: Holder, profile: Profile): boolean {
+  const { metadata = {} } = index;
+  if (!isJsonObject(metadata)) return false;
+  index.setMetadata({ ...metadata, [MEMBER]: JSON.parse(JSON.stringify(profile)) } as Json);
+  return true;
+}
