@@ -1,4 +1,3 @@
-import { isatty } from 'node:tty';
 import { exportIndex, type ExportOptions } from '../formats/export-index.js';
 import { openView } from '../formats/open-view.js';
 import { print, tell } from './output.js';
@@ -20,7 +19,7 @@ export function exportCommand(db: string, name: string, options: ExportOptions):
     }, true);
     if (kind === 'features' && options.format === 'csv')
       tell('CSV has the properties only. For the geometry, export as geojson.');
-    if (kind !== 'features' && keys.spelling.closed && keys.spelling.key !== 'ip' && isatty(2))
+    if (kind !== 'features' && keys.spelling.closed && keys.spelling.key !== 'ip')
       tell('Ends are included, so import this with --closed.');
   });
 }

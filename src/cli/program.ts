@@ -2,11 +2,12 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { SpanliteError } from '../errors.js';
 import type { ExportOptions, ImportOptions } from '../formats/index.js';
+import { FORMATS } from '../formats/format.js';
 import { Zone } from '../formats/keys/zone.js';
 import { checkEncoding } from '../formats/text/decode.js';
 import { reportFailure, SUCCESS, UsageError, WRONG_USAGE } from './failure.js';
 import { print, printable, tellRaw } from './output.js';
-import type { SearchFlags } from './search.js';
+import type { SearchFlags } from './searcher.js';
 
 const FORMAT_ALIASES: Record<string, string> = {
   gtf: 'gff',
@@ -16,7 +17,6 @@ const FORMAT_ALIASES: Record<string, string> = {
   geojsonl: 'geojson',
   geojsonseq: 'geojson',
 };
-const READ_FORMATS = ['csv', 'tsv', 'jsonl', 'bed', 'gff', 'geojson'];
 const QUESTIONS = ['at', 'range', 'region', 'queries'];
 
 /** Runs the command line, and gives the exit status. `entryPoint` is the module that a worker starts from. */
@@ -47,7 +47,8 @@ export async function run(args: string[], entryPoint: URL): Promise<number> {
   });
   defineSearch(program).action(async (db: string, index: string, flags: SearchFlags) => {
     checkSearch(flags);
-    (await import('./search.js')).searchCommand(db, index, flags);
+    if (flags.queries === undefined) (await import('./search.js')).searchCommand(db, index, flags);
+    else (await import('./search-file.js')).searchFileCommand(db, index, flags.queries, flags);
   });
   onIndex(program, 'export', 'write an index to standard output')
     .addOption(
@@ -214,10 +215,10 @@ function onIndex(program: Command, name: string, description: string): Command {
 }
 
 function formatOption(flags: string): Option {
-  return new Option(flags, READ_FORMATS.join(', ')).argParser((text) => {
+  return new Option(flags, FORMATS.join(', ')).argParser((text) => {
     const name = text.toLowerCase();
-    const format = READ_FORMATS.find((known) => known === name || known === FORMAT_ALIASES[name]);
-    if (!format) throw new InvalidArgumentError(`The formats are ${READ_FORMATS.join(', ')}.`);
+    const format = FORMATS.find((known) => known === name || known === FORMAT_ALIASES[name]);
+    if (!format) throw new InvalidArgumentError(`The formats are ${FORMATS.join(', ')}.`);
     return format;
   });
 }

@@ -1,18 +1,10 @@
 import { invalid, show } from '../errors.js';
-import { InputError } from '../formats/faults.js';
-import { featureRecords, passes } from '../formats/geojson.js';
 import type { ReadOptions } from '../formats/index.js';
 import { readBlock } from '../formats/keys/addresses.js';
 import { type AnyKey, Keys } from '../formats/keys/spelling.js';
-import { describeChoice } from '../formats/notes.js';
-import { RowReader } from '../formats/row-reader.js';
-import type { Source } from '../formats/source.js';
-import { exactNumber } from '../formats/tables/table.js';
 import type { Question, View } from '../formats/view.js';
 import { wraps } from '../formats/wrap.js';
-import type { Group } from '../index.js';
 import { fromFlag, UsageError } from './failure.js';
-import { tell } from './output.js';
 
 /** The flags that ask one question. */
 export interface QuestionFlags extends Pick<ReadOptions, 'tz' | 'dateOrder'> {
@@ -106,62 +98,11 @@ function regionOf(text: string, view: View): Question {
 }
 
 /** Converts 0-based, half-open positions. A closed index counts from 1. */
-function positionsIn({ keys, name }: View, [begin, end]: number[]): AnyKey[] {
+export function positionsIn({ keys, name }: View, [begin, end]: number[]): AnyKey[] {
   const { key, closed } = keys.spelling;
   if (key === 'date' || key === 'ip')
     throw invalid(`Index ${show(name)} has ${key} keys, not positions on a sequence.`);
   return [closed ? begin + 1 : begin, end].map((at) =>
     key === 'bigint' && Number.isFinite(at) ? BigInt(at) : at,
-  );
-}
-
-/** Finds the index's own group for a name: on a command line or in a CSV file, 7 and '7' look alike. */
-export function groupFinder(view: View): (name: Group) => Group | undefined {
-  const groups = new Set(view.groups());
-  return (name) =>
-    [name, typeof name === 'string' ? exactNumber(name) : String(name)].find((each) =>
-      groups.has(each as Group),
-    );
-}
-
-/** One question for each row of the file, in order. A bad row that is skipped gives undefined. */
-export function* questionsIn(
-  source: Source,
-  view: View,
-  options: ReadOptions,
-): Generator<Question | undefined> {
-  if (source.format === 'geojson') return yield* pointsIn(source, view, options);
-  const reader = new RowReader(source, options, view, true);
-  if (reader.keyColumns.length !== view.coordinates) throw unfit(source, view);
-  if (!reader.isGenomic && reader.table.names.length > 0) tell(describeChoice(reader));
-  let given = 0;
-  for (const row of reader) {
-    while (++given < row.number) yield undefined;
-    yield reader.isGenomic
-      ? { coordinates: positionsIn(view, row.coordinates as number[]), group: row.group }
-      : row;
-  }
-  while (given++ < reader.counts.rows) yield undefined;
-}
-
-function* pointsIn(source: Source, view: View, options: ReadOptions): Generator<Question | undefined> {
-  if (view.coordinates !== 4) throw unfit(source, view);
-  for (const record of featureRecords(source.input)) {
-    let question: Question | undefined;
-    passes(record, source.input, options, ({ geometry }) => {
-      const [x, y] =
-        geometry?.type === 'Point' && Array.isArray(geometry.coordinates) ? geometry.coordinates : [];
-      if (!Number.isFinite(x) || !Number.isFinite(y))
-        throw invalid('A query in GeoJSON must be a Point. Give boxes as CSV.');
-      question = { coordinates: [x, y, x, y] };
-    });
-    yield question;
-  }
-}
-
-function unfit({ input }: Source, { name, kind }: View): InputError {
-  return new InputError(
-    { file: input.file },
-    `Its rows cannot be asked of index ${show(name)}, which holds ${kind}.`,
   );
 }

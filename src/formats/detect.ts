@@ -1,12 +1,8 @@
 import { parseJson } from '../storage/stored-index.js';
+import type { Format } from './format.js';
 import { looksGenomic } from './tables/genomic.js';
-import { isJsonObject } from './text/json-values.js';
+import { isJsonObject } from './json.js';
 import { headLines, type TextInput } from './text/text-input.js';
-
-/** The formats that can be read. `gff` covers GTF, and `geojson` covers sequences of features. */
-export type Format = 'csv' | 'tsv' | 'jsonl' | 'bed' | 'gff' | 'geojson';
-
-export const FORMATS = ['csv', 'tsv', 'jsonl', 'bed', 'gff', 'geojson'] as const;
 
 const BY_EXTENSION: [RegExp, Format][] = [
   [/\.(csv|tsv|tab)$/, 'csv'],

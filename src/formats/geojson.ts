@@ -4,7 +4,8 @@ import { parseJson } from '../storage/stored-index.js';
 import { firstJsonLine } from './detect.js';
 import { InputError, type InvalidRowOptions, locate, rejectRow } from './faults.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
-import { isJsonObject, jsonLines, type JsonRecord, jsonValues } from './text/json-values.js';
+import { isJsonObject } from './json.js';
+import { jsonLines, type JsonRecord, jsonValues } from './text/json-values.js';
 import { MAX_FEATURE_LENGTH, TextInput } from './text/text-input.js';
 
 /** A record of a GeoJSON file. A bare geometry has been wrapped as a feature, but neither has been checked. */

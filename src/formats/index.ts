@@ -1,4 +1,4 @@
-export type { Format } from './detect.js';
+export type { Format } from './format.js';
 export { type ExportFormat, exportIndex, type ExportOptions } from './export-index.js';
 export { InputError, type InvalidRowOptions } from './faults.js';
 export { readFeatures } from './geojson.js';

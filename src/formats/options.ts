@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { invalid } from '../errors.js';
-import type { Progress } from '../progress.js';
-import { progressOptions } from '../progress.js';
+import { type Progress, progressOptions } from '../progress.js';
 import { parse } from '../validate.js';
-import { type Format, FORMATS } from './detect.js';
+import { type Format, FORMATS } from './format.js';
 import type { InvalidRowOptions } from './faults.js';
 import type { DateOrder } from './keys/dates.js';
 import type { DecimalMark } from './keys/numbers.js';
 import type { KeyKind } from './keys/spelling.js';
 import { Zone } from './keys/zone.js';
+import { spellingFields } from './profile.js';
 import type { ColumnOptions } from './tables/columns.js';
 import { checkEncoding } from './text/decode.js';
 
@@ -56,12 +56,6 @@ export interface ImportReport {
 }
 
 const column = z.union([z.string().min(1), z.int().positive()]);
-
-export const spellingFields = {
-  key: z.enum(['number', 'bigint', 'date', 'ip']),
-  tz: z.string().optional(),
-  dateOrder: z.enum(['dmy', 'mdy']).optional(),
-};
 
 const readOptions = z
   .strictObject({

@@ -1,11 +1,16 @@
 import { z } from 'zod';
 import type { Json, RectangleSet } from '../index.js';
-import { FORMATS } from './detect.js';
-import { spellingFields } from './options.js';
-import { isJsonObject } from './text/json-values.js';
+import { FORMATS } from './format.js';
+import { isJsonObject } from './json.js';
 
 /** The member of an index's metadata that imports own. The others are the application's. */
 const MEMBER = 'spanlite/import';
+
+export const spellingFields = {
+  key: z.enum(['number', 'bigint', 'date', 'ip']),
+  tz: z.string().optional(),
+  dateOrder: z.enum(['dmy', 'mdy']).optional(),
+};
 
 const profileSchema = z.object({
   ...spellingFields,

@@ -1,5 +1,5 @@
 import type { Bounds, Id, Json, KeyType, RectangleEntry, SegmentEntry } from '../index.js';
-import type { Format } from './detect.js';
+import type { Format } from './format.js';
 import { InputError } from './faults.js';
 import type { KeyKind } from './keys/spelling.js';
 import { describeReading } from './notes.js';

@@ -1,7 +1,7 @@
 import { invalid, show } from '../errors.js';
 import type { Group, Id, Json } from '../index.js';
 import { checkLabel } from '../validate.js';
-import type { Format } from './detect.js';
+import type { Format } from './format.js';
 import { InputError, locate, type Place, rejectRow } from './faults.js';
 import { guessSpelling } from './keys/guess.js';
 import { type AnyKey, Keys, type Spelling } from './keys/spelling.js';

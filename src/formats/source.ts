@@ -1,4 +1,5 @@
-import { detectFormat, type Format } from './detect.js';
+import { detectFormat } from './detect.js';
+import type { Format } from './format.js';
 import { InputError } from './faults.js';
 import type { ReadOptions } from './options.js';
 import { givenKeys } from './tables/columns.js';

@@ -2,7 +2,7 @@ import type { Feature } from 'geojson';
 import type { Group, Id } from '../index.js';
 import type { AnyKey, Keys } from './keys/spelling.js';
 import type { Profile } from './profile.js';
-import { isJsonObject } from './text/json-values.js';
+import { isJsonObject } from './json.js';
 
 /** An entry or a feature, as its row was written. */
 export interface Item {

@@ -4,7 +4,7 @@ import { splitBox } from '../geo/index.js';
 import type { Rectangle } from '../index.js';
 import { guardFormula } from './spreadsheet.js';
 import { BED_COLUMNS } from './tables/genomic.js';
-import { isJsonObject } from './text/json-values.js';
+import { isJsonObject } from './json.js';
 import { dataNamesOf, type Item, type View } from './view.js';
 
 const COORDINATE_NAMES = { intervals: ['begin', 'end'], boxes: ['x1', 'y1', 'x2', 'y2'], features: [] };

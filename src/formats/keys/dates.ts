@@ -19,6 +19,8 @@ export interface Spelled {
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 );
+/** What `Date` reads rightly. It would take 30 February for a day in March. */
+const STRICT_INSTANT = /^\d{4}-\d\d-([01]\d|2[0-8])T\d\d:\d\d:\d\d(\.\d{3})?(Z|[+-]\d\d:\d\d)$/;
 const YEAR_FIRST = /^(\d{4}|[+-]\d{6})([-/.])(\d\d?)\2(\d\d?)(?!\d)/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?=T|$)/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)/;
@@ -74,6 +76,8 @@ export class DateReader {
 
   /** With `wholeDay`, a date without a time gives the last millisecond of that day. */
   read(text: string, wholeDay: boolean): Date {
+    const quick = STRICT_INSTANT.test(text) ? new Date(text) : undefined;
+    if (quick && !Number.isNaN(quick.getTime())) return quick;
     const date = spell(text);
     if (!date)
       throw invalid(`${show(text)} is not a date. Write it like 2026-01-31 or 2026-01-31T09:30:00Z.`);

@@ -23,7 +23,7 @@ export function guessSpelling(
 ): Spelling {
   const cells = cellsOf(table, columns, SAMPLE_ROWS);
   let key = given.key ?? commonestKind(cells.map(({ text }) => text));
-  const closed = given.closed ?? key === 'ip';
+  const closed = key === 'ip' || given.closed === true;
   if (key === 'date') {
     const dateOrder = given.dateOrder ?? guessDateOrder(table, columns, cells) ?? lastOrder;
     const dateOnly = cells.length > 0 && cells.every(({ text }) => !spell(text)?.time);

@@ -62,7 +62,8 @@ export class Keys {
 
   /** A number as it is, if JSON can hold it; otherwise text that `begin` or `end` reads back. */
   write(key: AnyKey, isEnd = false): string | number {
-    if (typeof key === 'number') return Number.isFinite(key) ? key : String(key);
+    // Written out in full, a large double would come back as an exact integer.
+    if (typeof key === 'number') return Math.abs(key) <= Number.MAX_SAFE_INTEGER ? key : key.toExponential();
     if (typeof key === 'bigint') return this.spelling.key === 'ip' ? formatAddress(key) : String(key);
     const text = this.#zone.format(key.getTime());
     if (!this.spelling.dateOnly || !this.#zone.isUtc) return text;

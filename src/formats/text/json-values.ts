@@ -37,10 +37,6 @@ export function* jsonValues(input: TextInput, limit: number, member?: string): G
   splitter.finish();
 }
 
-export function isJsonObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 class Splitter {
   #line = 1;
   #depth = 0;
