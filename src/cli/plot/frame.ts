@@ -25,7 +25,9 @@ const NARROWEST = 2 ** -48;
 
 /** The `limit` for `summarize`. */
 export function summaryLimit({ size, leafCount }: { size: number; leafCount: number }): number {
-  return size <= EXACT_ENTRIES ? size : Math.min(Math.ceil(leafCount * SUMMARIES_PER_LEAF), MAX_SUMMARIES);
+  if (size <= EXACT_ENTRIES) return size;
+  // Entries that await their build have no leaves yet.
+  return Math.min(Math.ceil(leafCount * SUMMARIES_PER_LEAF) || Infinity, MAX_SUMMARIES);
 }
 
 /** Frames all finite ends but the outliers, which would squeeze the rest into a few pixels. */
