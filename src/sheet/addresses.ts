@@ -24,9 +24,6 @@ import {
 } from './shapes.js';
 import { columnUnset, columnUpperBound, rowUnset, rowUpperBound } from './types.js';
 
-/** In the order in which they decide a comparison. */
-const FIELDS = ['absSheet', 'absRow', 'absColumn', 'sheet', 'row', 'column'] as const;
-
 /**
  * Whether every part is within its limits and, for an `AbsRange` or an `AbsRcRange`, the corners are in order.
  * It never throws.
@@ -125,15 +122,28 @@ function withFlags({ sheet, row, column }: Fields, absolute: boolean): Fields {
  * ranges by `first` and then `last`.
  */
 export function compare<T extends AddressOrRange>(a: T, b: T): number {
-  if (!isRange(a)) return compareAddresses(checkAddress(a as Fields), checkAddress(b as Fields));
-  const [left, right] = [checkRange(a), checkRange(b)];
-  return compareAddresses(left.first, right.first) || compareAddresses(left.last, right.last);
+  const check = (value: AddressOrRange): RangeOf<AnyAddress> =>
+    isRange(a) ? checkRange(value) : checkCells(checkAddress(value));
+  const [left, right] = [check(a), check(b)];
+  checkSameType(left.first, right.first);
+  return compareChecked(left, right);
 }
 
-function compareAddresses(a: Fields, b: Fields): number {
-  checkSameType(a, b);
-  const field = FIELDS.find((name) => a[name] !== b[name]);
-  return field ? Math.sign(Number(a[field]) - Number(b[field])) : 0;
+/** `compare` for ranges that are known to be of one type. */
+export function compareChecked(a: RangeOf<AnyAddress>, b: RangeOf<AnyAddress>): number {
+  return Math.sign(difference(a.first, b.first) || difference(a.last, b.last) || 0);
+}
+
+/** A field that both lack gives NaN, which passes on to the next as 0 does. */
+function difference(a: Fields, b: Fields): number {
+  return (
+    Number(a.absSheet) - Number(b.absSheet) ||
+    Number(a.absRow) - Number(b.absRow) ||
+    Number(a.absColumn) - Number(b.absColumn) ||
+    Number(a.sheet) - Number(b.sheet) ||
+    a.row - b.row ||
+    a.column - b.column
+  );
 }
 
 /** Whether both are of one type and agree in every field. */
@@ -144,7 +154,8 @@ export function equals<T extends AddressOrRange>(a: T, b: T): boolean {
 /** A key for a `Map` or a `Set`: the same for equal values, and different for all others. */
 export function hash(value: AddressOrRange): string {
   const { first, last } = checkCells(value);
-  const keyOf = (corner: Fields): string => FIELDS.map((name) => corner[name]).join();
+  const keyOf = ({ sheet, row, column, absSheet, absRow, absColumn }: Fields): string =>
+    [sheet, row, column, absSheet, absRow, absColumn].join();
   return isRange(value) ? `${keyOf(first)}:${keyOf(last)}` : keyOf(first);
 }
 

@@ -5,7 +5,7 @@ import { invalid, show, SpanliteError } from '../errors.js';
 import type { RectangleEntry, RectangleSet } from '../rectangle-set/rectangle-set.js';
 import type { Store } from '../store.js';
 import { checkIterable } from '../validate.js';
-import { compare, getName } from './addresses.js';
+import { compareChecked, getName } from './addresses.js';
 import { calculationOrder } from './calculation-order.js';
 import { claim, tampered } from './claim.js';
 import { allColumns, allRows, checkOneSheet, checkValid, limitsOf } from './ranges.js';
@@ -94,7 +94,7 @@ export class DirtyCellTracker {
    * They come in the order of `compare`. A modified cell is among them only if it is such a listener itself.
    */
   queryDirtyCells(modified: Cells | Iterable<Cells> = []): AbsRange[] {
-    return this.queryAndSortDirtyCells(modified).sort(compare);
+    return this.queryAndSortDirtyCells(modified).sort(compareChecked);
   }
 
   /**

@@ -57,30 +57,28 @@ export function iterateRange(
   if (bottom < 0 || right < 0) return (function* () {})();
 
   const area: Area = [matrix.position(top, left), matrix.position(bottom, right)];
-  const watch = new Watch(matrix);
-  const filled = direction === 'vertical' ? byColumn(area, watch) : byRow(area, watch);
-  return watch.over(skipEmpty ? filled : withEmptyCells(filled, area, direction));
+  const [corner] = matrix.blocks(area[0], area[0]);
+  const filled = direction === 'vertical' ? byColumn(matrix, area) : byRow(matrix, area);
+  const cells = skipEmpty ? filled : withEmptyCells(filled, area, direction);
+  return whileUnchanged(cells, corner.values[Symbol.iterator]());
 }
 
 /** The cells that are not empty. */
-function* byColumn(area: Area, watch: Watch): Generator<RangeCell> {
-  for (const { type, row: top, col: column, values } of watch.blocks(area)) {
+function* byColumn(matrix: Matrix, area: Area): Generator<RangeCell> {
+  for (const { type, row: top, col: column, values } of matrix.blocks(...area)) {
     let row = top;
     for (const value of values) yield { row: row++, column, type, value } as RangeCell;
   }
 }
 
 /** The cells that are not empty. The bands grow and shrink with how full the rows are. */
-function* byRow([start, end]: Area, watch: Watch): Generator<RangeCell> {
+function* byRow(matrix: Matrix, [start, end]: Area): Generator<RangeCell> {
   for (let row = start.row, height = Infinity; row <= end.row;) {
     height = Math.min(height, end.row - row + 1);
-    const cells = byColumn(
-      [
-        { ...start, row },
-        { ...end, row: row + height - 1 },
-      ],
-      watch,
-    );
+    const cells = byColumn(matrix, [
+      { ...start, row },
+      { ...end, row: row + height - 1 },
+    ]);
     const band: RangeCell[] = [];
     let weight = 0;
     for (const cell of cells) {
@@ -121,39 +119,23 @@ function* withEmptyCells(
   }
 }
 
-/** A walk throws `CHANGED` if its matrix changes. This extends that to a series of walks. */
-class Watch {
-  /** A walk of one cell, begun before the latest of the series and not yet finished. */
-  #witness: Iterable<unknown>;
-  /** The values of a block. A step of it is the cheap way to notice this store's own writes. */
-  readonly #probe: Iterator<unknown>;
-
-  constructor(private readonly matrix: Matrix) {
-    this.#witness = this.#walkOneCell();
-    const [block] = this.#walkOneCell();
-    this.#probe = block.values[Symbol.iterator]();
-  }
-
-  /** Begins a walk, and makes sure that it sees the state that the earlier ones saw. */
-  blocks(area: Area): ReturnType<Matrix['blocks']> {
-    const earlier = this.#witness;
+/**
+ * A walk throws `CHANGED` if its matrix changes; this extends that to a series of walks. `probe` is over the values
+ * of an earlier block, so its step throws as soon as the store has made or read a newer state.
+ */
+function* whileUnchanged(
+  cells: Iterator<RangeCell>,
+  probe: Iterator<unknown>,
+): Generator<RangeCell, void, undefined> {
+  for (;;) {
+    let step: IteratorResult<RangeCell>;
     try {
-      this.#witness = this.#walkOneCell();
-      return this.matrix.blocks(...area);
+      step = cells.next();
     } finally {
-      // If the matrix has shrunk meanwhile, this puts CHANGED in the place of OUT_OF_RANGE.
-      Array.from(earlier);
+      // If the matrix has shrunk, this also puts CHANGED in the place of OUT_OF_RANGE.
+      probe.next();
     }
-  }
-
-  *over(cells: Iterable<RangeCell>): Generator<RangeCell, void, undefined> {
-    for (const cell of cells) {
-      yield cell;
-      this.#probe.next();
-    }
-  }
-
-  #walkOneCell(): ReturnType<Matrix['blocks']> {
-    return this.matrix.blocks({ row: 0, col: 0 }, { row: 0, col: 0 });
+    if (step.done) return;
+    yield step.value;
   }
 }

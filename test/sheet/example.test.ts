@@ -1,14 +1,18 @@
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { tempPath, testStore } from '../support/stores.js';
 
 test('the invoice example recalculates in order, and again after a restart', () => {
   const path = tempPath();
-  const cwd = join(import.meta.dirname, '../..');
+  const cwd = import.meta.dirname;
+  const input = transformSync(readFileSync(join(cwd, '../../examples/sheet.ts')), { loader: 'ts' }).code;
   const run = () =>
-    execFileSync(process.execPath, ['--import', 'tsx', 'examples/sheet.ts', path], {
+    execFileSync(process.execPath, ['--input-type=module', '-', path], {
       cwd,
+      input,
       encoding: 'utf8',
     }).split('\n');
 

@@ -77,12 +77,13 @@ describe.each<RcDirection>(['horizontal', 'vertical'])('%s', (direction) => {
   });
 
   test.each([
-    [50_000, 3],
-    [2, 70_000],
-  ])('keeps the order in %i × %i cells, more than it holds at once', (rows, cols) => {
-    const matrix = testStore().matrix('m', { rows, cols, values: times(rows * cols, (i) => i) });
+    { rows: 25_000, cols: 3, width: 1 },
+    { rows: 2, cols: 5, width: 2 ** 20 },
+  ])('keeps the order in more than it holds at once: %o', ({ rows, cols, width }) => {
+    const values = times(rows * cols, (i) => (width > 1 ? String(i).padEnd(width) : i));
+    const matrix = testStore().matrix('m', { rows, cols, values });
     const expected = (i: number) => (direction === 'vertical' ? i : (i % cols) * rows + Math.floor(i / cols));
-    const found = valuesOf(iterateRange(matrix, undefined, { direction }));
+    const found = valuesOf(iterateRange(matrix, undefined, { direction })).map(Number);
     expect(found.length).toBe(rows * cols);
     expect(found.findIndex((value, i) => value !== expected(i))).toBe(-1);
   });
@@ -117,9 +118,10 @@ describe.each<RcDirection>(['horizontal', 'vertical'])('%s', (direction) => {
     const seen = new Set([found.next().value?.value]);
     testStore(path)
       .matrix('m')
-      .setColumn(
-        1,
-        times(50_000, () => 2),
+      .set(
+        0,
+        0,
+        times(100_000, () => 2),
       );
     expectError(() => {
       for (const { value } of found) seen.add(value);

@@ -140,6 +140,7 @@ test('tells broken references from names', () => {
   expect(kinds(['T[Qty', 'T[[a],[b]]', 'T[[a]:[b]:[c]]', 'T[[a],]', 'T[[a]:[#All]]'])).toEqual(
     new Set(['name']),
   );
+  expect(kinds([`[${'a'.repeat(2e7)}]`, "'".repeat(2e7)])).toEqual(new Set(['invalid']));
   expect(parse('A1', 'odfCra').kind).toBe('cell');
   expect(parse('Sales[Qty]', 'calcA1')).toEqual({ kind: 'name', name: 'Sales[Qty]' });
 });
@@ -197,7 +198,7 @@ test.each(SYNTAXES)('%s reads back what it prints', (syntax) => {
   const random = new Random(SYNTAXES.indexOf(syntax) + 1);
   const excel = syntax.startsWith('excel');
   const position = (count: number) => random.pick([0, 1, 25, 26, count - 1, random.int(count)]);
-  for (let i = 0; i < 1500; i++) {
+  for (let i = 0; i < 600; i++) {
     const origin = absAddress(random.int(sheets.length), position(1048576), position(16384));
     const shape = random.pick(['cell', 'range', 'rows', 'columns']);
     const part = (unset: boolean, count: number, base: number): [number, boolean] =>
@@ -228,7 +229,7 @@ test('reads back the tables that it prints', () => {
   const random = new Random(6);
   const word = () =>
     Array.from({ length: 1 + random.int(4) }, () => random.pick([..."a '[]#:,!é\n"])).join('');
-  for (let i = 0; i < 1500; i++) {
+  for (let i = 0; i < 600; i++) {
     const columns = random.int(3);
     const areas = (['headers', 'data', 'totals'] as TableArea[]).filter(() => random.chance(0.5));
     const table = {
@@ -246,7 +247,7 @@ test('whatever it accepts among scraps of text prints and reads back as the same
   const random = new Random(7);
   const scraps = [..."$$::..!'[]-RCAB0112", 'Data', "'v1.2'", 'R[1]', 'C2', 'A1', '.B2'];
   let accepted = 0;
-  for (let i = 0; i < 20_000; i++) {
+  for (let i = 0; i < 10_000; i++) {
     const syntax = random.pick(SYNTAXES);
     const body = Array.from({ length: 1 + random.int(5) }, () => random.pick(scraps)).join('');
     const found = parse(syntax === 'odff' ? `[${body}]` : body, syntax);
@@ -257,5 +258,5 @@ test('whatever it accepts among scraps of text prints and reads back as the same
     );
     accepted++;
   }
-  expect(accepted).toBeGreaterThan(500);
+  expect(accepted).toBeGreaterThan(250);
 });

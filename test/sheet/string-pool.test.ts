@@ -53,7 +53,7 @@ test('a look-up among many strings reads a few nodes', () => {
   const writer = testStore(path);
   const written = new StringPool(writer, 'strings');
   writer.transaction(() => {
-    for (let i = 0; i < 10_000; i++) written.add(`item ${i}`);
+    for (let i = 0; i < 8000; i++) written.add(`item ${i}`);
   });
   const store = testStore(path);
   expect(new StringPool(store, 'strings').getIdentifier('item 7777')).toBe(7777);

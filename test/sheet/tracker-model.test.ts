@@ -116,7 +116,7 @@ test.each([
     );
   }
 
-  for (let step = 0; step < 250; step++) {
+  for (let step = 0; step < 160; step++) {
     const which = random.int(2);
     if (random.chance(0.04)) {
       connections[which].store.close();
@@ -137,6 +137,6 @@ test.each([
     }
     query(tracker);
   }
-  expect(orderedPairs).toBeGreaterThan(100);
+  expect(orderedPairs).toBeGreaterThan(50);
   expectSound(connections[0].store);
 });

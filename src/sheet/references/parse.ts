@@ -25,6 +25,8 @@ interface Corner {
   cell: string;
 }
 
+/** Far beyond any formula, and short enough for the stack of the regular expressions. */
+const MAX_LENGTH = 65536;
 const QUOTED = "'([^']*(?:''[^']*)*)'";
 const EXCEL_SHEET = new RegExp(`^(?:${QUOTED}|([^'!]*))!`);
 const DOTTED_SHEET = new RegExp(String.raw`^(\$?)(?:${QUOTED}|([^'.:]*))\.`);
@@ -37,6 +39,7 @@ export function parseReference(text: string, options: ReferenceOptions = {}): Re
   if (typeof text !== 'string') throw invalid(`A reference must be a string, not ${show(text)}.`);
   const context = contextOf(options);
   if (text === '') return refuse('The reference is empty.');
+  if (text.length > MAX_LENGTH) return refuse(`${show(text)} is longer than ${MAX_LENGTH} characters.`);
   const name = findFunction(text, context.functions);
   if (name !== undefined) return { kind: 'function', name };
   const table = context.syntax === 'excelA1' && parseTable(text);
