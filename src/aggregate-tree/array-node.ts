@@ -39,6 +39,14 @@ export class Radix {
   }
 }
 
+/** A range of the values below one slot, counted from the slot's first. */
+export interface SlotRange {
+  slot: number;
+  from: number;
+  to: number;
+  isWhole: boolean;
+}
+
 /** A leaf holds values. A slot of an inner node holds a child, its summary, and an update that it has yet to get. */
 export abstract class ArrayNode extends CachedNode {
   /** The values below one full slot. */
@@ -63,6 +71,18 @@ export abstract class ArrayNode extends CachedNode {
   sizeOf(slot: number): number {
     return Math.min(this.span, this.size - slot * this.span);
   }
+
+  /** The slots that a range meets, in order. The range must not be empty. */
+  slotsIn(begin: number, end: number): SlotRange[] {
+    const ranges: SlotRange[] = [];
+    for (let slot = Math.floor(begin / this.span); slot * this.span < end; slot++) {
+      const size = this.sizeOf(slot);
+      const from = Math.max(begin - slot * this.span, 0);
+      const to = Math.min(end - slot * this.span, size);
+      ranges.push({ slot, from, to, isWhole: to - from === size });
+    }
+    return ranges;
+  }
 }
 
 export function writeHeader(node: ArrayNode, bytes: Buffer): void {
@@ -76,9 +96,9 @@ export function readHeader(radix: Radix, bytes: Buffer): { level: number; size: 
   if (bytes.length < HEADER_BYTES) return undefined;
   const level = bytes[BODY_OFFSET];
   const size = bytes.readDoubleLE(SIZE_OFFSET);
-  return Number.isSafeInteger(size) && size > 0 && size <= radix.capacity(level)
-    ? { level, size }
-    : undefined;
+  if (!(Number.isSafeInteger(size) && size > 0 && size <= radix.capacity(level))) return undefined;
+  // Math.floor gives a small integer unboxed, which spares each query a trip to memory.
+  return { level, size: Math.floor(size) };
 }
 
 export function asBuffer(view: ArrayBufferView): Buffer {

@@ -50,12 +50,20 @@ export class ArrayTree<N extends ArrayNode, Cell, Op> {
 
   root(): N {
     const { root, length } = this.index.head;
-    return this.#node(root, this.algebra.radix.rootLevel(length), length);
+    return this.node(root, this.algebra.radix.rootLevel(length), length);
   }
 
   /** A slot's child, without the slot's pending update. */
   child(node: N, slot: number): N {
-    return this.#node(node.children[slot], node.level - 1, node.sizeOf(slot));
+    return this.node(node.children[slot], node.level - 1, node.sizeOf(slot));
+  }
+
+  /** The node that belongs at this level with this size. */
+  node(id: number, level: number, size: number): N {
+    if (id === 0) return this.algebra.blank(level, size);
+    const node = this.index.nodes.get(id);
+    if (node.level !== level || node.size !== size) throw this.index.corrupt(misplaced(id));
+    return node;
   }
 
   /** Loads one leaf at a time, and holds no node between its steps. */
@@ -94,13 +102,6 @@ export class ArrayTree<N extends ArrayNode, Cell, Op> {
     const from = at % this.algebra.radix.capacity(0);
     if (op !== undefined) this.algebra.update(leaf, from, from + count, op);
     return leaf;
-  }
-
-  #node(id: number, level: number, size: number): N {
-    if (id === 0) return this.algebra.blank(level, size);
-    const node = this.index.nodes.get(id);
-    if (node.level !== level || node.size !== size) throw this.index.corrupt(misplaced(id));
-    return node;
   }
 
   #outside(what: string): SpanliteError {

@@ -62,12 +62,12 @@ export class Edit<N extends ArrayNode, Cell, Op> {
 
   #update(node: N, begin: number, end: number, op: Op): N {
     const draft = this.#algebra.copy(node, node.size);
-    const last = Math.floor((end - 1) / node.span);
-    for (let slot = Math.floor(begin / node.span); slot <= last; slot++) {
-      const size = node.sizeOf(slot);
-      const from = Math.max(begin - slot * node.span, 0);
-      const to = Math.min(end - slot * node.span, size);
-      if (to - from === size) this.#algebra.update(draft, slot, slot + 1, op);
+    if (node.level === 0) {
+      this.#algebra.update(draft, begin, end, op);
+      return draft;
+    }
+    for (const { slot, from, to, isWhole } of node.slotsIn(begin, end)) {
+      if (isWhole) this.#algebra.update(draft, slot, slot + 1, op);
       else this.#attach(draft, slot, this.#update(this.#updatedChild(node, slot), from, to, op));
     }
     return draft;

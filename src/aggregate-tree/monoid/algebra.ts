@@ -97,6 +97,7 @@ export class MonoidAlgebra implements Algebra<MonoidNode, string, string> {
         encodeValue(this.#slotValue(node, slot));
       }
     }
+    if (node.level > 0) node.checkSize();
   }
 
   pending(node: MonoidNode, slot: number): string | undefined {
@@ -119,11 +120,10 @@ export class MonoidAlgebra implements Algebra<MonoidNode, string, string> {
 
   /** Merges the values of a range that is not empty, from left to right. `tree` finds the children. */
   fold(tree: TextTree, node: MonoidNode, begin: number, end: number): unknown {
-    return this.#mergeAll(Math.floor(begin / node.span), Math.floor((end - 1) / node.span) + 1, (slot) => {
-      const size = node.sizeOf(slot);
-      const from = Math.max(begin - slot * node.span, 0);
-      const to = Math.min(end - slot * node.span, size);
-      if (to - from === size) return this.#slotValue(node, slot);
+    const ranges = node.slotsIn(begin, end);
+    return this.#mergeAll(ranges.length, (i) => {
+      const { slot, from, to, isWhole } = ranges[i];
+      if (isWhole) return this.#slotValue(node, slot);
       const value =
         node.children[slot] === 0
           ? decodeValue(this.#repeatedFill(to - from))
@@ -146,12 +146,12 @@ export class MonoidAlgebra implements Algebra<MonoidNode, string, string> {
   }
 
   #summaryOf(node: MonoidNode): string {
-    return encodeValue(this.#mergeAll(0, node.count, (slot) => this.#slotValue(node, slot)));
+    return encodeValue(this.#mergeAll(node.count, (slot) => this.#slotValue(node, slot)));
   }
 
-  #mergeAll(from: number, to: number, valueOf: (slot: number) => unknown): unknown {
-    let merged = valueOf(from);
-    for (let slot = from + 1; slot < to; slot++) merged = this.monoid.merge(merged, valueOf(slot));
+  #mergeAll(count: number, valueOf: (i: number) => unknown): unknown {
+    let merged = valueOf(0);
+    for (let i = 1; i < count; i++) merged = this.monoid.merge(merged, valueOf(i));
     return merged;
   }
 

@@ -1,46 +1,102 @@
 /*
- * A node's digest is what queries read: the summary of each part (a slot with its pending update, or a run of
- * a leaf), and running totals from both ends. It is made at the first query and never stored.
- *
- * It is laid out in columns. One that begins at `column` begins at `column * node.parts` in the array.
+ * A digest is what a query reads of a node: one aggregate for each part, which is a slot with its pending update
+ * or a run of a leaf. It is made at the first query and never stored. What a query needs of a part lies together,
+ * because on a large array its time goes into waiting for memory.
  */
-import { DIGEST_WIDTH, MAX, NEGATED_MIN, type NumberNode, RUN, SUMMARY_WIDTH, TOTAL } from './node.js';
-import { summarizeSlot, summarizeValues } from './summary.js';
-import { Total, TOTAL_WIDTH } from './total.js';
+import {
+  ASSIGNS,
+  DIGEST_WIDTH,
+  MAX,
+  NEGATED_MIN,
+  type NumberNode,
+  PENDING,
+  SLOT_WIDTH,
+  SUMMARY_WIDTH,
+  TOTAL,
+} from './node.js';
+import { Precise } from './precise.js';
+import { scanGreatest, summarizeSlot } from './summary.js';
+import { Total } from './total.js';
 
-/** The total of a part and all before it. */
-export const TOTAL_UP_TO = SUMMARY_WIDTH;
-/** The total of a part and all after it. A difference of two totals would not do: it is spoilt by values outside. */
-export const TOTAL_FROM = TOTAL_UP_TO + TOTAL_WIDTH;
+/** Two doubles each: the aggregate of the part, of all parts before it, and of all parts after it. */
+export const OWN = 0;
+export const BEFORE = 2;
+export const AFTER = 4;
+/** A slot's child, or 0 if its values are all the same. */
+export const CHILD = 6;
+/** The high part of the add that is pending above that child. */
+export const ADDED = 7;
 
 const row = new Float64Array(SUMMARY_WIDTH);
-const running = new Total();
+const own = new Precise();
+const running = new Precise();
+const total = new Total();
 
-export function digestOf(node: NumberNode): Float64Array {
-  return (node.digest ??= makeDigest(node));
+/** The greatest values if `sign` is 1, and the least ones negated if it is -1. */
+export function extremesOf(node: NumberNode, sign: number): number[] {
+  return sign > 0 ? (node.maxima ??= digestExtremes(node, 1)) : (node.minima ??= digestExtremes(node, -1));
 }
 
-function makeDigest(node: NumberNode): Float64Array {
-  const { parts, partSpan, size } = node;
-  const digest = new Float64Array(DIGEST_WIDTH * parts);
-  const sizeOf = (part: number): number => Math.min(partSpan, size - part * partSpan);
-  const copyColumn = (column: number, width: number, part: number): void => {
-    for (let i = 0; i < width; i++) digest[column * parts + width * part + i] = row[column + i];
-  };
+export function sumsOf(node: NumberNode): number[] {
+  return (node.sums ??= digestSums(node));
+}
 
-  running.reset();
-  for (let part = 0; part < parts; part++) {
-    if (node.level === 0) summarizeValues(node, part * RUN, part * RUN + sizeOf(part), row);
-    else summarizeSlot(node, part, row);
-    copyColumn(MAX, 2, part);
-    copyColumn(NEGATED_MIN, 2, part);
-    copyColumn(TOTAL, TOTAL_WIDTH, part);
-    running.mergeStored(row, TOTAL, sizeOf(part)).store(digest, TOTAL_UP_TO * parts + TOTAL_WIDTH * part);
+/** Whether all values below a slot of an inner node are the same, so that its child need not be read. */
+export function isUniform(node: NumberNode, slot: number): boolean {
+  return node.children[slot] === 0 || node.numbers[slot * SLOT_WIDTH + ASSIGNS] === 1;
+}
+
+function digestExtremes(node: NumberNode, sign: number): number[] {
+  const column = sign > 0 ? MAX : NEGATED_MIN;
+  const measure = (part: number, begin: number, end: number): void => {
+    if (node.level === 0) return scanGreatest(node, begin, end, sign, own);
+    summarizeSlot(node, part, row);
+    own.set(row[column], row[column + 1]);
+  };
+  return digest(node, -Infinity, measure, (high, low) => running.raise(high, low));
+}
+
+function digestSums(node: NumberNode): number[] {
+  const measure = (part: number, begin: number, end: number): void => {
+    if (node.level === 0) {
+      total.scan(node.numbers, node.lows, begin, end);
+    } else {
+      summarizeSlot(node, part, row);
+      total.reset().mergeStored(row, TOTAL, end - begin);
+    }
+    total.dropPivot();
+    own.set(total.high, total.low);
+  };
+  return digest(node, 0, measure, (high, low) => running.add(high, low));
+}
+
+/** `measure` sets `own` to a part's aggregate, and `include` takes one into `running`. */
+function digest(
+  node: NumberNode,
+  identity: number,
+  measure: (part: number, begin: number, end: number) => void,
+  include: (high: number, low: number) => void,
+): number[] {
+  const { parts, partSpan, size } = node;
+  // Starting with a fraction makes V8 keep every digest as an array of unboxed doubles.
+  const result = new Array<number>(DIGEST_WIDTH * parts).fill(0.5);
+  running.set(identity, 0);
+  for (let part = 0, at = 0; part < parts; part++, at += DIGEST_WIDTH) {
+    measure(part, part * partSpan, Math.min((part + 1) * partSpan, size));
+    result[at + OWN] = own.high;
+    result[at + OWN + 1] = own.low;
+    result[at + BEFORE] = running.high;
+    result[at + BEFORE + 1] = running.low;
+    include(own.high, own.low);
+    const hasChild = node.level > 0 && !isUniform(node, part);
+    result[at + CHILD] = hasChild ? node.children[part] : 0;
+    result[at + ADDED] = hasChild ? node.numbers[part * SLOT_WIDTH + PENDING] : 0;
   }
-  running.reset();
-  for (let part = parts - 1; part >= 0; part--) {
-    running.mergeStored(digest, TOTAL * parts + TOTAL_WIDTH * part, sizeOf(part));
-    running.store(digest, TOTAL_FROM * parts + TOTAL_WIDTH * part);
+  running.set(identity, 0);
+  for (let at = result.length - DIGEST_WIDTH; at >= 0; at -= DIGEST_WIDTH) {
+    result[at + AFTER] = running.high;
+    result[at + AFTER + 1] = running.low;
+    include(result[at + OWN], result[at + OWN + 1]);
   }
-  return digest;
+  return result;
 }

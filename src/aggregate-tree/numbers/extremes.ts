@@ -1,8 +1,8 @@
 // Pending adds are applied on the way up, oldest first, by every query alike. So all of them round alike.
 import type { NumberTree, NumberUpdate } from './algebra.js';
-import { digestOf } from './digest.js';
-import { ASSIGNS, MAX, NEGATED_MIN, type NumberNode, PENDING, SLOT_WIDTH } from './node.js';
-import { Precise } from './precise.js';
+import { ADDED, AFTER, BEFORE, CHILD, extremesOf, isUniform, OWN } from './digest.js';
+import { ASSIGNS, DIGEST_WIDTH, MAX, type NumberNode, PENDING, SLOT_WIDTH } from './node.js';
+import { exceeds, Precise } from './precise.js';
 import { scanGreatest } from './summary.js';
 
 /** Where each step of a query leaves its result. */
@@ -23,11 +23,6 @@ export function minOf(tree: NumberTree, begin: number, end: number): number {
 export function valueAt(tree: NumberTree, index: number): number {
   findValue(tree, tree.root(), index);
   return found.high;
-}
-
-/** Whether all values below a slot of an inner node are the same, so that its child need not be read. */
-export function isUniform(node: NumberNode, slot: number): boolean {
-  return node.children[slot] === 0 || node.numbers[slot * SLOT_WIDTH + ASSIGNS] === 1;
 }
 
 /** Sets `result` to the value of a uniform slot. */
@@ -53,44 +48,49 @@ function findValue(tree: NumberTree, node: NumberNode, index: number): void {
 
 function addPending({ numbers }: NumberNode, slot: number, sign: number): void {
   const at = slot * SLOT_WIDTH + PENDING;
-  if (numbers[at] !== 0) found.add(sign * numbers[at], sign * numbers[at + 1]);
+  found.add(sign * numbers[at], sign * numbers[at + 1]);
 }
 
 /** Finds the greatest of the values multiplied by `sign`. */
 function findGreatest(tree: NumberTree, node: NumberNode, begin: number, end: number, sign: number): void {
-  const { parts, partSpan } = node;
-  const digest = digestOf(node);
-  const column = (sign > 0 ? MAX : NEGATED_MIN) * parts;
-  const first = Math.floor(begin / partSpan);
-  const last = Math.floor((end - 1) / partSpan);
+  const { partSpan } = node;
+  const digest = extremesOf(node, sign);
+  let first = Math.floor(begin / partSpan);
+  let last = Math.floor((end - 1) / partSpan);
 
-  let high = -Infinity;
-  let low = 0;
-  for (let at = column + 2 * first + 2; at < column + 2 * last; at += 2) {
-    if (digest[at] >= high && (digest[at] > high || digest[at + 1] > low)) {
-      high = digest[at];
-      low = digest[at + 1];
+  // First all but the parts at the ends. Where the range reaches an end of the node, the digest has them ready.
+  let best = -1;
+  if (begin === 0) {
+    best = last * DIGEST_WIDTH + BEFORE;
+    first = last;
+  } else if (end === node.size) {
+    best = first * DIGEST_WIDTH + AFTER;
+    last = first;
+  } else {
+    for (let at = (first + 1) * DIGEST_WIDTH + OWN; at < last * DIGEST_WIDTH; at += DIGEST_WIDTH) {
+      if (best < 0 || exceeds(digest[at], digest[at + 1], digest[best], digest[best + 1])) best = at;
     }
   }
-  // The parts at the two ends are entered only if they could hold something greater.
+  let high = best < 0 ? -Infinity : digest[best];
+  let low = best < 0 ? 0 : digest[best + 1];
+
+  // A part at an end is entered only if it could hold something greater.
   for (let part = first; part <= last; part += last - first || 1) {
-    const at = column + 2 * part;
-    if (digest[at] < high || (digest[at] === high && digest[at + 1] <= low)) continue;
+    const at = part * DIGEST_WIDTH;
+    if (!exceeds(digest[at + OWN], digest[at + OWN + 1], high, low)) continue;
     const start = part * partSpan;
     const size = Math.min(partSpan, node.size - start);
     const from = Math.max(begin - start, 0);
     const to = Math.min(end - start, size);
     if (node.level === 0) {
       scanGreatest(node, start + from, start + to, sign, found);
-    } else if (to - from === size || isUniform(node, part)) {
-      found.set(digest[at], digest[at + 1]);
+    } else if (to - from === size || digest[at + CHILD] === 0) {
+      found.set(digest[at + OWN], digest[at + OWN + 1]);
     } else {
-      findGreatest(tree, tree.child(node, part), from, to, sign);
-      addPending(node, part, sign);
+      findGreatest(tree, tree.node(digest[at + CHILD], node.level - 1, size), from, to, sign);
+      if (digest[at + ADDED] !== 0) addPending(node, part, sign);
     }
-    found.raise(high, low);
-    high = found.high;
-    low = found.low;
+    if (exceeds(found.high, found.low, high, low)) ({ high, low } = found);
   }
   found.set(high, low);
 }
@@ -109,9 +109,9 @@ export function firstAtLeast(tree: NumberTree, least: number, from: number): num
         if (reaches(node.numbers[i], node.lows ? node.lows[i] : 0)) return i;
       return -1;
     }
-    const digest = digestOf(node);
+    const digest = extremesOf(node, 1);
     for (let slot = Math.floor(begin / node.span); slot < node.count; slot++) {
-      const at = MAX * node.count + 2 * slot;
+      const at = slot * DIGEST_WIDTH + OWN;
       if (!reaches(digest[at], digest[at + 1])) continue;
       const start = slot * node.span;
       if (isUniform(node, slot)) return Math.max(begin, start);

@@ -20,42 +20,42 @@ export const ASSIGNS = 9;
 export const SLOT_WIDTH = 10;
 
 /** A query takes a leaf's values in runs of this many. */
-export const RUN = 31;
+export const RUN = 62;
 /** The doubles that a digest has for each slot or run. */
-export const DIGEST_WIDTH = 13;
+export const DIGEST_WIDTH = 8;
 
-const LEAF_SIZE = 16 * RUN;
+const LEAF_SIZE = 8 * RUN;
 const FANOUT = 48;
 
 /** Either kind of node fills a page. A leaf with low parts fills two. */
 export const numberRadix = new Radix(LEAF_SIZE, FANOUT);
 
 export class NumberNode extends ArrayNode {
+  /** The values in a full part: a slot, or a run of a leaf. */
+  readonly partSpan: number;
   /** A leaf's values, or an inner node's slots. */
   readonly numbers: Float64Array;
   /** The low parts of a leaf's values, unless all are zero. */
   lows: Float64Array | undefined = undefined;
-  /** See `digest.ts`. A node in the cache never changes, so this never goes stale. */
-  digest: Float64Array | undefined = undefined;
+  /** See `digest.ts`. A node in the cache never changes, so these never go stale. */
+  sums: number[] | undefined = undefined;
+  maxima: number[] | undefined = undefined;
+  minima: number[] | undefined = undefined;
 
   constructor(level: number, size: number, numbers?: Float64Array) {
     super(numberRadix, level, size);
+    this.partSpan = level === 0 ? RUN : this.span;
     this.numbers = numbers ?? new Float64Array(level === 0 ? size : this.count * SLOT_WIDTH);
   }
 
-  /** The number of slots, or of runs in a leaf. */
   get parts(): number {
-    return this.level === 0 ? Math.ceil(this.size / RUN) : this.count;
+    return Math.ceil(this.size / this.partSpan);
   }
 
-  /** The values in a full part. */
-  get partSpan(): number {
-    return this.level === 0 ? RUN : this.span;
-  }
-
+  /** With room for all three digests. */
   byteSize(): number {
     const stored = this.numbers.byteLength + (this.lows?.byteLength ?? 0) + this.children.byteLength;
-    return stored + 8 * DIGEST_WIDTH * this.parts;
+    return stored + 3 * 8 * DIGEST_WIDTH * this.parts;
   }
 }
 

@@ -4,6 +4,10 @@ export function roundingOf(a: number, b: number, sum: number): number {
   return a - (sum - partOfB) + (b - partOfB);
 }
 
+export function exceeds(high: number, low: number, otherHigh: number, otherLow: number): boolean {
+  return high > otherHigh || (high === otherHigh && low > otherLow);
+}
+
 /**
  * A number as two doubles: the nearest one, and what is left over.
  *
@@ -36,7 +40,7 @@ export class Precise {
 
   /** Becomes the greater of itself and the other. */
   raise(high: number, low: number): void {
-    if (high > this.high || (high === this.high && low > this.low)) this.set(high, low);
+    if (exceeds(high, low, this.high, this.low)) this.set(high, low);
   }
 
   store(row: Float64Array, at: number): void {

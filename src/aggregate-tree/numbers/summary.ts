@@ -48,7 +48,7 @@ export function summarizeValues(leaf: NumberNode, from: number, to: number, row:
 export function summarizeRepeated(high: number, low: number, count: number, row: Float64Array): void {
   extreme.set(high, low).store(row, MAX);
   extreme.set(-high, -low).store(row, NEGATED_MIN);
-  total.reset(0, count).shift(high, low).store(row, TOTAL);
+  total.reset(count).shift(high, low).store(row, TOTAL);
 }
 
 /** Unlike the slot's own summary, this one includes its pending update. */

@@ -1,8 +1,5 @@
 import { Precise, roundingOf } from './precise.js';
 
-/** The doubles that `store` writes. */
-export const TOTAL_WIDTH = 3;
-
 /** Values this close to each other, for their size, are summed as distances from the first. */
 const CLOSE = 2 ** -10;
 const SPLITTER = 2 ** 27 + 1;
@@ -21,9 +18,9 @@ export class Total {
   low = 0;
   count = 0;
 
-  /** Starts again with `count` values that are all `pivot`. */
-  reset(pivot = 0, count = 0): this {
-    this.pivot = pivot;
+  /** Starts again with `count` zeros. */
+  reset(count = 0): this {
+    this.pivot = 0;
     this.high = this.low = 0;
     this.count = count;
     return this;
@@ -45,10 +42,11 @@ export class Total {
       low += roundingOf(high, term, sum);
       high = sum;
     }
-    this.reset(pivot, to - from);
+    this.pivot = pivot;
+    this.count = to - from;
     this.high = high;
     this.low = low;
-    if (lows) for (let i = from; i < to; i++) this.#add(lows[i]);
+    if (lows) for (let i = from; i < to; i++) this.add(lows[i]);
     return this;
   }
 
@@ -62,7 +60,7 @@ export class Total {
     } else if (pivot !== this.pivot) {
       this.#addDistance(pivot, this.pivot, count);
     }
-    this.#add(high);
+    this.add(high);
     this.low += low;
     this.count += count;
     return this;
@@ -77,7 +75,7 @@ export class Total {
   shift(high: number, low: number): this {
     if (high === 0) return this;
     this.pivot = shifted.set(this.pivot, 0).add(high, low).high;
-    this.#addProduct(shifted.low, this.count);
+    this.addProduct(shifted.low, this.count);
     return this;
   }
 
@@ -87,27 +85,26 @@ export class Total {
     row[at + 2] = this.low;
   }
 
+  /** Moves the whole sum into `high` and `low`. */
+  dropPivot(): void {
+    this.addProduct(this.pivot, this.count);
+    this.pivot = 0;
+  }
+
   /** The sum as one double. */
   round(): number {
-    this.#addProduct(this.pivot, this.count);
-    this.pivot = 0;
+    this.dropPivot();
     return this.high + this.low;
   }
 
-  #add(term: number): void {
+  add(term: number): void {
     const sum = this.high + term;
     this.low += roundingOf(this.high, term, sum);
     this.high = sum;
   }
 
-  #addDistance(value: number, pivot: number, count: number): void {
-    const distance = value - pivot;
-    this.#addProduct(distance, count);
-    this.#addProduct(roundingOf(value, -pivot, distance), count);
-  }
-
   /** Dekker's product: halves of 26 bits multiply without rounding. */
-  #addProduct(value: number, count: number): void {
+  addProduct(value: number, count: number): void {
     if (value === 0) return;
     const product = value * count;
     const scale = Math.abs(value) > 1e290 ? 2 ** 32 : 1;
@@ -115,9 +112,15 @@ export class Total {
     const valueLow = value - valueHigh;
     const countHigh = upperHalf(count);
     const countLow = count - countHigh;
-    this.#add(product);
+    this.add(product);
     this.low +=
       valueHigh * countHigh - product + valueHigh * countLow + valueLow * countHigh + valueLow * countLow;
+  }
+
+  #addDistance(value: number, pivot: number, count: number): void {
+    const distance = value - pivot;
+    this.addProduct(distance, count);
+    this.addProduct(roundingOf(value, -pivot, distance), count);
   }
 }
 
