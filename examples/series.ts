@@ -24,7 +24,9 @@ function draw(title: string, series: AggregateTree, begin: number, end: number):
   const bars = series
     .buckets(begin, end, COLUMNS)
     .map((bucket) => BARS[Math.round(((bucket.max - min) / (max - min || 1)) * (BARS.length - 1))]);
-  console.log(`${title.padEnd(8)}${bars.join('')}  ${min.toFixed(1)} to ${max.toFixed(1)} °C, mean ${mean.toFixed(1)}`);
+  console.log(
+    `${title.padEnd(8)}${bars.join('')}  ${min.toFixed(1)} to ${max.toFixed(1)} °C, mean ${mean.toFixed(1)}`,
+  );
 }
 
 // With a path in place of ':memory:', the series outlives the process.

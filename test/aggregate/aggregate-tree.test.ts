@@ -237,7 +237,14 @@ describe('bad input', () => {
     expectError(() => tree.build(late(() => tree.get(0))), 'BUSY');
     const controller = new AbortController();
     const options = { signal: controller.signal, onProgress: () => controller.abort() };
-    expectError(() => tree.build(late(Date.now), options), 'ABORTED');
+    expectError(
+      () =>
+        tree.build(
+          late(() => 0),
+          options,
+        ),
+      'ABORTED',
+    );
     expect([...tree.values()]).toEqual([1, 2, 3]);
   });
 });
