@@ -1,6 +1,7 @@
 import { counted } from './faults.js';
 import type { RowReader } from './row-reader.js';
 
+const TOTAL = /^((grand )?totals?|sum):?$/i;
 const KEY_NAMES = { number: 'numbers', bigint: 'exact integers', date: 'dates', ip: 'IP addresses' };
 const DELIMITER_NAMES: Record<string, string> = {
   ';': ' with semicolons',
@@ -60,6 +61,8 @@ export function describeReading(reader: RowReader): string[] {
       isInterval &&
       !closed &&
       `${zeroLength} zero length. Each is stored as a point.`,
+    TOTAL.test(reader.lastStored?.cells[0] ?? '') &&
+      `The last row, on line ${reader.lastStored?.line}, looks like a total and was read like any other. Remove it if it is one.`,
     counts.open > 0 && `${counted(counts.open, 'row has', 'rows have')} an open end.`,
     counts.wrapped > 0 &&
       `${counted(counts.wrapped, 'box has', 'boxes have')} west above east, and so cross 180°.`,

@@ -57,6 +57,7 @@ export class RowReader implements Iterable<ParsedRow> {
   readonly isGeographic: boolean;
   /** What the rows so far were like. `adjoining` ones begin at 1 past the end of the row before. */
   readonly counts = { rows: 0, invalid: 0, zeroLength: 0, open: 0, wrapped: 0, adjoining: 0 };
+  lastStored: Row | undefined;
 
   readonly #readData: DataReader | undefined;
   readonly #hasIntegerIds: boolean;
@@ -114,6 +115,7 @@ export class RowReader implements Iterable<ParsedRow> {
         this.counts.invalid++;
         continue;
       }
+      this.lastStored = row;
       yield parsed;
     }
   }
@@ -143,6 +145,7 @@ export class RowReader implements Iterable<ParsedRow> {
       dateOrder,
       decimal,
       mayRound: isPlane || isQueried || key === 'number',
+      takesSerials: key === 'date',
       takesAddresses: !isPlane && isQueried,
     };
     return guessSpelling(this.table, [...new Set(this.keyColumns)], given, known?.dateOrder);
@@ -180,7 +183,8 @@ export class RowReader implements Iterable<ParsedRow> {
 
   #cell(row: Row, column: number): string {
     this.#column = column;
-    return row.cells[column]?.trim() ?? '';
+    const text = row.cells[column]?.trim() ?? '';
+    return this.table.isExport ? unguardFormula(text) : text;
   }
 
   #label(row: Row, column: number | undefined, what: 'id' | 'group'): string | number | undefined {

@@ -29,6 +29,9 @@ const NAME_AND_DAY = /^([a-z]{3,9})\.?[ -](\d\d?)(?:st|nd|rd|th)?,?[ -](\d{4}|\d
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 const TIME =
   /^(?:T|:|,?\s+(?:at )?)(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?)?\s*(?:([ap])\.?m\.?)?\s*(.*)$/i;
+/** A date that lost its format in a spreadsheet: days since 30 December 1899. Five digits are 1927 to 2173. */
+export const SERIAL_DAY = /^(\d{5})(?:[.,](\d+))?$/;
+const SERIAL_EPOCH = Date.UTC(1899, 11, 30);
 /** The calendar repeats after 400 years. */
 const ERA = 146_097 * DAY;
 
@@ -56,6 +59,14 @@ export function spell(whole: string): Spelled | undefined {
   return undefined;
 }
 
+function spellSerial(text: string): Spelled | undefined {
+  const [, days, fraction] = SERIAL_DAY.exec(text) ?? [];
+  if (days === undefined) return undefined;
+  // Spreadsheets write too few digits for anything finer than seconds.
+  const seconds = Math.round((Number(`${days}.${fraction ?? 0}`) * DAY) / 1000);
+  return spell(new Date(SERIAL_EPOCH + seconds * 1000).toISOString().slice(0, fraction ? 19 : 10));
+}
+
 /** The only order in which the date exists, if there is just one. */
 export function orderOf({ unordered, month, day }: Spelled): DateOrder | undefined {
   if (!unordered || month > 12 === day > 12) return undefined;
@@ -72,13 +83,14 @@ export class DateReader {
   constructor(
     private readonly zone: Zone,
     private readonly order: DateOrder | undefined,
+    private readonly takesSerials: boolean,
   ) {}
 
   /** With `wholeDay`, a date without a time gives the last millisecond of that day. */
   read(text: string, wholeDay: boolean): Date {
     const quick = STRICT_INSTANT.test(text) ? new Date(text) : undefined;
     if (quick && !Number.isNaN(quick.getTime())) return quick;
-    const date = spell(text);
+    const date = spell(text) ?? (this.takesSerials ? spellSerial(text) : undefined);
     if (!date)
       throw invalid(`${show(text)} is not a date. Write it like 2026-01-31 or 2026-01-31T09:30:00Z.`);
     const midnight = this.#midnight(date, text);

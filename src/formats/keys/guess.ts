@@ -1,12 +1,14 @@
 import { show } from '../../errors.js';
 import { InputError } from '../faults.js';
 import { placeOf, type Row, SAMPLE_ROWS, type Table } from '../tables/table.js';
-import { type DateOrder, orderOf, spell } from './dates.js';
+import { type DateOrder, orderOf, SERIAL_DAY, spell } from './dates.js';
 import { type DecimalMark, isWideInteger, marksOf, plainNumber } from './numbers.js';
 import { type KeyKind, kindOf, type Spelling } from './spelling.js';
 
 /** A sorted log can have very many rows before its first day after the 12th. */
 const DATE_ORDER_ROWS = 200_000;
+
+const COMPACT_DAY = /^[12]\d{3}(0[1-9]|1[0-2])[0-3]\d$/;
 
 interface Cell {
   text: string;
@@ -22,14 +24,15 @@ export function guessSpelling(
   lastOrder?: DateOrder,
 ): Spelling {
   const cells = cellsOf(table, columns, SAMPLE_ROWS);
-  let key = given.key ?? commonestKind(cells.map(({ text }) => text));
+  let key = given.key ?? guessKind(table, cells);
   const closed = key === 'ip' || given.closed === true;
+  const decimal = given.decimal ?? guessMark(table, key === 'date' || key === 'ip' ? [] : cells);
   if (key === 'date') {
     const dateOrder = given.dateOrder ?? guessDateOrder(table, columns, cells) ?? lastOrder;
-    const dateOnly = cells.length > 0 && cells.every(({ text }) => !spell(text)?.time);
-    return { ...given, key, closed, dateOrder, dateOnly };
+    const dateOnly =
+      cells.length > 0 && cells.every(({ text }) => !(spell(text)?.time ?? /^\d+[.,]/.test(text)));
+    return { ...given, key, closed, decimal, dateOrder, dateOnly };
   }
-  const decimal = given.decimal ?? (key === 'ip' ? 'point' : guessMark(table, cells));
   if (
     !given.key &&
     key === 'number' &&
@@ -44,6 +47,20 @@ function cellsOf(table: Table, columns: number[], rows: number): Cell[] {
     .peek(rows)
     .flatMap((row) => columns.map((column) => ({ text: row.cells[column]?.trim() ?? '', row, column })))
     .filter(({ text }) => text !== '');
+}
+
+/** Dates may be written as numbers, which only the name of their column gives away. */
+function guessKind(table: Table, cells: Cell[]): KeyKind {
+  const kind = commonestKind(cells.map(({ text }) => text));
+  const inDateColumns = cells.every(({ column }) => /date|datum/i.test(table.names[column]));
+  if (kind !== 'number' || cells.length === 0 || !inDateColumns) return kind;
+  if (cells.every(({ text }) => COMPACT_DAY.test(text))) return 'date';
+  if (!cells.every(({ text }) => SERIAL_DAY.test(text))) return kind;
+  const [{ text, row, column }] = cells;
+  throw new InputError(
+    placeOf(table, row, column),
+    `${show(text)} may be a spreadsheet's count of days since 1900. Pass --key date if it is, or else --key number.`,
+  );
 }
 
 function commonestKind(texts: string[]): KeyKind {

@@ -20,6 +20,8 @@ export interface Spelling {
   dateOnly?: boolean;
   /** Integers past 2^53 may be rounded. */
   mayRound?: boolean;
+  /** A number stands for a day, as spreadsheets count them. */
+  takesSerials?: boolean;
   /** An address stands for its integer, as in a table of integer ranges. */
   takesAddresses?: boolean;
 }
@@ -45,7 +47,7 @@ export class Keys {
   constructor(readonly spelling: Spelling) {
     this.#zone = new Zone(spelling.tz);
     this.#mark = spelling.decimal ?? 'point';
-    this.dates = new DateReader(this.#zone, spelling.dateOrder);
+    this.dates = new DateReader(this.#zone, spelling.dateOrder, spelling.takesSerials ?? false);
   }
 
   /** The first key that the text names. */

@@ -1,0 +1,26 @@
+import { writeFileSync } from 'node:fs';
+import { readEntries, type ReadOptions } from 'spanlite/formats';
+import { tempPath } from '../support/stores.js';
+
+export function fileOf(name: string, contents: string | Uint8Array) {
+  const path = tempPath(name);
+  writeFileSync(path, contents);
+  return path;
+}
+
+export function read(name: string, contents: string | Uint8Array, options?: ReadOptions) {
+  return [...readEntries(fileOf(name, contents), options)] as Record<string, unknown>[];
+}
+
+/** The coordinates of each row of a CSV text. */
+export function keysOf(contents: string, options?: ReadOptions) {
+  return read('rows.csv', contents, options).map(({ begin, end, x1, y1, x2, y2 }) =>
+    (begin === undefined ? [x1, y1, x2, y2] : [begin, end]).map((key) =>
+      key instanceof Date ? key.toISOString() : key,
+    ),
+  );
+}
+
+export function point(x: number, y: number, more: object = {}) {
+  return { type: 'Feature', properties: {}, geometry: { type: 'Point', coordinates: [x, y] }, ...more };
+}
