@@ -56,19 +56,23 @@ export class BlockValues implements CellValues<CellValue, ValueList> {
     this.#end = end;
   }
 
-  *chunks(): Generator<ValueList, void, undefined> {
+  chunks(): Generator<ValueList, void, undefined> {
+    return this.#chunks(false);
+  }
+
+  [Symbol.iterator](): Iterator<CellValue> {
+    return new ValueIterator(this.#matrix, this.#chunks(true));
+  }
+
+  *#chunks(reuse: boolean): Generator<ValueList, void, undefined> {
+    let spare: ArrayBuffer | undefined;
     for (let at = this.#start; at < this.#end;) {
-      const chunk = this.#matrix.read((stored) =>
-        readChunk(stored, at, Math.min(at + CHUNK_CELLS, this.#end)),
-      );
+      if (reuse && this.#end - at > CHUNK_CELLS) spare ??= new ArrayBuffer(8 * CHUNK_CELLS);
+      const chunk = this.#matrix.read((stored) => gather(runsOfChunk(stored, at, this.#end), spare));
       at += chunk.length;
       yield chunk;
     }
     this.#matrix.checkOwnWrites();
-  }
-
-  [Symbol.iterator](): Iterator<CellValue> {
-    return new ValueIterator(this.#matrix, this.chunks());
   }
 }
 
@@ -85,7 +89,8 @@ class ValueIterator implements Iterator<CellValue> {
   next(): IteratorResult<CellValue> {
     this.matrix.checkOwnWrites();
     const done = this.#at === this.#chunk.length && !this.#refill();
-    return { done, value: done ? undefined : this.#chunk[this.#at++] } as IteratorResult<CellValue>;
+    // With undefined as the last value, V8 would box every number.
+    return { done, value: done ? 0 : this.#chunk[this.#at++] };
   }
 
   #refill(): boolean {
@@ -97,14 +102,17 @@ class ValueIterator implements Iterator<CellValue> {
   }
 }
 
-function readChunk(matrix: StoredMatrix, start: number, end: number): ValueList {
+function runsOfChunk(matrix: StoredMatrix, start: number, end: number): Run[] {
   const cursor = new Cursor(matrix);
   const runs: Run[] = [];
-  for (let at = start, bytes = 0; at < end && bytes < CHUNK_BYTES;) {
+  const limit = Math.min(start + CHUNK_CELLS, end);
+  for (let at = start, bytes = 0; at < limit && bytes < CHUNK_BYTES;) {
     const run = cursor.at(at);
-    runs.push(run.start === at && run.end <= end ? run : cut(run, at, Math.min(run.end, end)));
+    // To cut a list is to copy it twice, so leave it for the next chunk.
+    if (at > start && Math.min(run.end, end) > limit) break;
+    runs.push(run.start === at && run.end <= limit ? run : cut(run, at, Math.min(run.end, limit)));
     bytes += run.bytes;
     at = run.end;
   }
-  return gather(runs);
+  return runs;
 }

@@ -28,6 +28,7 @@ import {
   Leaf,
   type MatrixNode,
   MAX_LEVEL,
+  SLAB_CAPACITY,
 } from './node.js';
 import { CELL_TYPES, list, repeat, type Run, type ValueList } from './run.js';
 import type { CellType } from './types.js';
@@ -45,8 +46,8 @@ export const matrixCodec: NodeCodec<MatrixNode> = {
   },
 };
 
-const page = Buffer.alloc(PAGE_NODE_BYTES);
-const pageDoubles = new Float64Array(page.buffer, HEADER_BYTES);
+const page = Buffer.alloc(HEADER_BYTES + SLAB_CAPACITY);
+const pageDoubles = new Float64Array(page.buffer, HEADER_BYTES, SLAB_CAPACITY >> 3);
 const pageIntegers = new Int32Array(page.buffer, HEADER_BYTES);
 
 function writeHeader(bytes: Buffer, level: number, count: number): void {
@@ -156,7 +157,7 @@ class LeafDecoder {
   decode(count: number): Leaf | undefined {
     const { bytes } = this;
     const encoding = (['utf8', 'utf16le'] as const).at(bytes.readUInt32LE(20));
-    if (!encoding || this.#tableAt > bytes.length || this.#integer.end > PAGE_NODE_BYTES) return undefined;
+    if (!encoding || this.#tableAt > bytes.length || this.#integer.end > page.length) return undefined;
     this.#text = bytes.toString(encoding, this.#integer.end, this.#tableAt);
 
     const runs: Run[] = [];

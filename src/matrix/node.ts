@@ -5,8 +5,13 @@ import type { CellType } from './types.js';
 
 export const HEADER_BYTES = 24;
 export const CHILD_BYTES = 21;
-/** What a node may hold. Only a leaf with one long string holds more. */
+/** What a node may hold, unless it is a slab or a leaf with one long string. */
 export const CAPACITY = PAGE_NODE_BYTES - HEADER_BYTES;
+/**
+ * A slab is a leaf with one long list of numbers, on seven more pages of SQLite's, each of 4,092 bytes.
+ * A scan reads such a row more than twice as fast as eight small ones.
+ */
+export const SLAB_CAPACITY = CAPACITY + 7 * 4092;
 /** Far above any real tree, and it bounds the recursion over a forged one. */
 export const MAX_LEVEL = 15;
 export const ALL_TYPES = 2 ** CELL_TYPES.length - 1;

@@ -75,8 +75,8 @@ export function endThatFits(run: Run, from: number, room: number): number {
   return to;
 }
 
-/** The values of adjacent runs of one type, in a new array. */
-export function gather(runs: readonly Run[]): ValueList {
+/** The values of adjacent runs of one type, in a new array. Numbers go into `spare`, if there is one. */
+export function gather(runs: readonly Run[], spare?: ArrayBuffer): ValueList {
   const { start, type } = runs[0];
   const length = runs[runs.length - 1].end - start;
   if (type !== 'numeric' && type !== 'integer') {
@@ -84,7 +84,8 @@ export function gather(runs: readonly Run[]): ValueList {
     for (const run of runs) for (let i = run.start; i < run.end; i++) all.push(valueAt(run, i));
     return all;
   }
-  const all = type === 'numeric' ? new Float64Array(length) : new Int32Array(length);
+  const View = type === 'numeric' ? Float64Array : Int32Array;
+  const all = spare ? new View(spare, 0, length) : new View(length);
   for (const run of runs) {
     if (run.values) all.set(run.values as ArrayLike<number>, run.start - start);
     else for (let i = run.start; i < run.end; i++) all[i - start] = run.value as number;

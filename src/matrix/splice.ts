@@ -10,6 +10,7 @@ import {
   isSameChild,
   Leaf,
   type MatrixNode,
+  SLAB_CAPACITY,
 } from './node.js';
 import { coalesce, countStarted, cut, endThatFits, type Run } from './run.js';
 
@@ -154,7 +155,11 @@ function packLeaves(runs: readonly Run[], firstRoom = CAPACITY): Leaf[] {
   let room = firstRoom;
   for (const run of runs) {
     for (let from = run.start; from < run.end;) {
-      let to = endThatFits(run, from, room);
+      const fillsSlab =
+        held.length === 0 &&
+        ArrayBuffer.isView(run.values) &&
+        endThatFits(run, from, SLAB_CAPACITY) < run.end;
+      let to = endThatFits(run, from, fillsSlab ? SLAB_CAPACITY : room);
       // A string that fits in no leaf gets one to itself.
       if (to === from && held.length === 0) to = run.values ? from + 1 : run.end;
       if (to > from) {

@@ -7,9 +7,11 @@ import { CellSorter } from './cell-sorter.js';
 import { cellCount, type StoredMatrix } from './kind.js';
 import { Cursor } from './lookup.js';
 import { reset } from './reshape.js';
-import { isSameRepeat, repeat, valueAt } from './run.js';
+import { isSameRepeat, list, repeat, valueAt } from './run.js';
 import type { CellType, CellValue } from './types.js';
 import { Writer } from './writer.js';
+
+const WAITING_NUMBERS = 8192;
 
 export function transpose(matrix: StoredMatrix): void {
   const { rows, cols, root } = matrix.head;
@@ -59,15 +61,34 @@ function collectRunStarts(matrix: StoredMatrix, sorter: CellSorter): void {
 
 function writeFromRunStarts(matrix: StoredMatrix, sorter: CellSorter): void {
   const writer = new Writer(matrix);
+  // Single numbers wait here, which spares most cells of a dense matrix a run of their own.
+  const numbers = new Float64Array(WAITING_NUMBERS);
+  let waiting = 0;
   let start = 0;
   let type: CellType = 'empty';
   let value: CellValue = null;
-  sorter.drain((index, nextType, nextValue) => {
-    if (index > start) writer.put(repeat(start, index, type, value));
+
+  function putWaiting(end: number): void {
+    const values =
+      type === 'integer' ? new Int32Array(numbers.subarray(0, waiting)) : numbers.slice(0, waiting);
+    writer.put(list(end - waiting, type, values));
+    waiting = 0;
+  }
+
+  function startRun(index: number, nextType: CellType, nextValue: CellValue): void {
+    if (index === start + 1 && typeof value === 'number') {
+      numbers[waiting++] = value;
+      if (nextType !== type || waiting === numbers.length) putWaiting(index);
+    } else if (index > start) {
+      if (waiting > 0) putWaiting(start);
+      writer.put(repeat(start, index, type, value));
+    }
     start = index;
     type = nextType;
     value = nextValue;
-  });
-  writer.put(repeat(start, cellCount(matrix.head), type, value));
+  }
+
+  sorter.drain(startRun);
+  startRun(cellCount(matrix.head), 'empty', null);
   writer.flush();
 }

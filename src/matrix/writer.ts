@@ -4,7 +4,7 @@ import { cut, type Run } from './run.js';
 import { splice } from './splice.js';
 
 /** How much goes into the tree at once. It bounds the memory of every long write. */
-export const BATCH_BYTES = 2 ** 18;
+export const BATCH_BYTES = 2 ** 19;
 /** Writing this many cells again costs less than another trip through the tree. */
 const BRIDGED_CELLS = 256;
 
