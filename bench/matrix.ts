@@ -60,7 +60,8 @@ function sumByChunks(matrix: Matrix, col: number): number {
   let sum = 0;
   for (const block of matrix.blocks({ row: 0, col }, { row: rows - 1, col })) {
     if (block.type !== 'numeric') continue;
-    for (const chunk of block.values.chunks()) for (let i = 0; i < chunk.length; i++) sum += chunk[i];
+    for (const chunk of block.values.chunks({ reuse: true }))
+      for (let i = 0; i < chunk.length; i++) sum += chunk[i];
   }
   return sum;
 }
@@ -74,7 +75,7 @@ function openMatrix(path: string): Contender {
         (work) => store.transaction(work),
         (col) => matrix.setColumn(col, values),
       ),
-    sums: { chunks: (col) => sumByChunks(matrix, col), values: (col) => sumByValues(matrix, col) },
+    sums: { 'reused chunks': (col) => sumByChunks(matrix, col), values: (col) => sumByValues(matrix, col) },
     close: () => store.close(),
   };
 }
@@ -104,7 +105,7 @@ function openTable(path: string, rowsPerStatement: number): Contender {
   const sum = (col: number): number => select.get(col) as number;
   return {
     write: () => timeWrite((work) => db.transaction(work)(), put),
-    sums: { chunks: sum, values: sum },
+    sums: { 'reused chunks': sum, values: sum },
     close: () => db.close(),
   };
 }

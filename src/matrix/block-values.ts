@@ -56,18 +56,14 @@ export class BlockValues implements CellValues<CellValue, ValueList> {
     this.#end = end;
   }
 
-  chunks(): Generator<ValueList, void, undefined> {
-    return this.#chunks(false);
-  }
-
   [Symbol.iterator](): Iterator<CellValue> {
-    return new ValueIterator(this.#matrix, this.#chunks(true));
+    return new ValueIterator(this.#matrix, this.chunks({ reuse: true }));
   }
 
-  *#chunks(reuse: boolean): Generator<ValueList, void, undefined> {
+  *chunks(options?: { reuse?: boolean }): Generator<ValueList, void, undefined> {
     let spare: ArrayBuffer | undefined;
     for (let at = this.#start; at < this.#end;) {
-      if (reuse && this.#end - at > CHUNK_CELLS) spare ??= new ArrayBuffer(8 * CHUNK_CELLS);
+      if (options?.reuse && this.#end - at > CHUNK_CELLS) spare ??= new ArrayBuffer(8 * CHUNK_CELLS);
       const chunk = this.#matrix.read((stored) => gather(runsOfChunk(stored, at, this.#end), spare));
       at += chunk.length;
       yield chunk;

@@ -70,11 +70,14 @@ export class CellSorter {
   readonly #batch = new Cells();
   readonly #spilled: Spilled[] = [];
 
-  constructor(private readonly file: SpillFile) {}
+  constructor(
+    private readonly file: SpillFile,
+    private readonly batchBytes = BATCH_BYTES,
+  ) {}
 
   add(index: number, type: CellType, value: CellValue): void {
     this.#batch.push(index, type, value);
-    if (this.#batch.bytes >= BATCH_BYTES) this.#spill(this.#takeStreaks());
+    if (this.#batch.bytes >= this.batchBytes) this.#spill(this.#takeStreaks());
   }
 
   /** Visits all the cells in order. Call it once. */

@@ -44,8 +44,11 @@ export interface MatrixOptions {
 
 /** The values of a block. They are read when they are asked for, any number of times, until the matrix changes. */
 export interface CellValues<Value, Chunk> extends Iterable<Value> {
-  /** The same values, up to some thousands at a time, in arrays that are the caller's to keep. */
-  chunks(): Generator<Chunk, void, undefined>;
+  /**
+   * The same values, up to some thousands at a time, in arrays that are the caller's to keep.
+   * With `reuse`, which is faster, each array may be overwritten by the next.
+   */
+  chunks(options?: { reuse?: boolean }): Generator<Chunk, void, undefined>;
 }
 
 /** Consecutive cells of one type, from the cell at `row` and `col`. */

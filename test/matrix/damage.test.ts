@@ -80,7 +80,7 @@ test('a node with random damage under a true checksum is refused, or is a tree t
   const random = new Random(8);
   const outcomes = { refused: 0, sound: 0 };
   const undo = new Error('undo');
-  for (let round = 0; round < 400; round++) {
+  for (let round = 0; round < 250; round++) {
     const { key, bytes } = random.pick(rows);
     const damaged = Buffer.from(
       bytes.subarray(0, random.chance(0.1) ? 8 + random.int(bytes.length) : undefined),

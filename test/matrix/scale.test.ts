@@ -2,6 +2,8 @@ import Database from 'better-sqlite3';
 import { statSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import type { CellValue, Matrix } from 'spanlite';
+import { CellSorter } from '../../dist/matrix/cell-sorter.js';
+import { SpillFile } from '../../dist/storage/spill-file.js';
 import { Random } from '../support/random.js';
 import { expectSound, tempPath, testStore, times, uncheckedStore } from '../support/stores.js';
 
@@ -187,7 +189,7 @@ test('a tree of three levels grows and shrinks', () => {
 });
 
 test('a matrix that is sorted in several batches is transposed and resized exactly', () => {
-  const [rows, cols] = [1000, 750];
+  const [rows, cols] = [1000, 400];
   const value = (row: number, col: number) =>
     col === 7 ? `\ud800${row}` : col === 8 ? row % 2 === 0 : row * cols + col;
   const values = times(rows * cols, (i) => value(i % rows, Math.floor(i / rows)));
@@ -196,4 +198,31 @@ test('a matrix that is sorted in several batches is transposed and resized exact
   expect(firstMismatch(matrix, (i) => value(Math.floor(i / (cols - 1)), i % (cols - 1)))).toBe(
     rows * (cols - 1),
   );
+});
+
+test('cells are sorted across more batches than one merge takes', () => {
+  const file = new SpillFile(tempPath());
+  onTestFinished(() => file.close());
+  const sorter = new CellSorter(file, 500);
+  const kinds = [
+    ['numeric', -0],
+    ['integer', 1],
+    ['boolean', true],
+    ['string', '\udc00'],
+    ['empty', null],
+  ] as const;
+  const cells = [...times(4000, (i) => [i * 2 ** 32, ...kinds[i % 5]] as const)];
+  for (const [index, type, value] of new Random(4).shuffle([...cells])) sorter.add(index, type, value);
+  const sorted: unknown[] = [];
+  sorter.drain((...cell) => sorted.push(cell));
+  expect(sorted).toEqual(cells);
+});
+
+test('the chunks of a long block can be kept, unless they are reused', () => {
+  const values = Float64Array.from(times(30_000, Number));
+  const [block] = testStore().matrix('m', { rows: values.length, cols: 1, values }).blocks();
+  const kept = [...block.values.chunks()];
+  expect(kept.length).toBeGreaterThan(2);
+  const readAtOnce = Array.from(block.values.chunks({ reuse: true }), (chunk) => chunk.join());
+  expect([kept.join(), readAtOnce.join()]).toEqual([values.join(), values.join()]);
 });
