@@ -12,6 +12,8 @@ const KINDS: IndexKind[] = [segmentTreeKind, rectangleSetKind, aggregateTreeKind
 /** Opens an existing index as whatever kind it is. */
 export function openAnyKind(registry: Registry, name: string): StoredIndex {
   const stored = registry.find(name)?.kind;
+  if (stored === undefined)
+    throw new SpanliteError('NOT_FOUND', `There is no index ${show(name)}. list() gives the names.`);
   const kind = KINDS.find((known) => known.name === stored);
   if (!kind) {
     throw new SpanliteError(

@@ -135,6 +135,7 @@ export class Store {
 
   /** Runs `fn` all or nothing, across indices, and gives what it gives. Transactions nest. `fn` must not be async. */
   transaction<T>(fn: () => T): T {
+    if (this.#session.connection.readonly) return this.snapshot(fn);
     const result = this.#session.write(synchronous(fn, 'transaction'));
     trimWal(this.#session);
     return result;
@@ -155,6 +156,7 @@ export class Store {
 
   /** The indices, by name. */
   list(): IndexInfo[] {
+    this[REGISTRY].restoreTables();
     return this.#session.snapshot(() =>
       indexNames(this.#session).map((name) => {
         const index = openAnyKind(this[REGISTRY], name);

@@ -8,6 +8,7 @@ import type { Registry } from './storage/registry.js';
 /** The problems of one index, or of the whole file. */
 export function findProblems(registry: Registry, name: string | undefined): string[] {
   const { session } = registry;
+  registry.restoreTables();
   session.flush();
   if (name !== undefined) return session.snapshot(() => problemsOf(registry, name));
   // Each part has a snapshot of its own, because SQLite may end a transaction that meets a damaged page.

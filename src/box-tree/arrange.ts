@@ -1,3 +1,4 @@
+import { nextUp } from './doubles.js';
 import type { Records } from './records.js';
 import { sideOf, type Space } from './space.js';
 
@@ -26,7 +27,8 @@ export class Arranger {
   order = new Int32Array(0);
 
   #records: Records;
-  #keys = new Float64Array(0);
+  /** For each axis, the entries' begins. They move with `order`, because fetching them at random is far slower. */
+  #begins: Float64Array[] = [];
   /** For each axis, the length that counts as one unit when the axes are compared. */
   readonly #scales = [1, 1];
 
@@ -39,11 +41,11 @@ export class Arranger {
 
   /** Starts on new entries, ordered by group. */
   reset(records: Records): void {
-    const { count, refs } = records;
+    const { count, boxes, refs, stride } = records;
     this.#records = records;
     if (this.order.length < count) {
       this.order = new Int32Array(count);
-      this.#keys = new Float64Array(count);
+      this.#begins = Array.from({ length: this.space.axes }, () => new Float64Array(count));
     }
     let least = Infinity;
     let greatest = -Infinity;
@@ -52,9 +54,12 @@ export class Arranger {
       least = Math.min(least, refs[2 * i + 1]);
       greatest = Math.max(greatest, refs[2 * i + 1]);
     }
-    if (least === greatest) return;
-    if (greatest - least < count) this.#countingSortByGroup(least, greatest);
-    else this.order.subarray(0, count).sort((i, j) => refs[2 * i + 1] - refs[2 * j + 1]);
+    const { order } = this;
+    if (greatest - least >= count) order.subarray(0, count).sort((i, j) => refs[2 * i + 1] - refs[2 * j + 1]);
+    else if (least < greatest) this.#countingSortByGroup(least, greatest);
+    this.#begins.forEach((begins, axis) => {
+      for (let i = 0; i < count; i++) begins[i] = boxes[order[i] * stride + axis];
+    });
   }
 
   groupAt(position: number): number {
@@ -85,7 +90,7 @@ export class Arranger {
   /** Moves the entries of a range that come before `position` to its front, and gives the axis of the cut. */
   cut(low: number, high: number, position: number): number {
     const axis = this.space.axes === 2 && this.#spread(low, high, 1) > this.#spread(low, high, 0) ? 1 : 0;
-    this.#select(low, high, position, axis, -1);
+    this.#select(low, high, position, axis, 0);
     return axis;
   }
 
@@ -106,42 +111,50 @@ export class Arranger {
   }
 
   #spread(low: number, high: number, axis: number): number {
-    const { boxes } = this.#records;
+    const begins = this.#begins[axis];
     const step = Math.ceil((high - low) / AXIS_SAMPLE);
     let least = Infinity;
     let greatest = -Infinity;
     for (let i = low; i < high; i += step) {
-      const begin = boxes[4 * this.order[i] + axis];
+      const begin = begins[i];
       if (begin < least) least = begin;
       if (begin > greatest) greatest = begin;
     }
     return greatest > least ? (greatest - least) / this.#scales[axis] || 0 : 0;
   }
 
-  /** Quickselect in the order of `compareRecords`, one key at a time: `step` -1 is the axis, and the last is the tag. */
+  /** Quickselect in the order of `compareRecords`. `step` counts the keys on which the whole range has tied. */
   #select(low: number, high: number, position: number, axis: number, step: number): void {
-    const { order } = this;
-    const keys = this.#keys;
-    const { boxes, refs, stride } = this.#records;
-    const column = step < 0 ? axis : step;
-    if (step < stride) for (let i = low; i < high; i++) keys[i] = boxes[order[i] * stride + column];
-    else for (let i = low; i < high; i++) keys[i] = refs[2 * order[i]];
-
+    const keys = this.#begins[axis];
+    const others = this.#begins[1 - axis];
     for (let round = 0; position > low && position < high; round++) {
       const pivot = choosePivot(keys, low, high, position, round);
-      const below = partitionBelow(keys, order, low, high, pivot);
+      const below = partition(keys, others, this.order, low, high, pivot);
       if (position <= below) {
         high = below;
       } else if (below > low) {
         low = below;
       } else {
         // The pivot is the least key. Only now do its equals matter.
-        const equal = partitionEqual(keys, order, low, high, pivot);
-        if (position < equal)
-          return step < stride ? this.#select(low, equal, position, axis, step + 1) : undefined;
+        const equal =
+          pivot === Infinity ? high : partition(keys, others, this.order, low, high, nextUp(pivot));
+        if (position < equal) return this.#breakTie(low, equal, position, axis, step);
         low = equal;
       }
     }
+  }
+
+  /** Selects by the next key, which borrows the place of the tied one. */
+  #breakTie(low: number, high: number, position: number, axis: number, step: number): void {
+    const { boxes, refs, stride } = this.#records;
+    if (step > stride) return;
+    const { order } = this;
+    const keys = this.#begins[axis];
+    const tied = keys[low];
+    for (let i = low; i < high; i++)
+      keys[i] = step < stride ? boxes[order[i] * stride + step] : refs[2 * order[i]];
+    this.#select(low, high, position, axis, step + 1);
+    keys.fill(tied, low, high);
   }
 
   #countingSortByGroup(least: number, greatest: number): void {
@@ -173,42 +186,30 @@ function choosePivot(keys: Float64Array, low: number, high: number, position: nu
   return pivotSample.sort()[Math.floor((share + (0.5 - share) * 0.06) * size)];
 }
 
-/** Has no branch that depends on a key, which a processor would mispredict half of the time. */
-function partitionBelow(
+/** Moves the keys below the pivot to the front, with the other two arrays in step, and gives where they end. */
+function partition(
   keys: Float64Array,
+  others: Float64Array | undefined,
   order: Int32Array,
   low: number,
   high: number,
   pivot: number,
 ): number {
   let end = low;
+  // Swapping every time avoids a branch that would be mispredicted for half of the keys.
   for (let i = low; i < high; i++) {
     const key = keys[i];
     const entry = order[i];
     keys[i] = keys[end];
-    order[i] = order[end];
     keys[end] = key;
-    order[end] = entry;
-    end += +(key < pivot);
-  }
-  return end;
-}
-
-function partitionEqual(
-  keys: Float64Array,
-  order: Int32Array,
-  low: number,
-  high: number,
-  pivot: number,
-): number {
-  let end = low;
-  for (let i = low; i < high; i++) {
-    if (keys[i] !== pivot) continue;
-    const entry = order[i];
-    keys[i] = keys[end];
     order[i] = order[end];
-    keys[end] = pivot;
-    order[end++] = entry;
+    order[end] = entry;
+    if (others !== undefined) {
+      const other = others[i];
+      others[i] = others[end];
+      others[end] = other;
+    }
+    end += +(key < pivot);
   }
   return end;
 }

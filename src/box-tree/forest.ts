@@ -53,13 +53,17 @@ export class Forest {
     return node.level === 0 ? this.leafCapacity : this.innerCapacity;
   }
 
-  /** Levels must fall on the way down, so a cycle cannot hang a search. */
   child(parent: BoxNode, slot: number): BoxNode {
-    const child = this.nodes.get(parent.ref(slot, CHILD));
-    if (child.level !== parent.level - 1 || (child.level === 0 && child.count !== parent.ref(slot, TOTAL))) {
-      throw this.host.corrupt(`node ${child.id} is not the child that node ${parent.id} describes`);
+    return this.expect(parent.ref(slot, CHILD), parent.level - 1, parent.ref(slot, TOTAL));
+  }
+
+  /** Loads a node as its parent describes it. Levels must fall on the way down, so a cycle cannot hang a search. */
+  expect(id: number, level: number, total: number): BoxNode {
+    const node = this.nodes.get(id);
+    if (node.level !== level || (level === 0 && node.count !== total)) {
+      throw this.host.corrupt(`node ${id} is not the child that its parent describes`);
     }
-    return child;
+    return node;
   }
 
   /** The box of all entries, or undefined if there are none. */

@@ -1,99 +1,141 @@
-import { Heap } from '../heap.js';
 import type { Coordinate, Label } from '../storage/entry-table.js';
 import { MAX_LEVEL } from './codec.js';
 import type { Forest } from './forest.js';
+import { Frontier } from './frontier.js';
 import { type BoxNode, RUN, runsFor } from './node.js';
 import { admitsRoot, type BoxQuery, meetsGroups } from './query.js';
 
-/** An entry found by `nearest`. */
-export interface Neighbor<Distance = number> {
+export interface Neighbor {
   id: Label;
-  /** To the entry's nearest edge; 0 inside it. */
-  distance: Distance;
+  distance: Coordinate;
 }
 
 /** Distances from one point. */
 export interface Metric {
-  /** At most the distance to any entry inside the box, rounded to a double. */
-  toBox(boxes: Float64Array, at: number): number;
-  /** The exact distance to an entry's own box, whose `toBox` was `estimate`. */
-  toEntry(boxes: Float64Array, at: number, estimate: number): Coordinate;
+  /**
+   * Writes a double for each of `length` boxes from `at` on: the distance if they are entries,
+   * or else at most the distance to any entry inside.
+   */
+  measure(
+    boxes: Float64Array,
+    at: number,
+    length: number,
+    areEntries: boolean,
+    into: Float64Array,
+    offset: number,
+  ): void;
+  /** The distance to an entry, where a double cannot hold it exactly. */
+  exact?(boxes: Float64Array, at: number): Coordinate;
 }
+
+/** A code on the frontier is a node's place in the list of opened nodes, this flag, and a run or a slot. */
+const IS_RUN = 256;
+const NODE_SHIFT = 9;
 
 /** Room for the runs of the widest node, and then for the slots of one run. */
 const MAX_RUNS = 24;
-const scratch = new Float64Array((MAX_LEVEL + 1) * (MAX_RUNS + RUN));
+const LEVEL_ROOM = MAX_RUNS + RUN;
 
-/** The `limit` nearest entries of the query's groups, nearest first and ties by id. */
-export function nearest(
-  forest: Forest,
-  query: BoxQuery,
-  metric: Metric,
-  limit: number,
-  maxDistance: Coordinate,
-): Neighbor<Coordinate>[] {
-  const { stride } = forest.space;
-  const best = new Heap<Neighbor<Coordinate>>((a, b) => compareNeighbors(a, b) > 0);
-  let bound = Number(maxDistance);
+// A search runs none of the caller's code, so no two are under way at once.
+const scratch = new Float64Array((MAX_LEVEL + 1) * LEVEL_ROOM);
+const frontier = new Frontier();
 
-  function offer(neighbor: Neighbor<Coordinate>): void {
-    if (neighbor.distance > maxDistance) return;
-    if (best.size < limit) best.push(neighbor);
-    else if (compareNeighbors(neighbor, best.top) < 0) best.replaceTop(neighbor);
-    if (best.size === limit) bound = Number(best.top.distance);
+/** Finds the nearest entries of the query's groups, best first. */
+export class NearestSearch {
+  readonly #found: Neighbor[] = [];
+  /** The nodes that have a run or a slot on the frontier. */
+  readonly #opened: BoxNode[] = [];
+  /** How far the search has come. What is no farther is taken at once, so that a million ties take no memory. */
+  #reached = 0;
+  /** Nothing farther can be in the result. */
+  #bound: number;
+  #hasTies = false;
+
+  constructor(
+    private readonly forest: Forest,
+    private readonly query: BoxQuery,
+    private readonly metric: Metric,
+    private readonly limit: number,
+    private readonly maxDistance: Coordinate,
+  ) {
+    this.#bound = limit === 0 ? 0 : Number(maxDistance);
   }
 
-  // Depth first, the nearest part of each node first, so that the bound tightens early and memory stays small.
-  function walk(node: BoxNode): void {
-    const { boxes, count, level } = node;
-    const runs = runsFor(count);
-    const runsAt = level * (MAX_RUNS + RUN);
-    const slotsAt = runsAt + MAX_RUNS;
-    for (let run = 0; run < runs; run++) scratch[runsAt + run] = metric.toBox(boxes, run * stride);
+  /** Gives up to `limit` entries, nearest first and ties by id. */
+  run(): Neighbor[] {
+    const { forest } = this;
+    frontier.clear();
+    for (const id of forest.head.roots) {
+      const root = forest.nodes.get(id);
+      if (admitsRoot(this.query, root)) this.#openNode(root);
+    }
+    while (frontier.size > 0 && frontier.leastDistance <= this.#bound) {
+      this.#reached = frontier.leastDistance;
+      const code = frontier.pop();
+      const node = this.#opened[code >>> NODE_SHIFT];
+      if (code & IS_RUN) this.#openRun(node, code & (IS_RUN - 1));
+      else this.#takeSlot(node, code & (IS_RUN - 1));
+    }
+    this.#settleTies();
+    return this.#found;
+  }
 
-    for (let run; (run = takeNearest(runsAt, runs, bound)) >= 0;) {
-      const first = run * RUN;
-      const length = Math.min(RUN, count - first);
-      for (let i = 0, at = node.boxAt(first); i < length; i++, at += stride) {
-        const distance = metric.toBox(boxes, at);
-        if (level > 0) scratch[slotsAt + i] = meetsGroups(query, node.refs, first + i) ? distance : NaN;
-        else if (distance <= bound)
-          offer({ id: node.idAt(first + i), distance: metric.toEntry(boxes, at, distance) });
-      }
-      if (level === 0) continue;
-      for (let i; (i = takeNearest(slotsAt, length, bound)) >= 0;) walk(forest.child(node, first + i));
+  #openNode(node: BoxNode): void {
+    const runs = runsFor(node.count);
+    const offset = node.level * LEVEL_ROOM;
+    this.metric.measure(node.boxes, 0, runs, false, scratch, offset);
+    for (let run = 0; run < runs; run++) if (scratch[offset + run] <= this.#reached) this.#openRun(node, run);
+    this.#postpone(node, IS_RUN, runs, offset);
+  }
+
+  #openRun(node: BoxNode, run: number): void {
+    const first = run * RUN;
+    const length = Math.min(RUN, node.count - first);
+    const offset = node.level * LEVEL_ROOM + MAX_RUNS;
+    this.metric.measure(node.boxes, node.boxAt(first), length, node.level === 0, scratch, offset);
+    for (let i = 0; i < length; i++)
+      if (scratch[offset + i] <= this.#reached) this.#takeSlot(node, first + i);
+    this.#postpone(node, first, length, offset);
+  }
+
+  /** Puts on the frontier those of the measured runs or slots that lie ahead and within the bound. */
+  #postpone(node: BoxNode, firstCode: number, length: number, offset: number): void {
+    const reached = this.#reached;
+    const bound = this.#bound;
+    if (bound <= reached) return;
+    const base = ((this.#opened.push(node) - 1) << NODE_SHIFT) + firstCode;
+    for (let i = 0; i < length; i++) {
+      const distance = scratch[offset + i];
+      if (distance > reached && distance <= bound) frontier.push(base + i, distance);
     }
   }
 
-  if (limit === 0) return [];
-  for (const id of forest.head.roots) {
-    const root = forest.nodes.get(id);
-    if (admitsRoot(query, root)) walk(root);
+  #takeSlot(node: BoxNode, slot: number): void {
+    if (node.level > 0) {
+      if (meetsGroups(this.query, node.refs, slot)) this.#openNode(this.forest.child(node, slot));
+      return;
+    }
+    const found = this.#found;
+    const distance = this.metric.exact?.(node.boxes, node.boxAt(slot)) ?? this.#reached;
+    if (distance > this.maxDistance) return;
+    this.#hasTies ||= found.length > 0 && distance <= found[found.length - 1].distance;
+    found.push({ id: node.idAt(slot), distance });
+    if (found.length >= this.limit) this.#bound = this.#reached;
+    if (found.length > 2 * this.limit + 64) this.#settleTies();
   }
-  const sorted = new Array<Neighbor<Coordinate>>(best.size);
-  while (best.size > 0) sorted[best.size - 1] = best.pop();
-  return sorted;
+
+  #settleTies(): void {
+    if (this.#hasTies) this.#found.sort(compareNeighbors);
+    if (this.#found.length > this.limit) this.#found.length = this.limit;
+  }
+}
+
+function compareNeighbors(a: Neighbor, b: Neighbor): number {
+  return a.distance < b.distance ? -1 : a.distance > b.distance ? 1 : compareIds(a.id, b.id);
 }
 
 /** Integers before strings. */
 export function compareIds(a: Label, b: Label): number {
   if (typeof a !== typeof b) return typeof a === 'number' ? -1 : 1;
   return a < b ? -1 : a > b ? 1 : 0;
-}
-
-function compareNeighbors(a: Neighbor<Coordinate>, b: Neighbor<Coordinate>): number {
-  return a.distance < b.distance ? -1 : a.distance > b.distance ? 1 : compareIds(a.id, b.id);
-}
-
-/** Finds the least distance that is within the bound, and strikes it out with NaN. Gives -1 if there is none. */
-function takeNearest(start: number, length: number, bound: number): number {
-  let nearest = -1;
-  for (let i = 0; i < length; i++) {
-    if (scratch[start + i] <= bound) {
-      bound = scratch[start + i];
-      nearest = i;
-    }
-  }
-  if (nearest >= 0) scratch[start + nearest] = NaN;
-  return nearest;
 }

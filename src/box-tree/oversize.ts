@@ -1,8 +1,12 @@
 import type { BoxNode } from './node.js';
 import { sideOf } from './space.js';
 
-/** How many times longer than its leaf's usual scale an entry may be. Each tier costs every query a few nodes. */
-const TOLERANCE = 4;
+/**
+ * An entry suits a leaf up to this many times the spread of the leaf's begins, or its median side.
+ * Less would keep leaves tighter, but make more tiers, and each tier costs every query a few nodes.
+ */
+const SPREADS = 2;
+const MEDIANS = 4;
 /** Fewer entries tell too little about the usual scale. */
 const MIN_SAMPLE = 24;
 
@@ -15,7 +19,7 @@ export function isOversize(leaf: BoxNode, box: Float64Array): boolean {
   for (let axis = 0; axis < space.axes; axis++) {
     const side = sideOf(space, box, 0, axis);
     // Most entries are no longer than one of those already here, which is quick to see.
-    if (side > TOLERANCE * sideOf(space, leaf.boxes, leaf.boxAt(0), axis) && side > limitOn(leaf, axis, side))
+    if (side > MEDIANS * sideOf(space, leaf.boxes, leaf.boxAt(0), axis) && side > limitOn(leaf, axis, side))
       return true;
   }
   return false;
@@ -48,16 +52,16 @@ export function takeOversize(leaf: BoxNode): BoxNode | undefined {
  * It gives up early, with a lower figure, once it knows that `side` suits.
  */
 function limitOn(leaf: BoxNode, axis: number, side: number): number {
-  const bySpread = TOLERANCE * spreadOfBegins(leaf, axis);
+  const bySpread = SPREADS * spreadOfBegins(leaf, axis);
   if (side <= bySpread) return bySpread;
   const { space, count } = leaf;
   let comparable = 0;
   for (let slot = 0; slot < count; slot++) {
     sides[slot] = sideOf(space, leaf.boxes, leaf.boxAt(slot), axis);
-    if (side <= TOLERANCE * sides[slot]) comparable++;
+    if (side <= MEDIANS * sides[slot]) comparable++;
   }
   if (comparable * 2 >= count) return side;
-  return Math.max(bySpread, TOLERANCE * sides.subarray(0, count).sort()[count >> 1]);
+  return Math.max(bySpread, MEDIANS * sides.subarray(0, count).sort()[count >> 1]);
 }
 
 function spreadOfBegins(leaf: BoxNode, axis: number): number {

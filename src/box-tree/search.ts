@@ -1,77 +1,62 @@
-// The plain overlap search, which is most of all queries. It is written out for lines and for planes,
-// because coordinates in local variables are several times faster than calls through `Space`.
+// The plain overlap search, which is most of all queries, with nothing in it that other queries need.
 import type { Label } from '../storage/entry-table.js';
 import type { Forest } from './forest.js';
-import { type BoxNode, RUN } from './node.js';
+import { Hits } from './hits.js';
+import { type BoxNode, RUN, runsFor } from './node.js';
 import { admitsRoot, type BoxQuery, insideGroups, meetsGroups } from './query.js';
-import { LINE, PLANE } from './space.js';
+import { lowestBit } from './space.js';
 import { visit } from './visit.js';
+
+/** A search runs none of the caller's code, so no two are under way at once. */
+const hits = new Hits();
 
 /** The ids of up to `limit` entries that match. */
 export function search(forest: Forest, query: BoxQuery, limit: number): Label[] {
-  const hits: Label[] = [];
-  const { space } = forest;
-  if (query.relation !== 'overlaps' || limit !== Infinity || (space !== PLANE && space !== LINE)) {
-    if (limit > 0) visit(forest, query, (leaf, slot) => hits.push(leaf.idAt(slot)) < limit);
-    return hits;
+  if (query.relation !== 'overlaps' || limit !== Infinity) {
+    const ids: Label[] = [];
+    if (limit > 0) visit(forest, query, (leaf, slot) => ids.push(leaf.idAt(slot)) < limit);
+    return ids;
   }
   const { roots } = forest.head;
+  hits.reset();
   for (let tier = 0; tier < roots.length; tier++) {
     const root = forest.nodes.get(roots[tier]);
-    if (!admitsRoot(query, root)) continue;
-    if (space === PLANE) searchPlane(forest, root, query, hits);
-    else searchLine(forest, root, query, hits);
+    if (admitsRoot(query, root)) walk(forest, root, query);
   }
-  return hits;
+  return hits.take();
 }
 
-function searchPlane(forest: Forest, node: BoxNode, query: BoxQuery, hits: Label[]): void {
-  const { boxes, refs, count, slotsAt, level } = node;
-  const minX = query.box[0];
-  const minY = query.box[1];
-  const maxX = query.box[2];
-  const maxY = query.box[3];
-
-  for (let first = 0, run = 0; first < count; first += RUN, run += 4) {
-    if (boxes[run] > maxX || boxes[run + 2] < minX || boxes[run + 1] > maxY || boxes[run + 3] < minY)
+function walk(forest: Forest, node: BoxNode, query: BoxQuery): void {
+  const { space, boxes, refs, count, slotsAt, level } = node;
+  const { stride } = space;
+  const { box } = query;
+  for (let runs = space.overlapMask(boxes, 0, runsFor(count), box); runs !== 0; runs &= runs - 1) {
+    const run = lowestBit(runs);
+    const first = run * RUN;
+    const length = Math.min(RUN, count - first);
+    if (level === 0 && space.covers(box, 0, boxes, run * stride)) {
+      hits.addSlots(node, first, first + length);
       continue;
-    const end = Math.min(first + RUN, count);
-    for (let slot = first, at = slotsAt + first * 4; slot < end; slot++, at += 4) {
-      if (boxes[at] > maxX || boxes[at + 2] < minX || boxes[at + 1] > maxY || boxes[at + 3] < minY) continue;
+    }
+    for (
+      let slots = space.overlapMask(boxes, slotsAt + first * stride, length, box);
+      slots !== 0;
+      slots &= slots - 1
+    ) {
+      const slot = first + lowestBit(slots);
       if (level === 0) {
-        hits.push(node.idAt(slot));
+        hits.add(node, slot);
       } else if (meetsGroups(query, refs, slot)) {
         const inside =
-          boxes[at] >= minX && boxes[at + 2] <= maxX && boxes[at + 1] >= minY && boxes[at + 3] <= maxY;
-        if (inside && insideGroups(query, refs, slot)) collect(forest, forest.child(node, slot), hits);
-        else searchPlane(forest, forest.child(node, slot), query, hits);
+          space.covers(box, 0, boxes, slotsAt + slot * stride) && insideGroups(query, refs, slot);
+        if (inside) collect(forest, forest.child(node, slot));
+        else walk(forest, forest.child(node, slot), query);
       }
     }
   }
 }
 
-function searchLine(forest: Forest, node: BoxNode, query: BoxQuery, hits: Label[]): void {
-  const { boxes, refs, count, slotsAt, level } = node;
-  const min = query.box[0];
-  const max = query.box[1];
-
-  for (let first = 0, run = 0; first < count; first += RUN, run += 2) {
-    if (boxes[run] > max || boxes[run + 1] < min) continue;
-    const end = Math.min(first + RUN, count);
-    for (let slot = first, at = slotsAt + first * 2; slot < end; slot++, at += 2) {
-      if (boxes[at] > max || boxes[at + 1] < min) continue;
-      if (level === 0) {
-        hits.push(node.idAt(slot));
-      } else if (meetsGroups(query, refs, slot)) {
-        const inside = boxes[at] >= min && boxes[at + 1] <= max;
-        if (inside && insideGroups(query, refs, slot)) collect(forest, forest.child(node, slot), hits);
-        else searchLine(forest, forest.child(node, slot), query, hits);
-      }
-    }
-  }
-}
-
-function collect(forest: Forest, node: BoxNode, hits: Label[]): void {
-  if (node.level === 0) for (let slot = 0; slot < node.count; slot++) hits.push(node.idAt(slot));
-  else for (let slot = 0; slot < node.count; slot++) collect(forest, forest.child(node, slot), hits);
+function collect(forest: Forest, node: BoxNode): void {
+  if (node.level === 0) hits.addSlots(node, 0, node.count);
+  else for (let slot = 0; slot < node.count; slot++) collect(forest, forest.child(node, slot));
 }

@@ -11,6 +11,8 @@ export interface Space {
   readonly limbs: number;
   readonly stride: number;
   overlaps(a: Float64Array, i: number, b: Float64Array, j: number): boolean;
+  /** Sets bit k if the k-th of `length` boxes from `at` on overlaps `box`. A loop without calls runs fastest. */
+  overlapMask(boxes: Float64Array, at: number, length: number, box: Float64Array): number;
   /** Whether box `a` holds all of box `b`. */
   covers(a: Float64Array, i: number, b: Float64Array, j: number): boolean;
   /** Grows box `a` to cover box `b`. */
@@ -25,6 +27,13 @@ export const LINE: Space = {
   limbs: 1,
   stride: 2,
   overlaps: (a, i, b, j) => a[i] <= b[j + 1] && b[j] <= a[i + 1],
+  overlapMask(boxes, at, length, box) {
+    const min = box[0];
+    const max = box[1];
+    let mask = 0;
+    for (let k = 0; k < length; k++, at += 2) mask |= (+(boxes[at] <= max) & +(boxes[at + 1] >= min)) << k;
+    return mask;
+  },
   covers: (a, i, b, j) => a[i] <= b[j] && b[j + 1] <= a[i + 1],
   extend(a, i, b, j) {
     if (b[j] < a[i]) a[i] = b[j];
@@ -40,6 +49,18 @@ export const PLANE: Space = {
   stride: 4,
   overlaps: (a, i, b, j) =>
     a[i] <= b[j + 2] && b[j] <= a[i + 2] && a[i + 1] <= b[j + 3] && b[j + 1] <= a[i + 3],
+  overlapMask(boxes, at, length, box) {
+    const minX = box[0];
+    const minY = box[1];
+    const maxX = box[2];
+    const maxY = box[3];
+    let mask = 0;
+    for (let k = 0; k < length; k++, at += 4) {
+      const alongX = +(boxes[at] <= maxX) & +(boxes[at + 2] >= minX);
+      mask |= (alongX & +(boxes[at + 1] <= maxY) & +(boxes[at + 3] >= minY)) << k;
+    }
+    return mask;
+  },
   covers: (a, i, b, j) =>
     a[i] <= b[j] && b[j + 2] <= a[i + 2] && a[i + 1] <= b[j + 1] && b[j + 3] <= a[i + 3],
   extend(a, i, b, j) {
@@ -61,6 +82,11 @@ export const WIDE_LINE: Space = {
   limbs: 3,
   stride: 6,
   overlaps: (a, i, b, j) => atMost(a, i, b, j + 3) && atMost(b, j, a, i + 3),
+  overlapMask(boxes, at, length, box) {
+    let mask = 0;
+    for (let k = 0; k < length; k++, at += 6) mask |= +WIDE_LINE.overlaps(boxes, at, box, 0) << k;
+    return mask;
+  },
   covers: (a, i, b, j) => atMost(a, i, b, j) && atMost(b, j + 3, a, i + 3),
   extend(a, i, b, j) {
     if (!atMost(a, i, b, j)) copy(a, i, b, j, 3);
@@ -72,6 +98,11 @@ export const WIDE_LINE: Space = {
     return atMost(b, j, a, i) ? 0 : Math.min(rough, -0.5);
   },
 };
+
+/** The position of a mask's lowest set bit. */
+export function lowestBit(mask: number): number {
+  return 31 - Math.clz32(mask & -mask);
+}
 
 /** Copies `length` numbers from `b` to `a`. For a few numbers this beats `set`, which needs a subarray. */
 export function copy(a: Float64Array, i: number, b: Float64Array, j: number, length: number): void {

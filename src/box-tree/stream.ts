@@ -2,7 +2,7 @@
 import { Heap } from '../heap.js';
 import type { Coordinate, Label } from '../storage/entry-table.js';
 import type { Forest } from './forest.js';
-import { type BoxNode, CHILD } from './node.js';
+import { type BoxNode, CHILD, TOTAL } from './node.js';
 import { admitsRoot, type BoxQuery, matches, mayHoldMatch, meetsGroups } from './query.js';
 
 /** An entry of a line, with the first and the last key that it holds. */
@@ -18,6 +18,7 @@ export type KeyReader = (boxes: Float64Array, at: number) => Coordinate;
 interface Pending {
   id: number;
   level: number;
+  total: number;
 }
 
 /** The ids of all matches, in tree order. */
@@ -27,7 +28,7 @@ export function* streamIds(forest: Forest, query: BoxQuery): Generator<Label> {
     const node = load(forest, next);
     const slots = matchingSlots(node, query);
     if (node.level === 0) yield* slots.map((slot) => node.idAt(slot));
-    else for (const slot of slots) stack.push({ id: node.ref(slot, CHILD), level: node.level - 1 });
+    else for (const slot of slots) stack.push(childAt(node, slot));
   }
 }
 
@@ -49,7 +50,7 @@ export function* streamSpans(forest: Forest, query: BoxQuery, keyAt: KeyReader):
     for (const slot of matchingSlots(node, query)) {
       const at = node.boxAt(slot);
       const first = keyAt(node.boxes, at);
-      if (node.level > 0) nodes.push({ id: node.ref(slot, CHILD), level: node.level - 1, first });
+      if (node.level > 0) nodes.push({ ...childAt(node, slot), first });
       else spans.push({ id: node.idAt(slot), first, last: keyAt(node.boxes, at + forest.space.limbs) });
     }
   }
@@ -59,13 +60,15 @@ function admittedRoots(forest: Forest, query: BoxQuery): Pending[] {
   return forest.head.roots
     .map((id) => forest.nodes.get(id))
     .filter((root) => admitsRoot(query, root))
-    .map(({ id, level }) => ({ id, level }));
+    .map((root) => ({ id: root.id, level: root.level, total: root.total() }));
 }
 
-function load(forest: Forest, { id, level }: Pending): BoxNode {
-  const node = forest.nodes.get(id);
-  if (node.level !== level) throw forest.host.corrupt(`node ${id} is not at the level that its parent gives`);
-  return node;
+function childAt(node: BoxNode, slot: number): Pending {
+  return { id: node.ref(slot, CHILD), level: node.level - 1, total: node.ref(slot, TOTAL) };
+}
+
+function load(forest: Forest, { id, level, total }: Pending): BoxNode {
+  return forest.expect(id, level, total);
 }
 
 function matchingSlots(node: BoxNode, query: BoxQuery): number[] {

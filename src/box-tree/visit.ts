@@ -1,6 +1,7 @@
 import type { Forest } from './forest.js';
-import { type BoxNode, RUN, TOTAL } from './node.js';
+import { type BoxNode, RUN, runsFor, TOTAL } from './node.js';
 import { admitsRoot, type BoxQuery, insideGroups, matches, mayHoldMatch, meetsGroups } from './query.js';
+import { lowestBit } from './space.js';
 
 /** Gives false to stop the walk. */
 export type Visitor = (leaf: BoxNode, slot: number) => boolean;
@@ -16,22 +17,32 @@ export function visit(
   onMany?: (count: number) => void,
 ): boolean {
   const { space } = forest;
+  const { box } = query;
+  const overlapIsEnough = query.relation === 'overlaps';
   const shortcut = query.relation === 'contains' ? undefined : onMany;
 
+  // A match overlaps the query whatever the relation, so that test comes first.
   function walk(node: BoxNode): boolean {
     const { boxes, refs, count, level } = node;
-    for (let first = 0, run = 0; first < count; first += RUN, run += space.stride) {
-      if (!mayHoldMatch(query, node, run)) continue;
-      const end = Math.min(first + RUN, count);
-      if (shortcut && level === 0 && space.covers(query.box, 0, boxes, run)) {
-        shortcut(end - first);
+    for (let runs = space.overlapMask(boxes, 0, runsFor(count), box); runs !== 0; runs &= runs - 1) {
+      const run = lowestBit(runs);
+      const first = run * RUN;
+      const length = Math.min(RUN, count - first);
+      if (shortcut && level === 0 && space.covers(box, 0, boxes, run * space.stride)) {
+        shortcut(length);
         continue;
       }
-      for (let slot = first, at = node.boxAt(first); slot < end; slot++, at += space.stride) {
+      for (
+        let slots = space.overlapMask(boxes, node.boxAt(first), length, box);
+        slots !== 0;
+        slots &= slots - 1
+      ) {
+        const slot = first + lowestBit(slots);
+        const at = node.boxAt(slot);
         if (level === 0) {
-          if (matches(query, node, at) && !onEntry(node, slot)) return false;
-        } else if (mayHoldMatch(query, node, at) && meetsGroups(query, refs, slot)) {
-          if (shortcut && insideGroups(query, refs, slot) && space.covers(query.box, 0, boxes, at)) {
+          if ((overlapIsEnough || matches(query, node, at)) && !onEntry(node, slot)) return false;
+        } else if (meetsGroups(query, refs, slot) && (overlapIsEnough || mayHoldMatch(query, node, at))) {
+          if (shortcut && insideGroups(query, refs, slot) && space.covers(box, 0, boxes, at)) {
             shortcut(node.ref(slot, TOTAL));
           } else if (!walk(forest.child(node, slot))) {
             return false;

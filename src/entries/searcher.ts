@@ -1,5 +1,5 @@
 import type { Forest } from '../box-tree/forest.js';
-import { type Metric, nearest, type Neighbor } from '../box-tree/nearest.js';
+import { type Metric, NearestSearch, type Neighbor } from '../box-tree/nearest.js';
 import type { BoxQuery } from '../box-tree/query.js';
 import { search } from '../box-tree/search.js';
 import { everywhere } from '../box-tree/space.js';
@@ -47,20 +47,32 @@ export class Searcher {
   }
 
   search(filter: Filter, isEmpty = false): Label[] {
-    return this.read(() => search(this.#forest, this.#aim(this.#query, filter, isEmpty), filter.limit));
+    const index = this.#index;
+    if (index.isChecked && !index.head.pending) return this.#search(filter, isEmpty);
+    return this.#readAndSearch(filter, isEmpty);
   }
 
   count(filter: Filter, isEmpty = false): number {
     return this.read(() => count(this.#forest, this.#aim(this.#query, filter, isEmpty), filter.limit));
   }
 
-  nearest(metric: Metric, options: unknown): Neighbor<Coordinate>[] {
+  nearest(metric: Metric, options: unknown): Neighbor[] {
     const given = checkOptions(options, NEAREST_OPTIONS);
     const filter = { group: parseGroup(given.group), relation: 'overlaps' as const };
     const limit = given.limit === undefined ? 1 : parseLimit(given.limit);
     const maxDistance =
       given.maxDistance === undefined ? Infinity : parseDistance(given.maxDistance, 'maxDistance');
-    return this.read(() => nearest(this.#forest, this.#aim(this.#query, filter), metric, limit, maxDistance));
+    return this.read(() =>
+      new NearestSearch(this.#forest, this.#aim(this.#query, filter), metric, limit, maxDistance).run(),
+    );
+  }
+
+  #readAndSearch(filter: Filter, isEmpty: boolean): Label[] {
+    return this.read(() => this.#search(filter, isEmpty));
+  }
+
+  #search(filter: Filter, isEmpty: boolean): Label[] {
+    return search(this.#forest, this.#aim(this.#query, filter, isEmpty), filter.limit);
   }
 
   /** Points the query at the filter's group. An empty range, or a group without entries, gets one that nothing has. */

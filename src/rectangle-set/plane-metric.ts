@@ -15,32 +15,36 @@ export class PlaneMetric implements Metric {
     private readonly y: number,
   ) {}
 
-  toBox(boxes: Float64Array, at: number): number {
-    const { closed } = this.shape;
-    return length(
-      gap(this.x, boxes[at], boxes[at + 2], closed),
-      gap(this.y, boxes[at + 1], boxes[at + 3], closed),
-    );
-  }
-
-  toEntry(boxes: Float64Array, at: number, estimate: number): number {
-    if (!this.shape.allowPoints) return estimate;
-    const along = (key: number, low: number, high: number): number => gap(key, low, high, low === high);
-    return length(along(this.x, boxes[at], boxes[at + 2]), along(this.y, boxes[at + 1], boxes[at + 3]));
+  measure(
+    boxes: Float64Array,
+    at: number,
+    count: number,
+    areEntries: boolean,
+    into: Float64Array,
+    offset: number,
+  ): void {
+    const { x, y } = this;
+    const { closed, allowPoints } = this.shape;
+    const mayBePoint = areEntries && allowPoints;
+    for (let i = 0; i < count; i++, at += 4) {
+      const dx = gap(x, boxes[at], boxes[at + 2], closed, mayBePoint);
+      const dy = gap(y, boxes[at + 1], boxes[at + 3], closed, mayBePoint);
+      into[offset + i] = length(dx, dy);
+    }
   }
 }
 
-function gap(key: number, low: number, high: number, closed: boolean): number {
+function gap(key: number, low: number, high: number, closed: boolean, mayBePoint: boolean): number {
   if (key < low) return low - key;
   if (key <= high) return 0;
-  const end = closed ? high : nextUp(high);
+  const end = closed || (mayBePoint && low === high) ? high : nextUp(high);
   return key === end ? 0 : key - end;
 }
 
 /** Scaling by a power of two rounds alike, so a longer gap never gives a shorter length, as it can with `hypot`. */
 function length(dx: number, dy: number): number {
   const sum = dx * dx + dy * dy;
-  if (sum > SMALL && sum < LARGE) return Math.sqrt(sum);
+  if ((sum > SMALL && sum < LARGE) || dx + dy === 0) return Math.sqrt(sum);
   const scale = sum <= SMALL ? SCALE : 1 / SCALE;
   const x = dx * scale;
   const y = dy * scale;

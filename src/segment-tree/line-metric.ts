@@ -3,28 +3,37 @@ import { distanceBetween } from '../entries/keys.js';
 import type { Shape } from '../entries/shape.js';
 import type { Coordinate } from '../storage/entry-table.js';
 
-/** Distances from a key to the ends that entries were given with. They are exact for bigint keys too. */
+/** Distances from a key to the ends that entries were given with. */
 export class LineMetric implements Metric {
+  readonly exact: Metric['exact'];
+
   constructor(
     private readonly shape: Shape,
     private readonly point: Coordinate,
-  ) {}
-
-  toBox(boxes: Float64Array, at: number): number {
-    return Number(this.#distance(boxes, at, this.shape.closed));
+  ) {
+    if (shape.layout.wide) this.exact = (boxes, at) => this.#distance(boxes, at, true) || 0n;
   }
 
-  toEntry(boxes: Float64Array, at: number): Coordinate {
-    const { closed, allowPoints, space, layout } = this.shape;
-    const isPoint = allowPoints && space.difference(boxes, at, boxes, at + space.limbs) === 0;
-    return this.#distance(boxes, at, closed || isPoint) || (layout.wide ? 0n : 0);
+  measure(
+    boxes: Float64Array,
+    at: number,
+    count: number,
+    areEntries: boolean,
+    into: Float64Array,
+    offset: number,
+  ): void {
+    const { stride } = this.shape.space;
+    for (let i = 0; i < count; i++, at += stride)
+      into[offset + i] = Number(this.#distance(boxes, at, areEntries));
   }
 
-  #distance(boxes: Float64Array, at: number, closed: boolean): Coordinate {
-    const { keys, space } = this.shape;
+  #distance(boxes: Float64Array, at: number, isEntry: boolean): Coordinate {
+    const { keys, space, closed, allowPoints } = this.shape;
     const first = keys.read(boxes, at);
     if (this.point < first) return distanceBetween(this.point, first);
     const last = keys.read(boxes, at + space.limbs);
-    return this.point <= last ? 0 : distanceBetween(closed ? last : keys.next(last), this.point);
+    if (this.point <= last) return 0;
+    const isPoint = isEntry && allowPoints && space.difference(boxes, at, boxes, at + space.limbs) === 0;
+    return distanceBetween(closed || isPoint ? last : keys.next(last), this.point);
   }
 }

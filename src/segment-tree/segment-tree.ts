@@ -49,7 +49,7 @@ export interface SegmentTreeOptions<
 
 /** Options of `gaps`. */
 export interface GapOptions<K extends KeyType = 'number'> {
-  /** Shorter gaps are left out. */
+  /** Gaps whose `end - begin` is less are left out. */
   minLength?: Distance<K>;
   /** Without it, a gap is what no group covers. */
   group?: Group;

@@ -14,17 +14,15 @@ export function* findGaps(
 ): Generator<Coordinate[]> {
   /** The first key that no span so far covers. */
   let free = begin;
-  /** Where the length of the next gap counts from. A closed gap is as long as the way between its neighbours. */
-  let edge = begin;
   for (const { first, last } of spans) {
-    if (first > free && distanceBetween(edge, first) >= minLength)
-      yield [free, closed ? keys.previous(first) : first];
-    if (last < free) continue;
+    if (first > free) {
+      const gapEnd = closed ? keys.previous(first) : first;
+      if (distanceBetween(free, gapEnd) >= minLength) yield [free, gapEnd];
+    }
     if (last >= end) return;
-    free = keys.next(last);
-    edge = closed ? last : free;
+    if (last >= free) free = keys.next(last);
   }
-  if ((closed || free < end) && distanceBetween(edge, end) >= minLength) yield [free, end];
+  if ((closed || free < end) && distanceBetween(free, end) >= minLength) yield [free, end];
 }
 
 /** The most spans that cover one key from `begin` to `lastKey`, and the first such key. */

@@ -54,6 +54,10 @@ export function connect(target: string, settings: ConnectionSettings): Connectio
     if (path === undefined) {
       return { db: openForWriting(target, settings), path, shared: false, readonly: settings.readonly };
     }
+    // SQLite takes a file of one byte for an empty database, and would overwrite it.
+    if (statSync(path, { throwIfNoEntry: false })?.size === 1) {
+      throw new SpanliteError('CORRUPT', `${show(target)} is not a SQLite database. Check the path.`);
+    }
     const unwritable = existsSync(path) && !(isWritable(path) && isWritable(dirname(path)));
     if (settings.readonly || unwritable) return connectReadonly(path, settings);
     return { db: openForWriting(path, settings), path, shared: false, readonly: false };

@@ -91,12 +91,14 @@ export class EntryTable {
     this.#page = page([...bare, 'group_name']);
     this.#pageWithData = page([...bare, 'group_name', `iif(length(data) > ${PAGED_DATA_LENGTH}, '', data)`]);
     // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
-    this.#insert = session.statement(
-      `${insertInto(all)} SELECT ?, ${marks(all)} WHERE true ON CONFLICT DO NOTHING`,
-    );
+    const insertOne = `${insertInto(all)} SELECT ?, ${marks(all)} WHERE true ON CONFLICT`;
+    this.#insert = session.statement(`${insertOne} DO NOTHING`);
     this.#insertBatch = batch(all);
     this.#insertBareBatch = batch(bare);
-    this.#update = session.statement(`UPDATE ${table} SET (${all.join()}) = (${marks(all)}) ${byId}`);
+    const changing = all.slice(1);
+    this.#update = session.statement(
+      `${insertOne} DO UPDATE SET (${changing.join()}) = (${changing.map((column) => `excluded.${column}`).join()})`,
+    );
     this.#delete = session.statement(`DELETE FROM ${table} ${byId}`);
   }
 
@@ -127,7 +129,7 @@ export class EntryTable {
 
   /** Gives false if the id is taken. */
   insert(row: EntryRow): boolean {
-    return this.#insert.run(this.#bind(row, [this.owner.id], false)) === 1;
+    return this.#insert.run(...this.#bind(row, [this.owner.id], false)) === 1;
   }
 
   /** Inserts exactly `BATCH_ROWS` rows. Gives false, with none inserted, if an id is taken. */
@@ -135,8 +137,10 @@ export class EntryTable {
     const bare = rows.every((row) => row.group === null && row.data === null);
     const values: unknown[] = [];
     for (const row of rows) this.#bind(row, values, bare);
+    values.push({ index: BigInt(this.owner.id) });
     try {
-      (bare ? this.#insertBareBatch : this.#insertBatch).run(values, { index: BigInt(this.owner.id) });
+      // The driver reads arguments twice as fast as the elements of an array.
+      (bare ? this.#insertBareBatch : this.#insertBatch).run(...values);
       return true;
     } catch (error) {
       if (hasCode(error, 'IO') && driverCode(error.cause) === 'SQLITE_CONSTRAINT_PRIMARYKEY') return false;
@@ -145,7 +149,7 @@ export class EntryTable {
   }
 
   update(row: EntryRow): void {
-    this.#update.run(this.#bind(row, [], false), this.owner.id, row.id);
+    this.#update.run(...this.#bind(row, [this.owner.id], false));
   }
 
   delete(id: Label): void {

@@ -1,7 +1,9 @@
+import type { NodeMap } from './node-map.js';
+
 /** Where a cached node came from, and goes back to. */
 export interface NodeOwner {
   /** The owner's nodes that are in the cache, by id. */
-  readonly resident: Map<number, CachedNode>;
+  readonly resident: NodeMap<CachedNode>;
   /** Tells this owner's node ids from those of others. */
   readonly salt: number;
   save(node: CachedNode): void;
@@ -127,7 +129,7 @@ export class NodeCache {
     } else {
       const twin = owner.resident.get(node.id);
       if (twin) this.remove(twin);
-      owner.resident.set(node.id, node);
+      owner.resident.add(node);
       node.owner = owner;
     }
     node.charged = node.byteSize() + NODE_OVERHEAD_BYTES;

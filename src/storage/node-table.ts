@@ -2,6 +2,7 @@ import { SpanliteError } from '../errors.js';
 import { deleteNodes, NODES_PER_INDEX } from './catalog.js';
 import type { CachedNode, NodeCache, NodeOwner } from './node-cache.js';
 import { type NodeCodec, seal, unseal } from './node-codec.js';
+import { NodeMap } from './node-map.js';
 import type { Session } from './session.js';
 import type { Statement } from './statement.js';
 
@@ -26,7 +27,7 @@ export interface NodeHost {
 export class NodeTable<N extends CachedNode> implements NodeOwner {
   static #tables = 0;
 
-  readonly resident = new Map<number, N>();
+  readonly resident = new NodeMap<N>();
   readonly salt = ++NodeTable.#tables;
   nextId = 1;
 

@@ -74,13 +74,13 @@ export class Registry {
     if (typeof name !== 'string' || name === '') {
       throw invalid(`An index name must be a string that is not empty, not ${show(name)}.`);
     }
-    this.session.assertUsable();
-    this.#restoreTables();
+    this.restoreTables();
     return findIndex(this.session, checkName(name, 'index name'));
   }
 
   /** Gives whether there was such an index. */
   drop(name: string): boolean {
+    this.restoreTables();
     return this.session.write(() => {
       const row = this.find(name);
       if (!row) return false;
@@ -114,7 +114,8 @@ export class Registry {
   }
 
   /** The application may have rolled back the transaction in which `open` made our tables. */
-  #restoreTables(): void {
+  restoreTables(): void {
+    this.session.assertUsable();
     const { db, shared, readonly } = this.session.connection;
     try {
       if (shared && !readonly) migrate(db);

@@ -8,6 +8,8 @@ import type { Statement } from './statement.js';
 
 /** No epoch of a session, and no stamp. */
 const NEVER = -1;
+/** A load or two are cheapest as statements of their own; more are cheaper inside one transaction. */
+const LOADS_WORTH_A_LOCK = 3;
 
 /** For each connection, the indices that a long write has left half-built while it runs the caller's code. */
 const halfBuilt = new WeakMap<object, Set<string>>();
@@ -75,12 +77,17 @@ export class StoredIndex<
     this.#head = head;
   }
 
+  /** Whether `read` has nothing to check just now. The hottest calls ask this to spare themselves a closure. */
+  get isChecked(): boolean {
+    return this.#checkedEpoch === this.session.epoch;
+  }
+
   /**
    * Runs `work` against one committed state, or against the open transaction.
    * `work` must not write, and must be safe to run twice.
    */
   read<T>(work: () => T): T {
-    if (this.#checkedEpoch === this.session.epoch) return work();
+    if (this.isChecked) return work();
     this.#assertAvailable();
     if (this.#unlockedLoads !== NEVER) return work();
     if (this.#storedStamp !== NEVER && !this.session.inTransaction) {
@@ -162,10 +169,9 @@ export class StoredIndex<
 
   beforeLoad(): number | undefined {
     if (this.#unlockedLoads === NEVER) return undefined;
-    // One load is cheapest alone; several are cheaper under one lock.
-    if (++this.#unlockedLoads === 2) this.#beganRead = this.session.beginRead();
+    if (++this.#unlockedLoads === LOADS_WORTH_A_LOCK) this.#beganRead = this.session.beginRead();
     this.#stampConfirmed = true;
-    return this.#beganRead && this.#unlockedLoads > 2 ? undefined : this.#storedStamp;
+    return this.#beganRead && this.#unlockedLoads > LOADS_WORTH_A_LOCK ? undefined : this.#storedStamp;
   }
 
   /** `problem` completes the sentence `Index "name" is damaged: …`. */
@@ -212,7 +218,7 @@ export class StoredIndex<
   }
 
   #refresh(): void {
-    if (this.#checkedEpoch === this.session.epoch) return;
+    if (this.isChecked) return;
     this.#assertAvailable();
     if (!this.#isCurrent()) this.#reload();
     this.#checkedEpoch = this.session.epoch || NEVER;
