@@ -1,0 +1,105 @@
+// The other processes and threads of the reliability tests. Plain JavaScript, so that they start quickly.
+import Database from 'better-sqlite3';
+import { readFileSync, writeSync } from 'node:fs';
+import { open } from 'spanlite';
+import { applyStep } from './steps.js';
+
+// Importing it would open standard input, which makes blocking reads of it fail.
+const { process } = globalThis;
+const [role, path, ...args] = process.argv.slice(2);
+const say = (line) => writeSync(1, `${line}\n`);
+/** Lets a test start several actors at the same moment. */
+const awaitSignal = () => (say('ready'), readFileSync(0));
+
+const roles = {
+  /** Commits step after step, and acknowledges each, until it is killed. */
+  steps(first, cacheBytes, durability) {
+    say('ready');
+    const store = open(path, { cacheBytes: Number(cacheBytes), durability });
+    for (let step = Number(first); ; step++) {
+      applyStep(store, step);
+      say(step);
+    }
+  },
+
+  /** Applies a slow migration on top of the real ones. */
+  async migrate() {
+    const { migrate } = await import('../../dist/storage/migrate.js');
+    const { MIGRATIONS } = await import('../../dist/storage/embedded-migrations.js');
+    const db = new Database(path);
+    db.function('started', () => say('migrating'));
+    db.pragma('cache_size = 10');
+    const sql = `DELETE FROM spanlite_nodes; CREATE TABLE spanlite_next (n); SELECT started();
+      INSERT INTO spanlite_next WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 1e8) SELECT i FROM n;`;
+    migrate(db, [...MIGRATIONS, { name: 'slow.sql', sql }]);
+  },
+
+  /** Creates the file and an index, and adds entries under its own name. */
+  create(name, waits) {
+    if (waits) awaitSignal();
+    const store = open(path, { durability: 'normal', busyTimeoutMs: 60_000 });
+    const tree = store.segmentTree('t');
+    for (let i = 0; i < 150; i++) tree.insert(i, i + 1, `${name} ${i}`, { group: name });
+    store.close();
+  },
+
+  /** Tries to book each slot, and prints those that it got. */
+  book(name) {
+    const tree = open(path, { durability: 'normal', busyTimeoutMs: 60_000 }).segmentTree('rooms');
+    awaitSignal();
+    for (let slot = 0; slot < 300; slot++) {
+      try {
+        tree.insert(slot, slot + 1, `${name} ${slot}`);
+        say(slot);
+      } catch (error) {
+        if (error.code !== 'OVERLAP') throw error;
+      }
+    }
+  },
+
+  /** Replaces all entries with those of the next generation, in each of the ways there are. */
+  generations(count, size) {
+    const store = open(path, { durability: 'normal' });
+    const tree = store.segmentTree('t');
+    say('ready');
+    for (let generation = 1; generation <= count; generation++) {
+      store.transaction(() => {
+        for (let i = 0; i < size; i++) tree.remove((generation - 1) * size + i);
+        tree.insertMany(
+          Array.from({ length: size }, (_, i) => ({ id: generation * size + i, begin: i, end: i + 1 })),
+        );
+      });
+      tree.rebuild();
+    }
+  },
+
+  /** Holds the write lock for a while. */
+  hold(milliseconds) {
+    const store = open(path);
+    store.transaction(() => {
+      store.segmentTree('t').insert(0, 1, 'held');
+      say('holding');
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Number(milliseconds));
+    });
+  },
+
+  /** Searches as a user who may not write. Root may write anything, so it becomes nobody once the driver is loaded. */
+  unprivileged(readonly) {
+    open(':memory:').close();
+    if (process.getuid?.() === 0) process.setuid(65534);
+    const tree = open(path, { readonly: readonly === 'true' }).segmentTree('t');
+    const attempt = (action) => {
+      try {
+        say(action());
+      } catch (error) {
+        say(error.code);
+      }
+    };
+    say(tree.search(0));
+    attempt(() => tree.insert(0, 1, 'more'));
+    readFileSync(0);
+    attempt(() => tree.search(0));
+  },
+};
+
+await roles[role](...args);
