@@ -17,6 +17,8 @@ const FORMAT_ALIASES: Record<string, string> = {
   geojsonl: 'geojson',
   geojsonseq: 'geojson',
 };
+/** A bundle cannot read package.json, so a test keeps this in step with it. */
+const VERSION = '0.1.0';
 const QUESTIONS = ['at', 'range', 'region', 'queries'];
 
 /** Runs the command line, and gives the exit status. `entryPoint` is the module that a worker starts from. */
@@ -24,6 +26,7 @@ export async function run(args: string[], entryPoint: URL): Promise<number> {
   let status = SUCCESS;
   const program = new Command('spanlite')
     .description('Keeps intervals, boxes and GeoJSON features in a SQLite file, and finds what overlaps.')
+    .version(VERSION)
     .exitOverride()
     .configureOutput({
       writeOut: (text) => print([text]),

@@ -7,6 +7,8 @@ export interface Place {
   /** In a table, the number of the field; in JSON text, of the character. */
   column?: number;
   columnName?: string;
+  /** For GeoJSON, which is often all on one line. */
+  feature?: number;
 }
 
 /** A fault in a file. Its message begins with the place. */
@@ -23,8 +25,15 @@ export class InputError extends SpanliteError {
 
   /** @internal */
   constructor(place: Place, problem: string | SpanliteError, code: ErrorCode = 'INVALID_INPUT') {
-    const { file, line, column, columnName } = place;
-    const where = [file, line && `line ${line}`, column && `column ${column}`].filter(Boolean).join(', ');
+    const { file, line, column, columnName, feature } = place;
+    const where = [
+      file,
+      line && `line ${line}`,
+      column && `column ${column}`,
+      feature && `feature ${feature}`,
+    ]
+      .filter(Boolean)
+      .join(', ');
     const prefix = columnName === undefined ? where : `${where} (${columnName})`;
     if (typeof problem === 'string') super(code, `${prefix}: ${problem}`);
     else super(problem.code, `${prefix}: ${problem.message}`, { cause: problem });

@@ -11,6 +11,8 @@ import { MAX_FEATURE_LENGTH, TextInput } from './text/text-input.js';
 /** A record of a GeoJSON file. A bare geometry has been wrapped as a feature, but neither has been checked. */
 export interface FeatureRecord extends JsonRecord {
   value?: InputFeature;
+  /** From 1. */
+  number: number;
 }
 
 /**
@@ -38,23 +40,27 @@ export function* featureRecords(input: TextInput, onCrs?: (name: string) => void
     ? jsonLines(input, MAX_FEATURE_LENGTH)
     : jsonValues(input, MAX_FEATURE_LENGTH, 'features');
   let isEmpty = true;
+  let number = 0;
+  const numbered = (record: JsonRecord, value: unknown): FeatureRecord => ({
+    ...record,
+    value: value as InputFeature,
+    number: ++number,
+  });
   for (const record of records) {
     const { value, line } = record;
     isEmpty = false;
     if (!isJsonObject(value)) {
-      yield record as FeatureRecord;
+      yield numbered(record, value);
     } else if (value.type === 'FeatureCollection' && Array.isArray(value.features)) {
       const crs = (value.crs as { properties?: { name?: unknown } } | undefined)?.properties?.name;
       if (typeof crs === 'string') onCrs?.(crs);
-      for (const feature of value.features) yield { ...record, value: feature };
+      for (const feature of value.features) yield numbered(record, feature);
     } else if (record.isEnvelope || value.type === 'Topology') {
       const problem = `The type is ${show(value.type)}, not "FeatureCollection". Convert the file to GeoJSON.`;
       throw new InputError({ file: input.file, line }, problem);
     } else {
       const isGeometry = value.type !== 'Feature' && ('coordinates' in value || 'geometries' in value);
-      yield (
-        isGeometry ? { ...record, value: { type: 'Feature', properties: null, geometry: value } } : record
-      ) as FeatureRecord;
+      yield numbered(record, isGeometry ? { type: 'Feature', properties: null, geometry: value } : value);
     }
   }
   if (isEmpty && !input.head.includes('['))
@@ -74,7 +80,7 @@ export function passes(
     check(record.value);
     return true;
   } catch (error) {
-    rejectRow(locate(error, { file, line: record.line }), options);
+    rejectRow(locate(error, { file, line: record.line, feature: record.number }), options);
     return false;
   }
 }

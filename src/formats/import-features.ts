@@ -2,7 +2,7 @@ import { hasCode, invalid, show, SpanliteError } from '../errors.js';
 import { checkFeature, type FeatureIndex, featureIndex, type InputFeature } from '../geo/index.js';
 import type { Id, Store } from '../index.js';
 import { checkLabel } from '../validate.js';
-import { Unsettled } from './faults.js';
+import { type Place, Unsettled } from './faults.js';
 import { featureRecords, passes } from './geojson.js';
 import { Lookahead } from './lookahead.js';
 import { LineLog, progressOf } from './loading.js';
@@ -72,7 +72,8 @@ export function importFeatures(
     if (renumber) notes.push('The ids in the file repeat or are missing, so they were not used.');
     return { format: 'geojson', stored, invalid: seen - stored - skipped, withoutGeometry: skipped, notes };
   } catch (error) {
-    const place = (line: number): { file: string; line: number } => ({ file: input.file, line });
+    // A feature index refuses a feature before it takes the next.
+    const place = (line: number): Place => ({ file: input.file, line, feature: seen });
     if (!mayRenumber || !hasCode(error, 'DUPLICATE_ID')) throw lines.locate(error, place);
     const cause = new Unsettled('The id of this feature is taken. Name a unique property with --id.', {
       renumber: true,

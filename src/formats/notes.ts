@@ -70,12 +70,12 @@ export function describeReading(reader: RowReader): string[] {
   return notes.filter((note) => typeof note === 'string');
 }
 
-function endsNote({ format, keys }: RowReader, hasEnds: boolean): string | undefined {
+function endsNote({ format, keys, counts }: RowReader, hasEnds: boolean): string | undefined {
   const { closed, dateOnly } = keys.spelling;
   if (format === 'gff')
     return 'The 1-based, inclusive positions are stored 0-based and half-open, like BED. Search with --region.';
   if (format === 'bed' || !hasEnds) return undefined;
-  if (dateOnly)
+  if (dateOnly || counts.dayEnds > 0)
     return closed
       ? 'All of the end day is included.'
       : 'The end day is left out; --closed includes all of it.';

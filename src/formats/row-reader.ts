@@ -56,7 +56,7 @@ export class RowReader implements Iterable<ParsedRow> {
   readonly isGenomic: boolean;
   readonly isGeographic: boolean;
   /** What the rows so far were like. `adjoining` ones begin at 1 past the end of the row before. */
-  readonly counts = { rows: 0, invalid: 0, zeroLength: 0, open: 0, wrapped: 0, adjoining: 0 };
+  readonly counts = { rows: 0, invalid: 0, zeroLength: 0, open: 0, dayEnds: 0, wrapped: 0, adjoining: 0 };
   lastStored: Row | undefined;
 
   readonly #readData: DataReader | undefined;
@@ -215,10 +215,12 @@ export class RowReader implements Iterable<ParsedRow> {
   #interval(row: Row): AnyKey[] {
     const { counts, keys } = this;
     const begin = keys.begin(this.#cell(row, this.keyColumns[0]));
-    const end = keys.end(this.#cell(row, this.keyColumns[1]));
+    const endText = this.#cell(row, this.keyColumns[1]);
+    const end = keys.end(endText);
     if (begin > end) throw this.#reversed(row, 0, 1);
     if (begin >= end) counts.zeroLength++;
     if (end === Infinity) counts.open++;
+    if (end instanceof Date && !/\d:\d|T\d/.test(endText)) counts.dayEnds++;
     if (typeof begin === 'number' && begin - 1 === this.#lastEnd) counts.adjoining++;
     this.#lastEnd = end;
     return [begin, end];

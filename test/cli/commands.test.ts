@@ -98,6 +98,7 @@ test('verify finds damaged nodes, and rebuild repairs them', async () => {
   expect(await output(['verify', db, 'spans'])).toBe('ok\n');
 });
 
-test('help has examples', async () => {
+test("help has examples, and the version is the package's", async () => {
+  expect(await output(['--version'])).toBe(`${JSON.parse(readFileSync('package.json', 'utf8')).version}\n`);
   expect(await output(['search', '--help'])).toContain('Examples:\n  spanlite search ');
 });

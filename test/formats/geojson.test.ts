@@ -39,6 +39,11 @@ test.each([
   expectError(() => read(text, { skipInvalid: true }), 'INVALID_INPUT', message);
 });
 
+test('a syntax error far along one line gives its column', () => {
+  const text = JSON.stringify(FEATURES).replace('[1400,0]', '[1400;0]');
+  expectError(() => read(text), 'INVALID_INPUT', `line 1, column ${text.indexOf(';') + 1}:`);
+});
+
 test('deep nesting is refused', () => {
   expectError(() => read(`{"a":${'['.repeat(1e6)}`), 'LIMIT', 'nested');
 });
@@ -50,7 +55,11 @@ test('a bad feature gives its line, and null geometries are counted apart', () =
     'a.geojson',
     `{"type":"FeatureCollection","features":[\n${features.map((f) => JSON.stringify(f)).join(',\n')}]}`,
   );
-  expectError(() => importFile(store, 'a', file), 'INVALID_INPUT', 'line 4: geometry.coordinates[0]');
+  expectError(
+    () => importFile(store, 'a', file),
+    'INVALID_INPUT',
+    'line 4, feature 3: geometry.coordinates[0]',
+  );
   expect(store.list()).toEqual([]);
   expect(importFile(store, 'a', file, { skipInvalid: true })).toMatchObject({
     stored: 2,

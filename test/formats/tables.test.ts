@@ -88,6 +88,10 @@ describe('columns', () => {
     expect(keysOf('7,1,2', { point: [3, 2] })).toEqual([[2, 1, 2, 1]]);
   });
 
+  test('are not named by a word among the values', () => {
+    expect(keysOf('1,2,disk\n3,4,network\n5,6,disk')).toHaveLength(3);
+  });
+
   test('are asked for when nothing tells', () => {
     expectError(() => keysOf('a,b\n1,2'), 'INVALID_INPUT', /--begin.*"a", "b"/);
     expectError(() => keysOf('7,1,2'), 'INVALID_INPUT', /from 1 to 3/);

@@ -68,7 +68,10 @@ function findHeader(top: Row[], wanted: Wanted): { header?: Row; titles: number 
     (numbered.length > 0 ? numbered.map((column) => cells[Number(column) - 1] ?? '') : cells).some(kindOf);
   const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== '').length;
   const named = top.findIndex(({ cells }) => namesKeys(cells, wanted));
-  if (named >= 0) return { header: top[named], titles: named };
+  // Below a full row of values, words such as "from" and "to" are values too.
+  const isValues = (row: Row): boolean => hasKeys(row) && filled(row) >= filled(top[named]);
+  if (named >= 0 && (givenKeys(wanted) || !top.slice(0, named).some(isValues)))
+    return { header: top[named], titles: named };
   // A title may hold a date or a year, but it is narrower than the table.
   const widest = Math.max(...top.map(filled));
   const first = top.findIndex((row) => hasKeys(row) && (filled(row) > 1 || widest === 1));

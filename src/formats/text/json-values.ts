@@ -23,7 +23,8 @@ const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = codesOf('[]{}');
 export function* jsonLines(input: TextInput, limit: number): Generator<JsonRecord> {
   for (let text; (text = input.nextLine(limit)) !== undefined;) {
     const bare = (text.charCodeAt(0) === SEPARATOR ? text.slice(1) : text).trim();
-    if (bare !== '' && !/^(#|\/\/)/.test(bare)) yield parseRecord(bare, input.file, input.line);
+    if (bare !== '' && !/^(#|\/\/)/.test(bare))
+      yield parseRecord(bare, input.file, input.line, text.length - text.trimStart().length);
   }
 }
 
@@ -39,6 +40,8 @@ export function* jsonValues(input: TextInput, limit: number, member?: string): G
 
 class Splitter {
   #line = 1;
+  /** From the start of the chunk, so negative if the line began in an earlier one. */
+  #lineStart = 0;
   #depth = 0;
   #inString = false;
   #escaped = false;
@@ -50,6 +53,7 @@ class Splitter {
   /** The open record's text from earlier chunks, and its first line. */
   #text = '';
   #textLine = 1;
+  #textIndent = 0;
   /** Arrays met far into the open record. */
   #lateArrays = 0;
   /** The top object up to its array of records. */
@@ -79,6 +83,7 @@ class Splitter {
       else if (this.#endsAtMember(text)) this.#enterArray(text);
       else this.#text = text;
     }
+    this.#lineStart -= chunk.length;
     if (this.#depth > this.#floor) this.#text += chunk.slice(from);
     if (this.#text.length > this.limit) throw this.input.tooLong(this.#textLine, this.limit);
   }
@@ -101,7 +106,7 @@ class Splitter {
         else if (code === LINE_FEED) throw this.#fault('A string lacks its closing quote.');
       } else if (code > QUOTE && code < OPEN_ARRAY) continue;
       else if (code === QUOTE) this.#inString = true;
-      else if (code === LINE_FEED) this.#line++;
+      else if (code === LINE_FEED) this.#newLine(at);
       else if (code === OPEN_ARRAY || code === OPEN_OBJECT) {
         if (++this.#depth - this.#floor > MAX_DEPTH) throw locate(tooDeep(), this.#place());
         if (code === OPEN_ARRAY && this.#depth === 2 && this.#floor === 0) break;
@@ -113,7 +118,7 @@ class Splitter {
   #between(chunk: string, at: number): void {
     const code = chunk.charCodeAt(at);
     const inArray = this.#floor > 0;
-    if (code === LINE_FEED) this.#line++;
+    if (code === LINE_FEED) this.#newLine(at);
     if (code === LINE_FEED || code === RETURN) this.#inComment = false;
     else if (this.#inComment || code === SPACE || code === TAB || code === SEPARATOR) return;
     else if (!inArray && '#/'.includes(chunk[at])) this.#inComment = true;
@@ -123,10 +128,16 @@ class Splitter {
     else if (code === OPEN_OBJECT && !(inArray && this.#last === 'item')) {
       this.#depth++;
       this.#textLine = this.#line;
+      this.#textIndent = at - this.#lineStart;
     } else {
       const expected = inArray && this.#last === 'item' ? 'a comma' : 'an object';
       throw this.#fault(`The JSON has ${show(chunk.slice(at, at + 12))} where ${expected} should be.`);
     }
+  }
+
+  #newLine(at: number): void {
+    this.#line++;
+    this.#lineStart = at + 1;
   }
 
   #endsAtMember(text: string): boolean {
@@ -149,7 +160,7 @@ class Splitter {
   }
 
   #record(text: string): JsonRecord {
-    const record = parseRecord(text, this.input.file, this.#textLine);
+    const record = parseRecord(text, this.input.file, this.#textLine, this.#textIndent);
     this.#last = 'item';
     this.#lateArrays = 0;
     if (this.#floor > 0 || !this.#envelope) return record;
@@ -167,7 +178,8 @@ class Splitter {
   }
 }
 
-function parseRecord(text: string, file: string, line: number): JsonRecord {
+/** `indent` is the number of characters before the record on its first line. */
+function parseRecord(text: string, file: string, line: number, indent: number): JsonRecord {
   const { length } = text;
   try {
     const value: unknown = JSON.parse(quoteWideIntegers(text));
@@ -177,7 +189,10 @@ function parseRecord(text: string, file: string, line: number): JsonRecord {
     if (!(error instanceof SyntaxError)) return { line, length, fault: locate(error, { file, line }) };
     const offset = /at position (\d+)/.exec(error.message)?.[1];
     const before = text.slice(0, Number(offset ?? 0)).split('\n');
-    const column = offset === undefined ? undefined : before[before.length - 1].length + 1;
+    const column =
+      offset === undefined
+        ? undefined
+        : before[before.length - 1].length + 1 + (before.length === 1 ? indent : 0);
     const cause = error.message.replace(/( in JSON)? at position .*| is not valid JSON$/s, '');
     const place = { file, line: line + before.length - 1, column };
     return { line, length, fault: new InputError(place, `This is not valid JSON: ${cause}.`) };
