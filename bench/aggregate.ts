@@ -60,8 +60,12 @@ function assertAgree(ranges: Int32Array, ours: RangeWork, peer: RangeWork): void
     throw new Error('The two sides give different answers.');
 }
 
-function built(values: Float64Array, options?: StoreOptions): { store: Store; tree: AggregateTree } {
-  const store = open(scratchPath(), options);
+function built(
+  values: Float64Array,
+  options: StoreOptions,
+  path = scratchPath(),
+): { store: Store; tree: AggregateTree } {
+  const store = open(path, options);
   const tree = store.aggregateTree('series');
   tree.build(values);
   return { store, tree };
@@ -71,10 +75,11 @@ function printComparison(work: string, ours: number, peer: number): void {
   printRow([work, rounded(ours), rounded(peer), `${rounded(peer / ours)}×`]);
 }
 
-/** Both sides have a 64 MiB cache, a WAL, and a synced commit for each add. */
+/** Both sides have a 64 MiB cache, a WAL and the same durability. */
 function besideSql(): void {
   const values = noise();
-  const { store, tree } = built(values);
+  const path = scratchPath();
+  let { store, tree } = built(values, {}, path);
   const db = new Database(scratchPath());
   db.exec('PRAGMA cache_size = -65536; CREATE TABLE series (i INTEGER PRIMARY KEY, value REAL NOT NULL)');
   const insert = db.prepare('INSERT INTO series VALUES (?, ?)');
@@ -92,14 +97,24 @@ function besideSql(): void {
   printHeader('10M values, random ranges, default options', ['µs', 'spanlite', 'SQL', 'Ratio']);
   for (const aggregate of ['max', 'sum'] as const) {
     const ours: RangeWork = (begin, end) => tree[aggregate](begin, end);
-    assertAgree(few, ours, sqlQuery(aggregate));
-    printComparison(aggregate, perRange(randomRanges(20_000, 3), ours), perRange(few, sqlQuery(aggregate)));
+    let checksum = 0;
+    const select = sqlQuery(aggregate);
+    const sql = perRange(few, (begin, end) => (checksum += select(begin, end)));
+    if (checksum !== runRanges(few, ours)) throw new Error(`SQL gives another ${aggregate}.`);
+    printComparison(aggregate, perRange(randomRanges(10_000, 3), ours), sql);
   }
-  const sqlAdd = perRange(few, (begin, end) => update.run(begin, end).changes);
-  runRanges(few, add);
-  assertAgree(few, (begin, end) => tree.sum(begin, end), sqlQuery('sum'));
-  printComparison('add, one per commit', perRange(randomRanges(2000, 4), add), sqlAdd);
-  const many = randomRanges(20_000, 5);
+  for (const durability of ['full', 'normal'] as const) {
+    store.close();
+    store = open(path, { durability });
+    tree = store.aggregateTree('series');
+    db.pragma(`synchronous = ${durability}`);
+    const ours = perRange(randomRanges(2000, 4), add);
+    const oneRow = perRange(randomRanges(500, 4), (begin) => update.run(begin, begin + 1).changes);
+    const sql = perRange(few, (begin, end) => update.run(begin, end).changes);
+    printComparison(`add, one per commit, durability ${durability}`, ours, sql);
+    printRow(['… and an UPDATE of a single row', '', rounded(oneRow), '']);
+  }
+  const many = randomRanges(10_000, 5);
   const inOne = microseconds(() => store.transaction(() => runRanges(many, add))) / (many.length / 2);
   printRow(['add, in one transaction', rounded(inOne), '', '']);
   const meanLength = runRanges(few, (begin, end) => end - begin) / SQL_RANGES;

@@ -18,7 +18,7 @@ export class Edit<N extends ArrayNode, Cell, Op> {
   }
 
   set(index: number, cell: Cell): void {
-    this.#store(this.#put(this.tree.root(), index, cell));
+    this.#store(this.#put(this.#draftOf(this.tree.root()), index, cell));
   }
 
   /** Gives the new length. */
@@ -28,13 +28,13 @@ export class Edit<N extends ArrayNode, Cell, Op> {
       throw new SpanliteError('LIMIT', `An array holds at most ${MAX_LENGTH} values. Start another.`);
     }
     const isFull = root.size === this.#algebra.radix.capacity(root.level);
-    this.#store(this.#put(isFull ? this.#parentOf(root) : root, root.size, cell));
+    this.#store(this.#put(isFull ? this.#parentOf(root) : this.#draftOf(root), root.size, cell));
     return root.size + 1;
   }
 
   update(begin: number, end: number, op: Op): void {
     if (begin === end) return;
-    this.#store(this.#update(this.tree.root(), begin, end, op));
+    this.#store(this.#update(this.#draftOf(this.tree.root()), begin, end, op));
     this.tree.index.head.updated = true;
   }
 
@@ -47,40 +47,41 @@ export class Edit<N extends ArrayNode, Cell, Op> {
     return parent;
   }
 
-  #put(node: N, index: number, cell: Cell): N {
-    const draft = this.#algebra.copy(node, Math.max(node.size, index + 1));
-    if (node.level === 0) {
-      this.#algebra.put(draft, index, cell);
+  #put(draft: N, index: number, cell: Cell): N {
+    const grown = index < draft.size ? draft : this.#algebra.copy(draft, index + 1);
+    if (draft.level === 0) {
+      this.#algebra.put(grown, index, cell);
     } else {
-      const slot = Math.floor(index / node.span);
+      const slot = Math.floor(index / draft.span);
       const child =
-        slot < node.count ? this.#updatedChild(node, slot) : this.#algebra.blank(node.level - 1, 0);
-      this.#attach(draft, slot, this.#put(child, index - slot * node.span, cell));
+        slot < draft.count ? this.#draftOfChild(draft, slot) : this.#algebra.blank(draft.level - 1, 0);
+      this.#attach(grown, slot, this.#put(child, index - slot * draft.span, cell));
     }
-    return draft;
+    return grown;
   }
 
-  #update(node: N, begin: number, end: number, op: Op): N {
-    const draft = this.#algebra.copy(node, node.size);
-    if (node.level === 0) {
+  #update(draft: N, begin: number, end: number, op: Op): N {
+    if (draft.level === 0) {
       this.#algebra.update(draft, begin, end, op);
       return draft;
     }
-    for (const { slot, from, to, isWhole } of node.slotsIn(begin, end)) {
+    for (const { slot, from, to, isWhole } of draft.slotsIn(begin, end)) {
       if (isWhole) this.#algebra.update(draft, slot, slot + 1, op);
-      else this.#attach(draft, slot, this.#update(this.#updatedChild(node, slot), from, to, op));
+      else this.#attach(draft, slot, this.#update(this.#draftOfChild(draft, slot), from, to, op));
     }
     return draft;
   }
 
+  #draftOf(node: N): N {
+    return this.#algebra.copy(node, node.size);
+  }
+
   /** Handing the pending update down first keeps the older of two updates the lower in the tree. */
-  #updatedChild(node: N, slot: number): N {
-    const child = this.tree.child(node, slot);
+  #draftOfChild(node: N, slot: number): N {
+    const draft = this.#draftOf(this.tree.child(node, slot));
     const op = this.#algebra.pending(node, slot);
-    if (op === undefined) return child;
-    const updated = this.#algebra.copy(child, child.size);
-    this.#algebra.update(updated, 0, updated.count, op);
-    return updated;
+    if (op !== undefined) this.#algebra.update(draft, 0, draft.count, op);
+    return draft;
   }
 
   #attach(parent: N, slot: number, child: N): void {
