@@ -1,13 +1,41 @@
+import { buildSync } from 'esbuild';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect } from 'vitest';
+import { beforeAll, expect } from 'vitest';
 
-export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+let main = inProject('dist/cli/main.js');
+
+/** Has the file's tests run a bundle of the built command, which must work too and starts in half the time. */
+export function useBundle() {
+  beforeAll(() => {
+    const folder = mkdtempSync(join(tmpdir(), 'spanlite-bundle-'));
+    symlinkSync(inProject('node_modules'), join(folder, 'node_modules'), 'junction');
+    const outfile = join(folder, 'main.mjs');
+    const banner = {
+      js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);",
+    };
+    buildSync({
+      entryPoints: [main],
+      outfile,
+      banner,
+      bundle: true,
+      platform: 'node',
+      format: 'esm',
+      external: ['better-sqlite3'],
+    });
+    main = outfile;
+    return () => rmSync(folder, { recursive: true });
+  });
+}
 
 /** Starts the built command. `finished` gives what it printed and how it ended. */
 export function start(args: string[], env?: Record<string, string>) {
-  const child = spawn(process.execPath, [MAIN, ...args], { env: { ...process.env, ...env } });
+  const child = spawn(process.execPath, [main, ...args], { env: { ...process.env, ...env } });
   const printed = { out: '', err: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (printed.out += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (printed.err += text));

@@ -7,7 +7,9 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { open } from 'spanlite';
 import { tempPath, testStore } from '../support/stores.js';
-import { output, spanlite, start } from './command.js';
+import { output, spanlite, start, useBundle } from './command.js';
+
+useBundle();
 
 function programMade() {
   const db = tempPath();

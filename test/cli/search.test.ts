@@ -4,7 +4,9 @@ import { importFile, type ImportOptions } from 'spanlite/formats';
 import { fileOf, point } from '../formats/files.js';
 import { Random } from '../support/random.js';
 import { tempPath, times } from '../support/stores.js';
-import { linesOf, output, spanlite, start } from './command.js';
+import { linesOf, output, spanlite, start, useBundle } from './command.js';
+
+useBundle();
 
 /** Gives the first arguments of a search of this text. */
 function searchOf(text: string, options?: ImportOptions) {
