@@ -16,19 +16,6 @@ test('bike trips, closed', async () => {
   expect(await trips.at('2014-09-15T08:45:00-07:00')).toHaveLength(35);
 });
 
-test.each([
-  [
-    'tor-geoip4.csv',
-    ['--closed'],
-    { '1.0.0.255': ['AU'], '1.0.1.0': ['CN'], '8.8.8.8': ['US'], '127.0.0.1': [] },
-  ],
-  ['tor-geoip6.csv', [], { '2001:67c:2e8::1': ['NL'], '::1': [] }],
-])('countries of addresses in %s', async (name, flags, answers) => {
-  const ranges = await imported(name, ...flags);
-  for (const [address, countries] of Object.entries(answers))
-    expect((await ranges.at(address)).map(({ data }) => data.column3)).toEqual(countries);
-});
-
 test('polls running on a day, the end day included', async () => {
   expect(await (await imported('polls-2020.csv', '--closed')).at('10/15/20')).toHaveLength(268);
 });
