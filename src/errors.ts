@@ -42,6 +42,11 @@ export function invalid(message: string): SpanliteError {
   return new SpanliteError('INVALID_INPUT', message);
 }
 
+/** `problem` completes the sentence `Index "name" …`. */
+export function mismatch(name: string, problem: string): SpanliteError {
+  return new SpanliteError('INDEX_MISMATCH', `Index ${show(name)} ${problem}.`);
+}
+
 const LONGEST_SHOWN = 80;
 
 /** A value as a message shows it: short, with control characters escaped. */

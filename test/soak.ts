@@ -2,13 +2,15 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { ARRAY_SCENARIOS, ArrayModel } from './aggregate/array-model.js';
+import { matrixScenarios, runMatrixModel } from './matrix/model.js';
 import { EntryModel } from './model/entry-model.js';
 import { SCENARIOS } from './model/scenarios.js';
 import { crashRepeatedly } from './reliability/crash.js';
 
 const [kills = 1000, operations = 1_000_000, firstSeed = 1000] = process.argv.slice(2).map(Number);
 const KILLS_PER_FILE = 25;
-const STEPS_PER_RUN = 10_000;
+const steps = 10_000;
 
 async function inFolder(work: (folder: string) => unknown) {
   const folder = mkdtempSync(join(tmpdir(), 'spanlite-soak-'));
@@ -22,9 +24,22 @@ for (let done = 0; done < kills; done += KILLS_PER_FILE, seed++) {
   console.log(`kills ${done} of ${kills}, seed ${seed}`);
   await inFolder((folder) => crashRepeatedly(folder, Math.min(KILLS_PER_FILE, kills - done), seed));
 }
-for (let done = 0, run = 0; done < operations; done += STEPS_PER_RUN, run++, seed++) {
+const models: ((path: string, seed: number) => unknown)[] = [
+  ...SCENARIOS.map(
+    (each) => (path: string, seed: number) => new EntryModel(path, { ...each, seed, steps }).run(),
+  ),
+  ...ARRAY_SCENARIOS.map(
+    (each) => (path: string, seed: number) =>
+      new ArrayModel(path, { ...each, seed, steps: steps / 10 }).run(),
+  ),
+  ...Object.values(matrixScenarios).map(
+    (each) => (path: string, seed: number) => runMatrixModel(path, each, seed, steps / 10),
+  ),
+];
+// The array and matrix models compare whole contents, so their runs are short and are not counted.
+for (let done = 0, run = 0; done < operations; run++, seed++) {
   console.log(`operations ${done} of ${operations}, seed ${seed}`);
-  const scenario = { ...SCENARIOS[run % SCENARIOS.length], seed, steps: STEPS_PER_RUN };
-  await inFolder((folder) => new EntryModel(join(folder, 'entries.db'), scenario).run());
+  await inFolder((folder) => models[run % models.length](join(folder, 'model.db'), seed));
+  if (run % models.length < SCENARIOS.length) done += steps;
 }
 console.log(`${kills} kills and ${operations} model operations passed`);

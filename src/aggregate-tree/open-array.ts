@@ -1,4 +1,4 @@
-import { show, SpanliteError } from '../errors.js';
+import { mismatch } from '../errors.js';
 import type { IndexKind, Settings } from '../storage/index-kind.js';
 import type { Registry } from '../storage/registry.js';
 import type { StoredIndex } from '../storage/stored-index.js';
@@ -32,8 +32,4 @@ export function openArray<S extends ArraySettings, N extends ArrayNode>(
   const length = index.read(() => index.head.length);
   if (given.length === length) return index;
   throw mismatch(name, `has length ${length}, not ${given.length}. Omit the option to adopt it`);
-}
-
-export function mismatch(name: string, problem: string): SpanliteError {
-  return new SpanliteError('INDEX_MISMATCH', `Index ${show(name)} ${problem}.`);
 }

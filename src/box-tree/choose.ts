@@ -1,4 +1,4 @@
-import { type BoxNode, GROUP_HIGH, GROUP_LOW, RUN, TAG_HIGH, TAG_LOW } from './node.js';
+import { type BoxNode, GROUP_HIGH, GROUP_LOW, RUN, runsFor, TAG_HIGH, TAG_LOW } from './node.js';
 
 /** Sides are capped, so that infinite boxes have areas that can be subtracted. */
 const MAX_SIDE = 1e150;
@@ -21,7 +21,10 @@ export function chooseSlot(
   tag: number,
   except = -1,
 ): number {
-  if (node.space.axes === 1) return chooseByBegin(node, box, group, tag, except);
+  if (node.space.axes === 1) {
+    const before = chooseByBegin(node, box, group, tag, except, false);
+    return before >= 0 ? before : chooseByBegin(node, box, group, tag, except, true);
+  }
   const covering = chooseByArea(node, box, group, tag, except, true);
   return covering >= 0 && !isStretched(node, covering)
     ? covering
@@ -32,25 +35,40 @@ export function holdsGroup(node: BoxNode, slot: number, group: number): boolean 
   return node.ref(slot, GROUP_LOW) <= group && group <= node.ref(slot, GROUP_HIGH);
 }
 
-/** The last child that begins at or before the box, or else the first. This keeps the leaves in begin order. */
-function chooseByBegin(node: BoxNode, box: Float64Array, group: number, tag: number, except: number): number {
+/**
+ * The last child that begins at or before the box or, with `after`, the first that begins after it.
+ * This keeps the leaves in begin order.
+ */
+function chooseByBegin(
+  node: BoxNode,
+  box: Float64Array,
+  group: number,
+  tag: number,
+  except: number,
+  after: boolean,
+): number {
   const { space, boxes, count } = node;
+  const { stride } = space;
   let best = -1;
-  let bestAt = 0;
-  let bestIsBefore = false;
-  for (let slot = 0, at = node.slotsAt; slot < count; slot++, at += space.stride) {
-    // The first double of a coordinate rules out most slots, in any space.
-    if (bestIsBefore && (boxes[at] > box[0] || boxes[at] < boxes[bestAt])) continue;
-    if (slot === except || !holdsGroup(node, slot, group)) continue;
-    const isBefore = space.difference(boxes, at, box, 0) <= 0;
-    if (best >= 0) {
-      const order = space.difference(boxes, at, boxes, bestAt);
-      const better = isBefore ? !bestIsBefore || order > 0 : !bestIsBefore && order < 0;
-      if (order === 0 ? !suitsBetterAmongEqualBegins(node, slot, best, box, tag) : !better) continue;
+  // The first double of a coordinate rules out most runs and slots, in any space.
+  let least = after ? box[0] : -Infinity;
+  const greatest = after ? Infinity : box[0];
+  // Slots are mostly in order, so going backwards meets the best one early.
+  for (let run = runsFor(count) - 1; run >= 0; run--) {
+    if (boxes[run * stride] > greatest || boxes[run * stride + space.limbs] < least) continue;
+    for (let slot = Math.min(run * RUN + RUN, count) - 1; slot >= run * RUN; slot--) {
+      const at = node.slotsAt + slot * stride;
+      if (boxes[at] > greatest || boxes[at] < least || slot === except || !holdsGroup(node, slot, group))
+        continue;
+      if (space.difference(boxes, at, box, 0) > 0 !== after) continue;
+      if (best >= 0) {
+        const order = space.difference(boxes, at, boxes, node.boxAt(best));
+        if (order === 0 ? !suitsBetterAmongEqualBegins(node, slot, best, box, tag) : order > 0 === after)
+          continue;
+      }
+      best = slot;
+      if (!after) least = boxes[at];
     }
-    best = slot;
-    bestAt = at;
-    bestIsBefore = isBefore;
   }
   return best;
 }

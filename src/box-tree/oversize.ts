@@ -18,9 +18,8 @@ export function isOversize(leaf: BoxNode, box: Float64Array): boolean {
   if (leaf.count < MIN_SAMPLE) return false;
   for (let axis = 0; axis < space.axes; axis++) {
     const side = sideOf(space, box, 0, axis);
-    // Most entries are no longer than one of those already here, which is quick to see.
-    if (side > MEDIANS * sideOf(space, leaf.boxes, leaf.boxAt(0), axis) && side > limitOn(leaf, axis, side))
-      return true;
+    // Most entries are no longer than the box of the first run, which is quick to see.
+    if (side > sideOf(space, leaf.boxes, 0, axis) && side > limitOn(leaf, axis, side)) return true;
   }
   return false;
 }

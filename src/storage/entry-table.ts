@@ -41,6 +41,7 @@ export const RECTANGLES: TableLayout = {
 /** Rows in one INSERT. More gain nothing. */
 export const BATCH_ROWS = 128;
 const PAGE_ROWS = 1024;
+const SMALL_DATA_LENGTH = 1024;
 /** Longer payloads are left out of a page and read one by one, to keep a page small. */
 const PAGED_DATA_LENGTH = 4096;
 
@@ -58,6 +59,7 @@ export class EntryTable {
   readonly #page: Statement<unknown[]>;
   readonly #pageWithData: Statement<unknown[]>;
   readonly #insert: Statement;
+  readonly #insertQuickly: Statement;
   readonly #insertBatch: Statement;
   readonly #insertBareBatch: Statement;
   readonly #update: Statement;
@@ -93,6 +95,9 @@ export class EntryTable {
     // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
     const insertOne = `${insertInto(all)} SELECT ?, ${marks(all)} WHERE true ON CONFLICT`;
     this.#insert = session.statement(`${insertOne} DO NOTHING`);
+    this.#insertQuickly = session.statement(
+      `${insertInto(all)} VALUES (?, ${marks(all)}) ON CONFLICT DO NOTHING`,
+    );
     this.#insertBatch = batch(all);
     this.#insertBareBatch = batch(bare);
     const changing = all.slice(1);
@@ -129,7 +134,12 @@ export class EntryTable {
 
   /** Gives false if the id is taken. */
   insert(row: EntryRow): boolean {
-    return this.#insert.run(...this.#bind(row, [this.owner.id], false)) === 1;
+    // The journal triples the cost. If a small row finds no room, neither will the commit, so it would save nothing.
+    const quickly =
+      this.owner.session.ownsOnlyWrite && (row.data === null || row.data.length < SMALL_DATA_LENGTH);
+    return (
+      (quickly ? this.#insertQuickly : this.#insert).run(...this.#bind(row, [this.owner.id], false)) === 1
+    );
   }
 
   /** Inserts exactly `BATCH_ROWS` rows. Gives false, with none inserted, if an id is taken. */

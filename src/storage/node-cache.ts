@@ -91,7 +91,10 @@ export class NodeCache {
 
   /** Takes in a node that differs from its stored form, even one that was evicted while its caller held it. */
   markDirty(owner: NodeOwner, node: CachedNode): void {
-    this.#place(owner, node, this.#dirty);
+    if (node.queue !== this.#dirty) return this.#place(owner, node, this.#dirty);
+    const charge = chargeOf(node);
+    this.#dirty.bytes += charge - node.charged;
+    node.charged = charge;
   }
 
   remove(node: CachedNode): void {
@@ -100,7 +103,7 @@ export class NodeCache {
     node.owner = undefined;
   }
 
-  /** Returns to the budget, writing the longest-unchanged nodes if it must. */
+  /** Returns to the budget, writing the nodes that changed first if it must. */
   settle(): void {
     if (this.#dirty.bytes > this.budget * DIRTY_HIGH) {
       while (this.#dirty.oldest && this.#dirty.bytes > this.budget * DIRTY_LOW)
@@ -132,7 +135,7 @@ export class NodeCache {
       owner.resident.add(node);
       node.owner = owner;
     }
-    node.charged = node.byteSize() + NODE_OVERHEAD_BYTES;
+    node.charged = chargeOf(node);
     queue.push(node);
   }
 
@@ -153,6 +156,10 @@ export class NodeCache {
       }
     }
   }
+}
+
+function chargeOf(node: CachedNode): number {
+  return node.byteSize() + NODE_OVERHEAD_BYTES;
 }
 
 function ghostOf(owner: NodeOwner, node: CachedNode): number {

@@ -35,6 +35,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   readonly #select: Statement<unknown>;
   readonly #selectIfStamped: Statement<unknown>;
   readonly #upsert: Statement;
+  readonly #upsertQuickly: Statement;
   /** Freed nodes whose rows still stand. Deleting them later keeps SQL, which can fail, out of tree changes. */
   #freed: number[] = [];
 
@@ -49,11 +50,13 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
       `SELECT bytes FROM spanlite_nodes, spanlite_indices AS i WHERE key = ? AND i.id = ? AND i.stamp = ?`,
       'value',
     );
+    const upsert = (source: string): Statement =>
+      session.statement(
+        `INSERT INTO spanlite_nodes (key, bytes) ${source} ON CONFLICT (key) DO UPDATE SET bytes = excluded.bytes`,
+      );
+    this.#upsertQuickly = upsert('VALUES (?, ?)');
     // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
-    this.#upsert = session.statement(
-      `INSERT INTO spanlite_nodes (key, bytes) SELECT ?, ? WHERE true
-       ON CONFLICT (key) DO UPDATE SET bytes = excluded.bytes`,
-    );
+    this.#upsert = upsert('SELECT ?, ? WHERE true');
   }
 
   get(id: number): N {
@@ -116,7 +119,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   }
 
   save(node: N): void {
-    this.#upsert.run(
+    (this.session.ownsOnlyWrite ? this.#upsertQuickly : this.#upsert).run(
       this.#key(node.id),
       seal(this.codec.encode(node), this.codec.kind, this.host.id, node.id),
     );

@@ -1,4 +1,4 @@
-import { invalid, show, SpanliteError } from '../errors.js';
+import { invalid, mismatch, show, SpanliteError } from '../errors.js';
 import { checkName } from '../validate.js';
 import { createIndex, deleteIndex, findIndex, type IndexRow } from './catalog.js';
 import type { IndexKind, Settings } from './index-kind.js';
@@ -123,10 +123,6 @@ export class Registry {
       throw this.session.failed(error);
     }
   }
-}
-
-function mismatch(name: string, problem: string): SpanliteError {
-  return new SpanliteError('INDEX_MISMATCH', `Index ${show(name)} ${problem}.`);
 }
 
 /** The registry of a `Store` that the caller passed. */

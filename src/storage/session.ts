@@ -63,6 +63,11 @@ export class Session implements StatementHost {
     return this.epoch !== 0 && this.#frames.length > 0;
   }
 
+  /** Whether that write has no other around it that could outlive its failure. */
+  get ownsOnlyWrite(): boolean {
+    return this.epoch !== 0 && this.#frames.length === 1;
+  }
+
   assertUsable(): void {
     if (this.epoch !== 0) return;
     if (this.#closed) throw new SpanliteError('CLOSED', 'The store is closed. Open it again to use it.');

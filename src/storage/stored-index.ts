@@ -67,7 +67,8 @@ export class StoredIndex<
 
   /** To change it, call `touch` and then assign its fields. */
   get head(): H {
-    if (this.#head === undefined) throw this.corrupt('its row in spanlite_indices fails its checksum');
+    if (this.#head === undefined)
+      throw this.corrupt('its row in spanlite_indices fails its checksum or its schema');
     return this.#head;
   }
 

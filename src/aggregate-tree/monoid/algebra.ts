@@ -1,8 +1,8 @@
+import { mismatch } from '../../errors.js';
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
 import { parse } from '../../validate.js';
 import type { Algebra, ArrayTree } from '../array-tree.js';
-import { mismatch } from '../open-array.js';
 import { MonoidNode, monoidRadix } from './node.js';
 import { decodeValue, encodeValue } from './value-text.js';
 

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { hasCode, invalid, show } from '../../errors.js';
+import { hasCode, invalid, mismatch, show } from '../../errors.js';
 import type { IndexKind } from '../../storage/index-kind.js';
 import type { Registry } from '../../storage/registry.js';
 import { anySchema, parse } from '../../validate.js';
 import { type ArrayHead, ArrayTree } from '../array-tree.js';
 import { checkArray } from '../check.js';
-import { arrayKind, mismatch, openArray } from '../open-array.js';
+import { arrayKind, openArray } from '../open-array.js';
 import { lacksLazy, type Monoid, MonoidAlgebra, sameValue, type TextTree } from './algebra.js';
 import { monoidCodec, type MonoidNode, monoidRadix } from './node.js';
 import { decodeValue, encodeValue } from './value-text.js';

@@ -1,0 +1,33 @@
+// What the format fixtures hold.
+import { z } from 'zod';
+
+export const WIDE = 2n ** 127n;
+
+export const spans = Array.from({ length: 400 }, (_, id) => ({ id, begin: 2 * id, end: 2 * id + 1.5 }));
+
+/** More groups than are searched one by one, and ids of every sort. */
+export const boxes = Array.from({ length: 160 }, (_, i) => ({
+  id: [i, `box ${i} é`, i * 2 ** 32][i % 3],
+  x1: i,
+  y1: 0.1,
+  x2: i + (i % 2),
+  y2: 0.2,
+  data: { i },
+  ...(i < 40 && { group: i % 2 ? i : `layer ${i}` }),
+}));
+
+export const circle = Array.from({ length: 401 }, (_, i) =>
+  [Math.cos, Math.sin].map((wave) => Math.round(1000 * wave((i * Math.PI) / 200)) / 100 + 0),
+);
+
+/** Joining lists does not commute. An update adds to each item. */
+export const lists = {
+  schema: z.array(z.number()),
+  identity: [] as number[],
+  merge: (left: number[], right: number[]) => [...left, ...right],
+  lazy: {
+    schema: z.number(),
+    apply: (items: number[], delta: number) => items.map((item) => item + delta),
+    compose: (older: number, newer: number) => older + newer,
+  },
+};
