@@ -1,8 +1,8 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 export type { LazyUpdates } from './aggregate-tree/monoid/algebra.js';
 export { MonoidTree, type MonoidTreeOptions } from './aggregate-tree/monoid/monoid-tree.js';
 export {
   type AggregateNode,
-  type Aggregates,
   AggregateTree,
   type AggregateTreeOptions,
   type Bucket,

@@ -3,9 +3,5 @@ export { type ExportFormat, exportIndex, type ExportOptions } from './export-ind
 export { InputError, type InvalidRowOptions } from './faults.js';
 export { readFeatures } from './geojson.js';
 export { importFile } from './import-file.js';
-export type { DateOrder } from './keys/dates.js';
-export type { DecimalMark } from './keys/numbers.js';
-export type { KeyKind } from './keys/spelling.js';
 export type { ImportOptions, ImportProgress, ImportReport, ReadOptions } from './options.js';
-export { type BoxFile, type EntryFile, type IntervalFile, readEntries } from './read-entries.js';
-export type { Column, ColumnOptions } from './tables/columns.js';
+export { type BoxFile, type IntervalFile, readEntries } from './read-entries.js';

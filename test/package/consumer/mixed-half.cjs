@@ -1,0 +1,1 @@
+module.exports = { geo: require('spanlite/geo'), formats: require('spanlite/formats') };

@@ -1,0 +1,8 @@
+const { job } = require('./job.mjs');
+
+job({
+  core: require('spanlite'),
+  geo: require('spanlite/geo'),
+  formats: require('spanlite/formats'),
+  sheet: require('spanlite/sheet'),
+});

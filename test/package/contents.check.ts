@@ -1,0 +1,60 @@
+// None of this loads the driver, so CI runs it while the driver compiles.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import ts from 'typescript';
+import { expect, inject, test } from 'vitest';
+import { ROOT } from './install.js';
+import { reportInterface } from './report.js';
+
+const consumer = inject('consumer');
+const tarball = inject('tarball');
+const installed = join(consumer, 'node_modules/spanlite');
+
+/** The oldest module mode that knows `exports`, no ambient types, and no `skipLibCheck`. */
+const USER_OPTIONS: ts.CompilerOptions = {
+  module: ts.ModuleKind.Node16,
+  target: ts.ScriptTarget.ES2022,
+  lib: ['lib.es2022.d.ts'],
+  types: [],
+  strict: true,
+  noEmit: true,
+};
+const host = { ...ts.createCompilerHost(USER_OPTIONS), getCurrentDirectory: () => consumer };
+const program = ts.createProgram([join(consumer, 'typed.mts')], USER_OPTIONS, host);
+
+test.each([
+  ['publint', '--strict'],
+  ['attw', '--no-definitely-typed'],
+])('%s finds no fault in the tarball', (tool, flag) => {
+  const { status, stdout, stderr } = spawnSync(join(ROOT, 'node_modules/.bin', tool), [tarball, flag], {
+    encoding: 'utf8',
+  });
+  expect(status, stdout + stderr).toBe(0);
+});
+
+test('every module in the tarball has a source, and the command is executable', () => {
+  const modules = readdirSync(join(installed, 'dist'), { recursive: true, encoding: 'utf8' }).filter((path) =>
+    path.endsWith('.js'),
+  );
+  expect(modules).toContain('index.js');
+  expect(modules.filter((path) => !existsSync(join(ROOT, 'src', path.replace(/js$/, 'ts'))))).toEqual([]);
+  const listing = execFileSync('tar', ['-tvf', tarball], { encoding: 'utf8' });
+  expect(listing).toMatch(/^-rwxr-xr-x .* package\/dist\/cli\/main\.js$/m);
+});
+
+test('the lockfile names no registry', () => {
+  expect(readFileSync(join(ROOT, 'package-lock.json'), 'utf8')).not.toContain('"resolved"');
+});
+
+test('a program that imports and requires the package compiles, and so do the published types', () => {
+  const problems = program
+    .getSourceFiles()
+    .filter(({ fileName }) => fileName.startsWith(installed) || !fileName.includes('node_modules'))
+    .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)]);
+  expect(ts.formatDiagnostics([...program.getGlobalDiagnostics(), ...problems], host)).toBe('');
+});
+
+test('the report of the public interface is current; `npm run test:package -- -u` renews it', async () => {
+  await expect(reportInterface(program, installed)).toMatchFileSnapshot(join(ROOT, 'docs/public-api.txt'));
+});
