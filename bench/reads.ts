@@ -15,9 +15,9 @@ import { alternate, microseconds, printHeader, printRow, rounded } from './measu
 import { makeQueries, runQueries } from './queries.js';
 
 const LOAD_ROUNDS = 3;
-const QUERY_ROUNDS = 7;
+const QUERY_ROUNDS = 5;
 /** A contender that would need longer for a round runs only the first of the queries. */
-const ROUND_MICROSECONDS = 600_000;
+const ROUND_MICROSECONDS = 200_000;
 const CHECKED_QUERIES = 40;
 
 const COLUMNS = [
@@ -68,15 +68,15 @@ export function benchmarkReads(data: Dataset, peers: RegExp): void {
   const queriesFor = (length: number, hits: number): Float64Array =>
     ours.store.snapshot(() => makeQueries(data, length, hits, ours.count as Search));
 
-  const points = queriesFor(30_000, 0);
+  const points = queriesFor(20_000, 0);
   compare('Point', contenders, points, (c) => c.point);
-  compare('Small window', contenders, queriesFor(5000, 130), (c) => c.window);
-  compare('Large window', contenders, queriesFor(200, 10_000), (c) => c.window);
+  compare('Small window', contenders, queriesFor(3000, 130), (c) => c.window);
+  compare('Large window', contenders, queriesFor(100, 10_000), (c) => c.window);
   if (data.count > 200_000) compare('Count', contenders, queriesFor(CHECKED_QUERIES, 90_000), (c) => c.count);
   for (const limit of [1, 10, 100]) {
     const search = ({ nearest }: Contender): Search | undefined =>
       nearest && ((q, at) => nearest(q[at], q[at + 1], limit));
-    compare('Nearest', contenders, points.subarray(0, 4 * 5000), search);
+    compare('Nearest', contenders, points.subarray(0, 4 * 3000), search);
   }
   contenders['2 MiB cache'].close?.();
   for (const [name] of loads) discard(contenders[name]);

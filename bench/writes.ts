@@ -4,8 +4,8 @@ import type { Dataset } from './datasets.js';
 import { alternate, microseconds, printHeader, printRow, rounded } from './measure.js';
 import { makeQueries, runQueries } from './queries.js';
 
-const CHANGES_PER_ROUND = 50_000;
-const COMMITS_PER_ROUND = 1000;
+const CHANGES_PER_ROUND = 30_000;
+const COMMITS_PER_ROUND = 800;
 
 type Ours = ReturnType<typeof spanlite>;
 

@@ -45,6 +45,9 @@ class Inspection {
     if (this.#ancestors.push(value) > MAX_PAYLOAD_DEPTH) {
       throw new SpanliteError('LIMIT', `The data is nested more than ${MAX_PAYLOAD_DEPTH} deep; flatten it.`);
     }
+    if (!(value instanceof Date) && typeof (value as { toJSON?: unknown }).toJSON === 'function') {
+      throw this.#unfit('a function as toJSON');
+    }
     const depth = this.#path.length;
     if (Array.isArray(value)) {
       for (let i = 0; i < value.length; i++) {

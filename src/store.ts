@@ -7,7 +7,7 @@ import { MonoidTree, type MonoidTreeOptions } from './aggregate-tree/monoid/mono
 import { AggregateTree, type AggregateTreeOptions } from './aggregate-tree/numbers/aggregate-tree.js';
 import { openNumbers } from './aggregate-tree/numbers/kind.js';
 import { openEntries, rectangleSetKind, segmentTreeKind } from './entries/kinds.js';
-import { invalid, show, SpanliteError } from './errors.js';
+import { hasCode, invalid, show, SpanliteError } from './errors.js';
 import { openAnyKind } from './kinds.js';
 import { Matrix } from './matrix/matrix.js';
 import { openMatrix } from './matrix/open.js';
@@ -135,7 +135,9 @@ export class Store {
 
   /** Runs `fn` all or nothing, across indices, and gives what it gives. Transactions nest. `fn` must not be async. */
   transaction<T>(fn: () => T): T {
-    if (this.#session.connection.readonly) return this.snapshot(fn);
+    const { db, readonly, shared } = this.#session.connection;
+    if (readonly && !shared) return this.snapshot(fn);
+    if (readonly) return db.transaction(() => this.snapshot(fn))();
     const result = this.#session.write(synchronous(fn, 'transaction'));
     trimWal(this.#session);
     return result;
@@ -157,13 +159,7 @@ export class Store {
   /** The indices, by name. */
   list(): IndexInfo[] {
     this[REGISTRY].restoreTables();
-    return this.#session.snapshot(() =>
-      indexNames(this.#session).map((name) => {
-        const index = openAnyKind(this[REGISTRY], name);
-        const size = index.read(() => index.intactHead && index.kind.size(index.intactHead));
-        return { name, kind: index.kind.name, size, options: { ...index.settings } };
-      }),
-    );
+    return this.#session.snapshot(() => indexNames(this.#session).map((name) => this.#describe(name)));
   }
 
   /** Deletes an index, and gives whether it was there. Its space is reused; `compact` gives it back. */
@@ -191,7 +187,7 @@ export class Store {
     compact(this.#session);
   }
 
-  /** Copies the whole database, as of one commit, to `path`, replacing what is there. Writes can go on meanwhile. */
+  /** Copies the whole database, as of one commit, to `path`, replacing a database that is there. Writes can go on meanwhile. */
   backup(path: string): Promise<void> {
     return backup(this.#session, path);
   }
@@ -206,6 +202,18 @@ export class Store {
   [Symbol.dispose](): void {
     this.close();
   }
+
+  /** One damaged index must not hide the others. */
+  #describe(name: string): IndexInfo {
+    try {
+      const index = openAnyKind(this[REGISTRY], name);
+      const size = index.read(() => index.intactHead && index.kind.size(index.intactHead));
+      return { name, kind: index.kind.name, size, options: { ...index.settings } };
+    } catch (error) {
+      if (!hasCode(error, 'CORRUPT')) throw error;
+      return { name, kind: this[REGISTRY].find(name)?.kind as IndexKindName, size: undefined, options: {} };
+    }
+  }
 }
 
 /** What an async function does after its first `await` would happen outside the transaction. */
@@ -213,7 +221,7 @@ function synchronous<T>(fn: () => T, method: string): () => T {
   const refusal = (): Error =>
     invalid(`${method}() takes a synchronous function. Await first, and then call it.`);
   if (typeof fn !== 'function') throw invalid(`${method}() takes a function, not ${show(fn)}.`);
-  if (types.isAsyncFunction(fn)) throw refusal();
+  if (types.isAsyncFunction(fn) || types.isGeneratorFunction(fn)) throw refusal();
   return () => {
     const result = fn();
     if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function') throw refusal();

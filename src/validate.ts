@@ -6,7 +6,7 @@ export const MAX_NAME_LENGTH = 8192;
 
 /** Parses with zod, and reports the first complaint as `INVALID_INPUT`. */
 export function parse<T>(schema: z.ZodType<T>, value: unknown, what: string): T {
-  const result = schema.safeParse(value);
+  const result = parseNow(schema, value, what);
   if (result.success) return result.data;
   const { path, message } = result.error.issues[0];
   const found = path.reduce<unknown>(
@@ -17,6 +17,17 @@ export function parse<T>(schema: z.ZodType<T>, value: unknown, what: string): T 
   throw new SpanliteError('INVALID_INPUT', `Invalid ${what}${where}: ${message} (got ${show(found)}).`, {
     cause: result.error,
   });
+}
+
+function parseNow<T>(schema: z.ZodType<T>, value: unknown, what: string): z.ZodSafeParseResult<T> {
+  try {
+    return schema.safeParse(value);
+  } catch (error) {
+    if (!String(error).includes('synchronous parse')) throw error;
+    throw invalid(
+      `The schema of the ${what} has an async step, and writes are synchronous. Remove that step.`,
+    );
+  }
 }
 
 /** Accepts a schema from any copy of zod, since the application may have its own. */

@@ -17,6 +17,11 @@ describe('data', () => {
     expectError(() => tree.update(0, 1, 'a', { data: { seats: 1.5 } }), 'INVALID_INPUT');
   });
 
+  test('a schema with an async step is refused', () => {
+    const tree = testStore().segmentTree('t', { data: z.number().refine(async () => true) });
+    expectError(() => tree.insert(0, 1, 1, { data: 1 }), 'INVALID_INPUT', 'async');
+  });
+
   const cycle: unknown[] = [];
   cycle.push(cycle);
   test.each([
@@ -32,6 +37,7 @@ describe('data', () => {
     [{ [Symbol('s')]: 1 }, 'symbol'],
     [Object.assign([1], { extra: 2 }), 'named properties'],
     [cycle, 'circular'],
+    [Object.defineProperty([1], 'toJSON', { value: () => 2 }), 'toJSON'],
   ])('what would not come back as it went in is refused (%#)', (data, reason) => {
     const tree = testStore().segmentTree('t');
     expectError(() => tree.insert(0, 1, 1, { data }), 'INVALID_INPUT', reason);
@@ -61,6 +67,16 @@ describe('data', () => {
     tree.insertMany(ids.map((id) => ({ id, begin: 0, end: 1, data: nested(200) })));
     expect(sorted(tree.search(0))).toEqual(sorted(ids));
   });
+});
+
+test('with allowPoints, the extent tells a point from the narrowest span', () => {
+  const tree = testStore().segmentTree('t', { allowPoints: true });
+  tree.insert(2 ** 53 - 1, 2 ** 53 - 1, 'point');
+  expect(tree.extent?.end).toBe(2 ** 53 - 1);
+  tree.insert(2 ** 53 - 1, 2 ** 53, 'span');
+  expect(tree.extent?.end).toBe(2 ** 53);
+  tree.remove('span');
+  expect(tree.extent?.end).toBe(2 ** 53 - 1);
 });
 
 test('ids are strings or safe integers, and a misspelt option is refused', () => {

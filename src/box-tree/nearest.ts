@@ -58,12 +58,13 @@ export class NearestSearch {
     private readonly limit: number,
     private readonly maxDistance: Coordinate,
   ) {
-    this.#bound = limit === 0 ? 0 : Number(maxDistance);
+    this.#bound = Number(maxDistance);
   }
 
   /** Gives up to `limit` entries, nearest first and ties by id. */
   run(): Neighbor[] {
     const { forest } = this;
+    if (this.limit === 0) return [];
     frontier.clear();
     for (const id of forest.head.roots) {
       const root = forest.nodes.get(id);

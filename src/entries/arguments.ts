@@ -10,7 +10,7 @@ export interface Filter {
   limit: number;
 }
 
-export const NO_FILTER: Filter = { group: undefined, relation: 'overlaps', limit: Infinity };
+const NO_FILTER: Filter = { group: undefined, relation: 'overlaps', limit: Infinity };
 
 const QUERY_OPTIONS = ['group', 'relation', 'limit'];
 

@@ -12,7 +12,7 @@ import { registryOf } from '../storage/registry.js';
 import type { Store } from '../store.js';
 import { checkIterable, checkLabel, parse } from '../validate.js';
 import { checkOptions, parseGroup, parseLimit, parseQuery } from './arguments.js';
-import { EntrySet } from './entry-set.js';
+import { EntrySet, samePlace } from './entry-set.js';
 import { extentOf } from './extent.js';
 import { emptyHead, type StoredEntryIndex } from './head.js';
 import type { OpenedEntries } from './kinds.js';
@@ -134,7 +134,13 @@ export abstract class EntryIndex<Box extends object, Data> {
         throw invalid(`An entry must be an object, not ${show(entry)}.`);
       return this.#toRow(this.coordinatesOf(entry), entry.id, entry);
     };
-    return this.#writeLarge(() => load(this.#set, entries, toRow, checked));
+    try {
+      return this.#writeLarge(() => load(this.#set, entries, toRow, checked));
+    } catch (error) {
+      // The write may fail before it reads the entries, and an open iterator of the driver's blocks its handle.
+      (entries as Partial<Iterator<unknown>>).return?.();
+      throw error;
+    }
   }
 
   /** Packs the nodes anew from the entries. This is also the repair for damaged nodes. */
@@ -294,7 +300,7 @@ export abstract class EntryIndex<Box extends object, Data> {
 }
 
 function sameEntry(a: EntryRow, b: EntryRow | undefined): boolean {
-  if (!b || a.group !== b.group || a.coordinates.some((key, i) => key !== b.coordinates[i])) return false;
+  if (!b || !samePlace(a, b)) return false;
   if (a.data === null || b.data === null || a.data === b.data) return a.data === b.data;
   return isDeepStrictEqual(decodePayload(a.data), decodePayload(b.data));
 }

@@ -4,7 +4,7 @@ import type { Item } from '../box-tree/node.js';
 import { locate, type Place, remove } from '../box-tree/remove.js';
 import { visit } from '../box-tree/visit.js';
 import { show, SpanliteError } from '../errors.js';
-import { type EntryRow, EntryTable, type Label, parseWide } from '../storage/entry-table.js';
+import { type EntryRow, EntryTable, type Label } from '../storage/entry-table.js';
 import { Groups, LAST_UNPOOLED, POOLED } from './groups.js';
 import { emptyHead, type StoredEntryIndex } from './head.js';
 import { Shape } from './shape.js';
@@ -51,7 +51,7 @@ export class EntrySet {
   /** Puts `row` in the place of `old`, which has the same id. */
   replace(old: EntryRow, row: EntryRow): void {
     if (this.index.settings.overlap === 'reject') this.#rejectOverlap(row);
-    const moved = old.group !== row.group || old.coordinates.some((key, i) => key !== row.coordinates[i]);
+    const moved = !samePlace(old, row);
     const place = moved ? this.#locate(old) : undefined;
     this.table.update(row);
     this.index.touch();
@@ -91,8 +91,9 @@ export class EntrySet {
         `An index holds at most ${MAX_ENTRIES} entries. Divide them among several.`,
       );
     }
+    if (this.shape.allowPoints && this.shape.looksLikePoint(row.coordinates)) head.narrow = true;
     if (head.extent) {
-      const extent = head.extent.map(this.shape.layout.wide ? parseWide : Number);
+      const extent = this.shape.fromText(head.extent);
       this.shape.widen(extent, row.coordinates);
       head.extent = extent.map(String);
     }
@@ -121,7 +122,8 @@ export class EntrySet {
     const { head } = this.index;
     const group = this.groups.count(row.group, -1);
     head.size--;
-    head.extent = undefined;
+    if (head.extent?.some((edge, i) => edge === String(row.coordinates[i])) || head.size === 0)
+      head.extent = undefined;
     if (head.size === 0) head.pending = false;
     if (!place) return;
     remove(this.forest, place);
@@ -163,4 +165,8 @@ export class EntrySet {
     item.id = row.id;
     return item;
   }
+}
+
+export function samePlace(a: EntryRow, b: EntryRow): boolean {
+  return a.group === b.group && a.coordinates.every((key, i) => key === b.coordinates[i]);
 }

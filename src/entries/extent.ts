@@ -1,6 +1,6 @@
-import { copy } from '../box-tree/space.js';
+import { copy, sideOf } from '../box-tree/space.js';
 import { visit } from '../box-tree/visit.js';
-import { type Coordinate, parseWide } from '../storage/entry-table.js';
+import type { Coordinate } from '../storage/entry-table.js';
 import type { EntrySet } from './entry-set.js';
 import { queryOfAll } from './groups.js';
 
@@ -8,7 +8,7 @@ import { queryOfAll } from './groups.js';
 export function extentOf(set: EntrySet): Coordinate[] | undefined {
   const { shape, forest } = set;
   const { head } = set.index;
-  if (head.pending) return head.extent?.map(shape.layout.wide ? parseWide : Number) ?? extentOfRows(set);
+  if (head.pending) return head.extent ? shape.fromText(head.extent) : extentOfRows(set);
   const bounds = forest.bounds();
   if (!bounds) return undefined;
   const extent = shape.fromBox(bounds);
@@ -18,19 +18,20 @@ export function extentOf(set: EntrySet): Coordinate[] | undefined {
   return extent;
 }
 
-/** A box does not tell whether its high edge is a point or lies just below an end, so the entries on it are asked. */
+/** The high edge of the bounds is a point, or lies just below an end. Only the entries on that edge can tell. */
 function greatestEnd(set: EntrySet, bounds: Float64Array, axis: number): Coordinate {
   const { space, keys } = set.shape;
+  const { narrow } = set.index.head;
   const high = (space.axes + axis) * space.limbs;
+  const point = keys.read(bounds, high);
+  if (!narrow && sideOf(space, bounds, 0, axis) === 0) return point;
   const edge = bounds.slice();
   copy(edge, axis * space.limbs, bounds, high, space.limbs);
-  const point = keys.read(bounds, high);
-  let end = point;
-  visit(set.forest, queryOfAll(edge), (leaf, slot) => {
-    end = set.rowOf(leaf.idAt(slot)).coordinates[space.axes + axis];
-    return end === point;
+  const allArePoints = visit(set.forest, queryOfAll(edge), (leaf, slot) => {
+    if (sideOf(space, leaf.boxes, leaf.boxAt(slot), axis) > 0) return false;
+    return !narrow || set.rowOf(leaf.idAt(slot)).coordinates[space.axes + axis] === point;
   });
-  return end;
+  return allArePoints ? point : keys.next(point);
 }
 
 function extentOfRows({ table, shape }: EntrySet): Coordinate[] | undefined {

@@ -11,7 +11,9 @@ export const entryHead = z.strictObject({
   groups: z.int().nonnegative(),
   /** Entries await a build, and there are no nodes. */
   pending: z.boolean(),
-  /** While pending: the extent as decimal text, unless a removal or an update has made it unknown. */
+  /** An entry has been one double wide, which a node cannot tell from a point. */
+  narrow: z.literal(true).optional(),
+  /** While pending: the extent as decimal text, unless an entry on its edge has left. */
   extent: z.array(z.string()).optional(),
 });
 

@@ -1,8 +1,10 @@
+import { nextUp } from '../box-tree/doubles.js';
 import { LINE, PLANE, type Space, WIDE_LINE } from '../box-tree/space.js';
 import { invalid, show } from '../errors.js';
 import {
   type Coordinate,
   INTERVALS,
+  parseWide,
   RECTANGLES,
   type TableLayout,
   WIDE_INTERVALS,
@@ -101,6 +103,19 @@ export class Shape {
       const key = keys.read(box, i * limbs);
       return i < axes || this.closed ? key : keys.next(key);
     });
+  }
+
+  /** Whether a half-open range is so narrow on some axis that its box is that of a point. */
+  looksLikePoint(range: Coordinate[]): boolean {
+    const { axes } = this.space;
+    return range.some(
+      (begin, i) =>
+        i < axes && typeof begin === 'number' && begin < Infinity && nextUp(begin) === range[axes + i],
+    );
+  }
+
+  fromText(texts: string[]): Coordinate[] {
+    return texts.map(this.layout.wide ? parseWide : Number);
   }
 
   /** Grows `extent` to hold `range`. */

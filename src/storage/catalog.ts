@@ -68,10 +68,12 @@ export function createIndex(
     .run(row.id, row.stamp, row.name, row.kind, row.settings, row.head, row.nextNode, checksumOf(row));
 }
 
-export function saveIndex(session: Session, row: IndexRow): void {
-  session
-    .statement('UPDATE spanlite_indices SET stamp = ?, head = ?, next_node = ?, checksum = ? WHERE id = ?')
-    .run(row.stamp, row.head, row.nextNode, checksumOf(row), row.id);
+/** Gives false, and saves nothing, unless the stored row has `oldStamp`. */
+export function saveIndex(session: Session, row: IndexRow, oldStamp: number): boolean {
+  const update = session.statement(
+    'UPDATE spanlite_indices SET stamp = ?, head = ?, next_node = ?, checksum = ? WHERE id = ? AND stamp = ?',
+  );
+  return update.run(row.stamp, row.head, row.nextNode, checksumOf(row), row.id, oldStamp) === 1;
 }
 
 export function deleteIndex(session: Session, id: number): void {

@@ -39,7 +39,8 @@ export function translate(cause: unknown, file: string): SpanliteError {
   for (const [pattern, code, advice] of BY_DRIVER_CODE) {
     if (pattern.test(driverCode(cause))) return error(code, advice);
   }
-  if (isBlockedByIterator(cause)) return error('BUSY', 'has an open iterator. Finish it before writing');
+  if (isBlockedByIterator(cause))
+    return error('BUSY', 'cannot be written during an iterate() on it. Use all(), or read in pages');
   if (detail.includes('connection is not open')) return error('CLOSED', 'was closed. Open it again');
   if (detail.includes('no such table')) return error('NOT_FOUND', 'lacks a spanlite table. Check the path');
   return error('IO', 'could not be used');

@@ -59,6 +59,6 @@ export function lazyResult<T>(
 function changed(name: string): SpanliteError {
   return new SpanliteError(
     'CHANGED',
-    `Index ${show(name)} changed while a lazy result was being read. Collect the result first, or use snapshot().`,
+    `Index ${show(name)} changed while a lazy result was being read. Collect it before writing, or read it in snapshot() to keep out other writers.`,
   );
 }

@@ -42,8 +42,27 @@ export async function backup(session: Session, target: string): Promise<void> {
 export function compact(session: Session): void {
   session.assertWritable();
   session.assertIdle('compact()');
+  assertRowidsSurvive(session);
   session.statement('VACUUM').run();
   session.statement('PRAGMA wal_checkpoint(TRUNCATE)').get();
+}
+
+/** VACUUM closes the gaps in the rowids of a table without a key or an index, and those may be our entries' ids. */
+function assertRowidsSurvive(session: Session): void {
+  const keyless = session.statement<string>(
+    `SELECT name FROM sqlite_master AS t WHERE type = 'table' AND rootpage > 0 AND name NOT GLOB 'sqlite_*'
+       AND NOT EXISTS (SELECT 1 FROM pragma_table_info(t.name) WHERE pk)
+       AND NOT EXISTS (SELECT 1 FROM pragma_index_list(t.name))`,
+    'value',
+  );
+  for (const table of keyless.all()) {
+    const hasGaps = `SELECT min(_rowid_) <> 1 OR max(_rowid_) <> count(*) FROM "${table.replaceAll('"', '""')}"`;
+    if (!session.statement(hasGaps, 'value').get()) continue;
+    throw invalid(
+      `compact() would renumber the rowids of the table ${show(table)}. ` +
+        'Give it an INTEGER PRIMARY KEY, or run VACUUM yourself if they do not matter.',
+    );
+  }
 }
 
 /** Empties a WAL that a big write has grown, unless that would mean waiting for a reader. */

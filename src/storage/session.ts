@@ -176,7 +176,7 @@ export class Session implements StatementHost {
     try {
       this.#beginRead.run();
     } catch (error) {
-      // The application's open iterator holds a read transaction for us.
+      // The application's iterator, once it has given a row, holds a read transaction for us.
       if (isBlockedByIterator(error)) return false;
       throw error;
     }
@@ -189,6 +189,7 @@ export class Session implements StatementHost {
     try {
       if (this.#failure || this.db.inTransaction) this.#commit.run();
     } catch (error) {
+      if (isBlockedByIterator(error)) return this.#end('COMMIT');
       this.#rollBack(true);
       throw error;
     } finally {
@@ -212,10 +213,25 @@ export class Session implements StatementHost {
   #rollBack(outermost: boolean): void {
     if (!this.db.open || !this.db.inTransaction) return;
     try {
-      this.db.exec(outermost ? 'ROLLBACK' : 'ROLLBACK TO spanlite; RELEASE spanlite');
+      this.#end(outermost ? 'ROLLBACK' : 'ROLLBACK TO spanlite; RELEASE spanlite');
       this.#failure = undefined;
     } catch (error) {
       this.abandon(error);
+    }
+  }
+
+  /** Ends a transaction even if the application has left an iterator open, which the driver otherwise refuses. */
+  #end(sql: string): void {
+    try {
+      this.db.exec(sql);
+    } catch (error) {
+      if (!isBlockedByIterator(error)) throw error;
+      this.db.unsafeMode(true);
+      try {
+        this.db.exec(sql);
+      } finally {
+        this.db.unsafeMode(false);
+      }
     }
   }
 

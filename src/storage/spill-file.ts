@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, lstatSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { translate } from './driver-errors.js';
@@ -11,7 +11,7 @@ import { translate } from './driver-errors.js';
  * soon as it is open, so a crash frees it.
  */
 export class SpillFile {
-  readonly #path: string;
+  #path: string;
   #descriptor: number | undefined;
   #size = 0;
 
@@ -55,8 +55,10 @@ export class SpillFile {
   }
 
   #open(): number {
-    // A crash between the next two calls leaves an empty file, which this removes.
-    rmSync(this.#path, { force: true });
+    // A crash between opening and unlinking leaves an empty file. Any other file of that name is not ours.
+    const found = lstatSync(this.#path, { throwIfNoEntry: false });
+    if (found?.isFile() && found.size === 0) rmSync(this.#path);
+    else if (found) this.#path += `-${randomUUID()}`;
     const descriptor = openSync(this.#path, 'wx+', 0o600);
     rmSync(this.#path);
     return descriptor;

@@ -148,7 +148,9 @@ export class StoredIndex<
       this.#halfBuilt.add(this.name);
       this.#checkedEpoch = NEVER;
       try {
-        return work();
+        const result = work();
+        if (!this.#isCurrent()) throw this.#partlyUndone();
+        return result;
       } finally {
         this.#halfBuilt.delete(this.name);
       }
@@ -191,7 +193,7 @@ export class StoredIndex<
     row.stamp = this.stamp;
     row.head = JSON.stringify(this.head);
     row.nextNode = this.nodes.nextId;
-    saveIndex(this.session, row);
+    if (!saveIndex(this.session, row, this.#storedStamp)) throw this.#partlyUndone();
     this.#storedStamp = this.stamp;
   }
 
@@ -200,6 +202,15 @@ export class StoredIndex<
     this.#row = this.#head = undefined;
     this.stamp = this.#storedStamp = this.#checkedEpoch = this.#enlistedEpoch = NEVER;
     this.companion?.forget();
+  }
+
+  /** A write to another index stores our changes too, and the application can roll that back from a callback. */
+  #partlyUndone(): SpanliteError {
+    return new SpanliteError(
+      'ABORTED',
+      `A rollback in a callback undid a part of this write to index ${show(this.name)}, so it was given up. ` +
+        'In callbacks, nest with store.transaction() and not with savepoints of your own.',
+    );
   }
 
   #assertAvailable(): void {

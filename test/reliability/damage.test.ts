@@ -137,6 +137,16 @@ test('verify() finds what rebuild() cannot repair', () => {
   expectError(() => set.get(78), 'CORRUPT');
 });
 
+test('an index with damaged options is listed beside the others, and can be dropped', () => {
+  const { db, store } = setUp(1);
+  store.segmentTree('t');
+  db.exec("UPDATE spanlite_indices SET settings = '{', stamp = 1 WHERE name = 'r'");
+  expect(store.list().map(({ size }) => size)).toEqual([undefined, 0]);
+  expectError(() => store.rectangleSet('r'), 'CORRUPT');
+  store.drop('r');
+  expectSound(store);
+});
+
 test('forged nodes with a good checksum never cause a hang, a huge result or a foreign error', () => {
   const { store, set, read, write, forge, root, everything } = setUp();
   const edit = fc.tuple(fc.oneof(fc.integer({ min: 8, max: 15 }), fc.nat()), fc.nat(255));

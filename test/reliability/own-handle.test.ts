@@ -100,3 +100,62 @@ test('a closed or read-only handle gives our errors', () => {
     'READONLY',
   );
 });
+
+test("the application's open iterator blocks a write, and leaves no transaction of ours open", () => {
+  const db = new Database(tempPath());
+  const store = testStore(db);
+  const tree = store.segmentTree('t');
+  const rows = db.prepare<[], { id: number; begin: number; end: number }>(
+    'SELECT 1 AS id, 0 AS begin, 1 AS end',
+  );
+  expectError(() => tree.insertMany(rows.iterate()), 'BUSY', 'all()');
+  let iterator = rows.iterate();
+  iterator.return?.();
+  expectError(
+    () => store.transaction(() => [tree.insert(0, 1, 'failed'), (iterator = rows.iterate())]),
+    'BUSY',
+  );
+  expect([db.inTransaction, [...iterator].length]).toEqual([false, 1]);
+  iterator = store.snapshot(() => rows.iterate());
+  expect([db.inTransaction, [...iterator].length, tree.size]).toEqual([false, 1, 0]);
+});
+
+test.each([1, 5000])(
+  "the application's rollback inside a callback never commits half of a load of %i",
+  (count) => {
+    const db = new Database(tempPath());
+    const store = testStore(db);
+    const [tree, log] = [store.segmentTree('t'), store.segmentTree('log')];
+    const spans = (first: number, length: number) =>
+      Array.from({ length }, (_, i) => ({ id: first + i, begin: 0, end: 1 }));
+    tree.insertMany(spans(0, 10));
+    const undone = db.transaction(() => {
+      log.insert(0, 1, 1);
+      throw new Error('undo');
+    });
+    expectError(
+      () => tree.insertMany(spans(10, count), { onProgress: () => expect(undone).toThrow() }),
+      'ABORTED',
+    );
+    expect(tree.search(0)).toHaveLength(10);
+  },
+);
+
+test("a read-only store's transaction still rolls back the application's writes", () => {
+  const db = new Database(tempPath());
+  db.exec('CREATE TABLE notes (text)');
+  testStore(db);
+  const work = () => [db.exec("INSERT INTO notes VALUES ('x')"), db.exec('nonsense')];
+  expect(() => testStore(db, { readonly: true }).transaction(work)).toThrow('nonsense');
+  expect(db.prepare('SELECT * FROM notes').all()).toEqual([]);
+});
+
+test("compact() refuses to renumber the application's rowids", () => {
+  const db = new Database(tempPath());
+  db.exec(`CREATE TABLE "a ""b" (n); INSERT INTO "a ""b" VALUES (1), (2); DELETE FROM "a ""b" WHERE n = 1`);
+  const store = testStore(db);
+  expectError(() => store.compact(), 'INVALID_INPUT', 'renumber');
+  db.exec(`CREATE INDEX by_n ON "a ""b" (n)`);
+  store.compact();
+  expect(db.prepare(`SELECT rowid FROM "a ""b"`).pluck().all()).toEqual([2]);
+});
