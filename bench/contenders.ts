@@ -33,7 +33,7 @@ export interface Durable extends Contender {
 }
 
 /** Our default node cache, plus SQLite's page cache beneath it. It holds the whole R*Tree. */
-const PEER_CACHE_KIB = 64 * 1024 + 16_000;
+const PEER_CACHE_KIB = 64 * 1024 + 8000;
 const ROWS_PER_INSERT = 100;
 
 export function spanlite(

@@ -4,7 +4,7 @@ import type { Space } from './space.js';
 import { Spool } from './spool.js';
 
 /** With more parts their buffers would outgrow memory, so a larger spool takes a further pass. */
-const MAX_PARTS = 64;
+const MAX_PARTS = 128;
 
 /** A cut through the order of the entries, at one entry of the sample. */
 interface Fork {
@@ -29,7 +29,7 @@ export function distribute(space: Space, spool: Spool, memoryBytes: number): Spo
 
   function plan(low: number, high: number, count: number): Fork | Spool {
     if (count === 1) {
-      parts.push(new Spool(spool.file, new Records(space.stride), memoryBytes / (4 * MAX_PARTS)));
+      parts.push(new Spool(spool.file, new Records(space.stride), memoryBytes / (2 * MAX_PARTS)));
       return parts[parts.length - 1];
     }
     const countBefore = count >> 1;

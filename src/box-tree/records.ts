@@ -32,7 +32,7 @@ export class Records {
   push(boxes: Float64Array, at: number, group: number, id: Label, tag: number): void {
     const i = this.count;
     // The system backs only the pages that are used, so growing far at once costs less than leaving many old arrays.
-    if (2 * i === this.refs.length) this.reserve(Math.max(64, i * (i < 2 ** 16 ? 4 : 24)));
+    if (2 * i === this.refs.length) this.reserve(Math.max(64, i * (i < 2 ** 16 ? 4 : 12)));
     this.count++;
     copy(this.boxes, i * this.stride, boxes, at, this.stride);
     this.refs[2 * i] = tag;

@@ -7,7 +7,7 @@ import type { EntrySet } from './entry-set.js';
 /** The sort's memory follows the cache's budget, within these bounds. */
 const MIN_SORT_BYTES = 2 ** 18;
 const MAX_SORT_BYTES = 2 ** 28;
-const SORT_SHARE = 3 / 4;
+const SORT_SHARE = 1 / 4;
 
 /** Runs `work` with a packer, and frees its temporary space afterwards. */
 export function withPacker<T>({ index, forest }: EntrySet, work: (packer: Packer) => T): T {

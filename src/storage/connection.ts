@@ -35,6 +35,9 @@ export interface Connection {
 /** SQLite cuts the WAL back to this when it starts over. Four times its usual size, so that this is rare. */
 export const WAL_LIMIT_BYTES = 16 * 2 ** 20;
 
+/** Half the driver's default, because the nodes have a cache of their own. */
+const PAGE_CACHE_KIB = 8000;
+
 /** Uses the application's handle as it is. */
 export function adoptHandle(db: Database.Database, settings: ConnectionSettings): Connection {
   const readonly = settings.readonly || db.readonly;
@@ -90,6 +93,7 @@ function openForWriting(path: string, settings: ConnectionSettings): Database.Da
     db.pragma(`synchronous = ${settings.durability}`);
     // On macOS, a plain fsync leaves the data in the drive's cache.
     db.pragma(`fullfsync = ${settings.durability === 'full'}`);
+    db.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
     db.pragma(`journal_size_limit = ${WAL_LIMIT_BYTES}`);
     migrate(db);
   });

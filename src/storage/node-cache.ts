@@ -32,6 +32,14 @@ const PROBATION_SHARE = 1 / 4;
 const DIRTY_HIGH = 7 / 8;
 const DIRTY_LOW = 13 / 16;
 
+/**
+ * An evicted node takes memory until it is collected. So a large cache that keeps evicting holds less than its
+ * budget: it gives up this share of what it evicts, up to this much, but nothing of the first 32 MiB.
+ */
+const RESERVE_SHARE = 1 / 4;
+const MAX_RESERVE_BYTES = 24 * 2 ** 20;
+const UNRESERVED_BYTES = 32 * 2 ** 20;
+
 class Queue {
   bytes = 0;
   oldest: CachedNode | undefined = undefined;
@@ -73,7 +81,13 @@ export class NodeCache {
   /** Recently evicted nodes, by hash. They let a working set that outgrows probation become protected. */
   readonly #ghosts: Int32Array;
 
+  /** The budget less the reserve. */
+  #limit: number;
+  readonly #leastLimit: number;
+
   constructor(readonly budget: number) {
+    this.#limit = budget;
+    this.#leastLimit = Math.min(budget, Math.max(budget - MAX_RESERVE_BYTES, UNRESERVED_BYTES));
     this.#ghosts = new Int32Array(Math.min(Math.ceil(budget / 8192) + 1, 2 ** 20));
   }
 
@@ -105,8 +119,8 @@ export class NodeCache {
 
   /** Returns to the budget, writing the nodes that changed first if it must. */
   settle(): void {
-    if (this.#dirty.bytes > this.budget * DIRTY_HIGH) {
-      while (this.#dirty.oldest && this.#dirty.bytes > this.budget * DIRTY_LOW)
+    if (this.#dirty.bytes > this.#limit * DIRTY_HIGH) {
+      while (this.#dirty.oldest && this.#dirty.bytes > this.#limit * DIRTY_LOW)
         this.#clean(this.#dirty.oldest);
     }
     this.#evictToBudget();
@@ -140,8 +154,8 @@ export class NodeCache {
   }
 
   #evictToBudget(): void {
-    while (this.bytes > this.budget) {
-      const fromProbation = this.#probation.bytes > this.budget * PROBATION_SHARE || !this.#protected.oldest;
+    while (this.bytes > this.#limit) {
+      const fromProbation = this.#probation.bytes > this.#limit * PROBATION_SHARE || !this.#protected.oldest;
       const queue = fromProbation ? this.#probation : this.#protected;
       const node = queue.oldest;
       if (!node?.owner) return;
@@ -153,6 +167,7 @@ export class NodeCache {
         const ghost = ghostOf(node.owner, node);
         if (fromProbation) this.#ghosts[ghost % this.#ghosts.length] = ghost;
         this.remove(node);
+        this.#limit = Math.max(this.#limit - node.charged * RESERVE_SHARE, this.#leastLimit);
       }
     }
   }
