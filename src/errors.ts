@@ -19,8 +19,20 @@ export type ErrorCode =
   | 'LIMIT'
   | 'IO';
 
+const BRAND = Symbol.for('spanlite.error');
+
 /** Every error that spanlite raises. The call that threw it changed nothing. */
 export class SpanliteError extends Error {
+  static {
+    // Some loaders give `import` and `require` a copy each, and `instanceof` must hold across them.
+    Object.defineProperty(this.prototype, BRAND, { value: true });
+    Object.defineProperty(this, Symbol.hasInstance, {
+      value(this: typeof SpanliteError, error: unknown): boolean {
+        return this === SpanliteError ? BRAND in Object(error) : Object.prototype.isPrototypeOf.call(this.prototype, Object(error));
+      },
+    });
+  }
+
   override readonly name: string = 'SpanliteError';
   /** The kind of failure. */
   readonly code: ErrorCode;

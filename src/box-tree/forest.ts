@@ -1,5 +1,6 @@
 import type { NodeTable } from '../storage/node-table.js';
 import { type BoxNode, capacityOf, CHILD, TOTAL } from './node.js';
+import { admitsRoot, type BoxQuery } from './query.js';
 import type { Space } from './space.js';
 
 /** The last tier takes every entry, whatever its size. */
@@ -64,6 +65,11 @@ export class Forest {
       throw this.host.corrupt(`node ${id} is not the child that its parent describes`);
     }
     return node;
+  }
+
+  /** The roots that are worth entering for a query. */
+  rootsFor(query: BoxQuery): BoxNode[] {
+    return this.head.roots.map((id) => this.nodes.get(id)).filter((root) => admitsRoot(query, root));
   }
 
   /** The box of all entries, or undefined if there are none. */

@@ -17,6 +17,7 @@ export function search(forest: Forest, query: BoxQuery, limit: number): Label[] 
     if (limit > 0) visit(forest, query, (leaf, slot) => ids.push(leaf.idAt(slot)) < limit);
     return ids;
   }
+  // Unlike `rootsFor`, this loop allocates nothing.
   const { roots } = forest.head;
   hits.reset();
   for (let tier = 0; tier < roots.length; tier++) {

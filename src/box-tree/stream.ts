@@ -3,7 +3,7 @@ import { Heap } from '../heap.js';
 import type { Coordinate, Label } from '../storage/entry-table.js';
 import type { Forest } from './forest.js';
 import { type BoxNode, CHILD, TOTAL } from './node.js';
-import { admitsRoot, type BoxQuery, matches, mayHoldMatch, meetsGroups } from './query.js';
+import { type BoxQuery, matches, mayHoldMatch, meetsGroups } from './query.js';
 
 /** An entry of a line, with the first and the last key that it holds. */
 export interface Span {
@@ -57,9 +57,7 @@ export function* streamSpans(forest: Forest, query: BoxQuery, keyAt: KeyReader):
 }
 
 function admittedRoots(forest: Forest, query: BoxQuery): Pending[] {
-  return forest.head.roots
-    .map((id) => forest.nodes.get(id))
-    .filter((root) => admitsRoot(query, root))
+  return forest.rootsFor(query)
     .map((root) => ({ id: root.id, level: root.level, total: root.total() }));
 }
 

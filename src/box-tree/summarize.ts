@@ -1,6 +1,6 @@
 import type { Forest } from './forest.js';
 import { type BoxNode, TOTAL } from './node.js';
-import { admitsRoot, type BoxQuery, insideGroups, meetsGroups } from './query.js';
+import { type BoxQuery, insideGroups, meetsGroups } from './query.js';
 import { count as countMatches } from './visit.js';
 
 /** A box around `count` entries. */
@@ -35,9 +35,6 @@ export function summarize(forest: Forest, query: BoxQuery, limit: number): Clust
     }
   }
 
-  for (const id of forest.head.roots) {
-    const root = forest.nodes.get(id);
-    if (admitsRoot(query, root)) collect(root);
-  }
+  forest.rootsFor(query).forEach(collect);
   return clusters;
 }

@@ -1,13 +1,12 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { show } from '../errors.js';
-import { findIndex } from '../formats/open-view.js';
 import { UsageError } from './failure.js';
 import { print, tell } from './output.js';
 import { plotIndex } from './plot.js';
 import { reading } from './stores.js';
 
 export function plotCommand(db: string, name: string, file: string): void {
-  const svg = reading(db, (store) => plotIndex(store, findIndex(store, name).name));
+  const svg = reading(db, (store) => plotIndex(store, name));
   if (file === '-') return print([svg]);
   const identity = (path: string): string => {
     const { dev, ino } = statSync(path, { bigint: true });

@@ -36,7 +36,9 @@ export interface ImportJob {
  */
 export async function importCommand(job: ImportJob, entryPoint: URL): Promise<number> {
   const { db, file } = job;
-  if (existsSync(db) || !existsSync(dirname(db)) || db === ':memory:' || db.trim() !== db || db === '')
+  // SQLite would apply the log of a deleted database to a finished draft. It discards one beside an empty file.
+  const isTaken = ['', '-wal', '-journal'].some((ending) => existsSync(db + ending));
+  if (isTaken || !existsSync(dirname(db)) || db === ':memory:' || db.trim() !== db || db === '')
     return runImport(job);
 
   let folder: string | undefined;

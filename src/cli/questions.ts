@@ -7,7 +7,7 @@ import { wraps } from '../formats/wrap.js';
 import { fromFlag, UsageError } from './failure.js';
 
 /** The flags that ask one question. */
-export interface QuestionFlags extends Pick<ReadOptions, 'tz' | 'dateOrder'> {
+export interface QuestionFlags extends Pick<ReadOptions, 'tz' | 'dateOrder' | 'decimal'> {
   at?: string;
   range?: string;
   box?: string[];
@@ -17,7 +17,7 @@ export interface QuestionFlags extends Pick<ReadOptions, 'tz' | 'dateOrder'> {
 /** Undefined for an empty half-open range, which matches nothing. */
 export function questionOf(
   view: View,
-  { at, range, box, region, tz, dateOrder }: QuestionFlags,
+  { at, range, box, region, tz, dateOrder, decimal }: QuestionFlags,
 ): Question | undefined {
   const { spelling } = view.keys;
   const isPlane = view.coordinates === 4;
@@ -25,6 +25,8 @@ export function questionOf(
     ...spelling,
     tz: tz ?? spelling.tz,
     dateOrder: dateOrder ?? spelling.dateOrder,
+    // On a plane, the comma parts the coordinates.
+    decimal: isPlane ? undefined : decimal,
     takesAddresses: !isPlane,
     mayRound: true,
   });
@@ -48,7 +50,7 @@ export function flatAxes(coordinates: AnyKey[]): boolean[] {
 }
 
 function keyOf(text: string, keys: Keys): AnyKey[] {
-  if (keys.spelling.key !== 'date' && /^-?[\d.]+,(?!\d{3}(\D|$))/.test(text))
+  if (keys.spelling.key !== 'date' && keys.spelling.decimal !== 'comma' && /^-?[\d.]+,(?!\d{3}(\D|$))/.test(text))
     throw invalid(`${show(text)} is not one number, and the index holds intervals.`);
   return [keys.begin(text), text.includes('/') && readBlock(text) ? keys.end(text) : keys.begin(text)];
 }

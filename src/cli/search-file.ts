@@ -7,6 +7,7 @@ import { openView } from '../formats/open-view.js';
 import { RowReader } from '../formats/row-reader.js';
 import { type Source, withSource } from '../formats/source.js';
 import type { Item, Question, View } from '../formats/view.js';
+import { UsageError } from './failure.js';
 import { print, tell } from './output.js';
 import { withProgressBar } from './progress-bar.js';
 import { positionsIn } from './questions.js';
@@ -74,6 +75,7 @@ function* questionsIn(source: Source, view: View, options: ReadOptions): Generat
 
 function* pointsIn(source: Source, view: View, options: ReadOptions): Generator<Question | undefined> {
   if (view.coordinates !== 4) throw unfit(source, view);
+  if (options.group !== undefined) throw new UsageError('--group-by needs columns. Give the queries as CSV.');
   for (const record of featureRecords(source.input)) {
     let question: Question | undefined;
     passes(record, source.input, options, ({ geometry }) => {

@@ -3,7 +3,7 @@ import { invalid, show } from '../errors.js';
 import type { Store } from '../index.js';
 import { parse } from '../validate.js';
 import { openView } from './open-view.js';
-import type { View } from './view.js';
+import { dataColumnsOf, type View } from './view.js';
 import { bedLine, csvLines, featureText, gridOf, jsonLine } from './write.js';
 
 /** The formats that can be written. */
@@ -46,12 +46,15 @@ export function exportIndex(
       `Index ${show(name)} holds ${contents}, which ${format} cannot hold. Export as csv or jsonl.`,
     );
   }
-  return linesOf(view, format);
+  // Under these names, an import knows that a box may cross 180°, however wide it is.
+  const coordinateNames = profile?.wrapped ? ['west', 'south', 'east', 'north'] : undefined;
+  return linesOf({ ...view, coordinateNames }, format);
 }
 
 function* linesOf(view: View, format: ExportFormat): Generator<string, void, undefined> {
   if (format === 'csv') {
-    yield* csvLines(gridOf(view, view.all), view.all());
+    // A program may have added members to the data since the import, and an export must lose none.
+    yield* csvLines(gridOf({ ...view, dataColumns: dataColumnsOf(view.all(), view.dataColumns) }, view.all), view.all());
   } else if (format === 'geojson') {
     let line = '{"type":"FeatureCollection","features":[';
     let separator = '';

@@ -3,7 +3,7 @@ import type { Store } from '../index.js';
 import { registryOf } from '../storage/registry.js';
 import { InputError, Unsettled } from './faults.js';
 import { importFeatures } from './import-features.js';
-import { importRows, mismatch } from './import-rows.js';
+import { importRows, unfitIndex } from './import-rows.js';
 import { openView } from './open-view.js';
 import { checkImportOptions, type ImportOptions, type ImportReport } from './options.js';
 import { encodingNotes, type Source, withSource } from './source.js';
@@ -54,8 +54,11 @@ function importSource(store: Store, name: string, source: Source, options: Impor
   const existing = exists ? openView(store, name) : undefined;
   const isGeoJson = source.format === 'geojson';
   if (existing && isGeoJson !== (existing.kind === 'features'))
-    throw mismatch(name, `holds ${existing.kind}, and the file does not`);
-  return isGeoJson
+    throw unfitIndex(name, `holds ${existing.kind}, and the file does not`);
+  const report = isGeoJson
     ? importFeatures(store, name, source.input, options)
     : importRows(store, name, source, options, existing);
+  if (options.replace && report.stored === 0 && report.invalid > 0)
+    throw new InputError({ file: source.input.file }, 'No row is valid, so nothing is replaced. Check the columns and the format.');
+  return report;
 }

@@ -1,4 +1,4 @@
-import { show, SpanliteError } from '../errors.js';
+import { mismatch, type SpanliteError } from '../errors.js';
 import type {
   Id,
   InsertManyOptions,
@@ -83,7 +83,7 @@ export function importRows(
     wrapped: (earlier?.wrapped ?? 0) + remainders,
   });
   if (!isKept && remainders > 0)
-    throw mismatch(name, 'has metadata of its own, so it cannot note boxes that cross 180°');
+    throw unfitIndex(name, 'has metadata of its own, so it cannot note boxes that cross 180°');
 
   const repeats = lines.count - stored;
   const notes = describeReading(reader);
@@ -118,18 +118,15 @@ function checkFit(reader: RowReader, existing: View, options: ImportOptions): vo
   const { name, coordinates } = existing;
   const { key, closed } = existing.keys.spelling;
   if (reader.keyColumns.length !== coordinates)
-    throw mismatch(name, `holds ${existing.kind}, and the file does not`);
+    throw unfitIndex(name, `holds ${existing.kind}, and the file does not`);
   if (reader.isGenomic ? closed : options.closed && !closed)
-    throw mismatch(name, `has ${closed ? 'closed' : 'half-open'} bounds, and the file has not`);
+    throw unfitIndex(name, `has ${closed ? 'closed' : 'half-open'} bounds, and the file has not`);
   const wanted = reader.isGenomic ? 'number' : options.key;
-  if (wanted !== undefined && wanted !== key) throw mismatch(name, `has ${key} keys, not ${wanted} keys`);
+  if (wanted !== undefined && wanted !== key) throw unfitIndex(name, `has ${key} keys, not ${wanted} keys`);
 }
 
-export function mismatch(name: string, problem: string): SpanliteError {
-  return new SpanliteError(
-    'INDEX_MISMATCH',
-    `Index ${show(name)} ${problem}. Use another index, or --replace.`,
-  );
+export function unfitIndex(name: string, problem: string): SpanliteError {
+  return mismatch(name, `${problem}. Use another index, or --replace`);
 }
 
 function highestIdOf(index: EntryIndex): number {

@@ -10,6 +10,7 @@ import type { Source } from './source.js';
 import { unguardFormula } from './spreadsheet.js';
 import {
   findKeyColumns,
+  indexOfName,
   isLongitude,
   requireColumn,
   usualGroupColumn,
@@ -83,8 +84,10 @@ export class RowReader implements Iterable<ParsedRow> {
       isPlane && (target?.isGeographic || isLongitude(table.names[this.keyColumns[0]] ?? ''));
     this.keys = new Keys(this.#spelling(isPlane, target?.keys.spelling, isQueried));
 
-    const earlier = (name?: string): number | undefined =>
-      !isQueried && name !== undefined && table.names.includes(name) ? table.names.indexOf(name) : undefined;
+    const earlier = (name?: string): number | undefined => {
+      const column = isQueried || name === undefined ? -1 : indexOfName(table.names, name);
+      return column < 0 ? undefined : column;
+    };
     const usualGroup = this.isGenomic ? 0 : usualGroupColumn(table);
     this.groupColumn =
       options.group === undefined

@@ -39,6 +39,8 @@ export interface View {
   groups(): Group[];
   /** The members of `data` in all items, if the import noted them and they can still be trusted. */
   dataColumns: string[] | undefined;
+  /** What to call the coordinates when they are written, if not the usual names. */
+  coordinateNames?: string[];
   all(): Iterable<Item>;
   find(question: Question): Iterable<Item>;
   count(question: Question): number;
@@ -49,4 +51,11 @@ export interface View {
 /** The columns that an entry's data fills. */
 export function dataNamesOf(data: unknown): string[] {
   return isJsonObject(data) ? Object.keys(data) : data === undefined ? [] : ['data'];
+}
+
+/** The columns that the data of all items fills, after the `known` ones. */
+export function dataColumnsOf(items: Iterable<Item>, known?: string[]): string[] {
+  const names = new Set(known);
+  for (const { data } of items) for (const name of dataNamesOf(data)) names.add(name);
+  return [...names];
 }

@@ -5,7 +5,7 @@ import type { Rectangle } from '../index.js';
 import { guardFormula } from './spreadsheet.js';
 import { BED_COLUMNS } from './tables/genomic.js';
 import { isJsonObject } from './json.js';
-import { dataNamesOf, type Item, type View } from './view.js';
+import { dataColumnsOf, type Item, type View } from './view.js';
 
 const COORDINATE_NAMES = { intervals: ['begin', 'end'], boxes: ['x1', 'y1', 'x2', 'y2'], features: [] };
 
@@ -19,12 +19,9 @@ export interface Grid {
 
 /** `again` must give items with all the data columns. It is read only if the import has not noted them. */
 export function gridOf(view: View, again: () => Iterable<Item>, extras: ('query' | 'distance')[] = []): Grid {
-  const names = new Set(view.dataColumns);
-  if (!view.dataColumns)
-    for (const { data } of again()) for (const name of dataNamesOf(data)) names.add(name);
-  const dataNames = [...names];
+  const dataNames = view.dataColumns ?? dataColumnsOf(again());
   const hasGroups = view.groups().length > 0;
-  const own = ['id', ...COORDINATE_NAMES[view.kind], ...(hasGroups ? ['group'] : []), ...extras];
+  const own = ['id', ...coordinateNamesOf(view), ...(hasGroups ? ['group'] : []), ...extras];
   const header = [...own];
   for (let name of dataNames) {
     // An import would take a column named "group" for the group.
@@ -42,6 +39,10 @@ export function gridOf(view: View, again: () => Iterable<Item>, extras: ('query'
       return cells;
     },
   };
+}
+
+function coordinateNamesOf({ coordinateNames, kind }: View): string[] {
+  return coordinateNames ?? COORDINATE_NAMES[kind];
 }
 
 function cellOf(value: unknown): Cell {
@@ -76,7 +77,7 @@ function csvLine(cells: Cell[]): string {
 export function jsonLine(view: View, item: Item): string {
   const { id, group, data, distance, query } = item;
   const record: Record<string, unknown> = { id };
-  writtenCoordinates(view, item).forEach((key, i) => (record[COORDINATE_NAMES[view.kind][i]] = key));
+  writtenCoordinates(view, item).forEach((key, i) => (record[coordinateNamesOf(view)[i]] = key));
   const isExact =
     typeof distance === 'number' ? Number.isFinite(distance) : Number.isSafeInteger(Number(distance));
   const written = distance === undefined ? undefined : isExact ? Number(distance) : String(distance);

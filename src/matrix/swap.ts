@@ -22,6 +22,8 @@ export function createCopy(registry: Registry, name: string, source: StoredMatri
  */
 export function swap(a: StoredMatrix, b: StoredMatrix, registryOfB: Registry): void {
   const isOneTransaction = a.session.db === b.session.db;
+  // A rollback in one store could not undo the other's half.
+  if (!isOneTransaction) for (const { session } of [a, b]) session.assertIdle('swap() between two stores');
   let committedSpare: StoredMatrix | undefined;
   try {
     a.write(() => {

@@ -1,4 +1,4 @@
-import { invalid, show, SpanliteError } from '../errors.js';
+import { invalid, mismatch, show, SpanliteError } from '../errors.js';
 import type { RectangleSet } from '../rectangle-set/rectangle-set.js';
 import type { SegmentTree } from '../segment-tree/segment-tree.js';
 import type { Store } from '../store.js';
@@ -21,10 +21,7 @@ export function claim<Index extends RectangleSet | SegmentTree>(
   // Another process may claim it while we wait for the lock.
   if (isFree()) store.transaction(() => isFree() && index.setMetadata(mark));
   if (index.metadata === mark) return index;
-  throw new SpanliteError(
-    'INDEX_MISMATCH',
-    `Index ${show(index.name)} is not a ${purpose}. Use another name.`,
-  );
+  throw mismatch(index.name, `is not a ${purpose}. Use another name`);
 }
 
 /** The error for entries that were changed through the underlying index. */

@@ -1,4 +1,6 @@
+import { z } from 'zod';
 import { invalid, show } from '../errors.js';
+import { parse } from '../validate.js';
 
 /** The row of a reference that names none, as in `A:C`. */
 export const rowUnset = 2147483638;
@@ -44,13 +46,15 @@ export interface FormulaGroup {
   readonly grouped: boolean;
 }
 
+const formulaGroupFields = z.object({
+  size: z.object({ rows: z.int().nonnegative(), cols: z.int().nonnegative() }).prefault({ rows: 0, cols: 0 }),
+  identity: z.number().default(0),
+  grouped: z.boolean().default(false),
+});
+
 /** Makes a formula group, or copies one. The defaults are those of a cell that is in none. */
-export function formulaGroup({
-  size = { rows: 0, cols: 0 },
-  identity = 0,
-  grouped = false,
-}: Partial<FormulaGroup> = {}): FormulaGroup {
-  return { size: { rows: size.rows, cols: size.cols }, identity, grouped };
+export function formulaGroup(fields: Partial<FormulaGroup> = {}): FormulaGroup {
+  return parse(formulaGroupFields, fields, 'formula group');
 }
 
 const ERROR_NAMES = {

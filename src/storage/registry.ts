@@ -7,8 +7,11 @@ import type { CachedNode } from './node-cache.js';
 import type { Session } from './session.js';
 import { assertNotHalfBuilt, parseJson, StoredIndex } from './stored-index.js';
 
-/** The key under which a `Store` keeps its registry. */
-export const REGISTRY = Symbol('registry');
+/**
+ * The key under which a `Store` keeps its registry. It is global because some loaders give `import` and `require`
+ * a copy each. Change its number whenever a store of the previous release could no longer serve this code.
+ */
+export const REGISTRY = Symbol.for('spanlite.registry.1');
 
 export interface Blueprint<S, H> {
   /** The stored options that the caller named. Each must agree with an existing index. */

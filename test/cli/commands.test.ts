@@ -1,6 +1,6 @@
 import Database from 'better-sqlite3';
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
@@ -103,4 +103,14 @@ test('verify finds damaged nodes, and rebuild repairs them', async () => {
 test("help has examples, and the version is the package's", async () => {
   expect(await output(['--version'])).toBe(`${JSON.parse(readFileSync('package.json', 'utf8')).version}\n`);
   expect(await output(['search', '--help'])).toContain('Examples:\n  spanlite search ');
+});
+
+test('the log of a deleted database is not applied to a new one', async () => {
+  const [old, db] = [programMade(), tempPath()];
+  const writer = testStore(old);
+  writer.segmentTree('spans').insert(7, 8, 'logged');
+  copyFileSync(`${old}-wal`, `${db}-wal`);
+  await output(['import', db, 'new', '-'], 'begin,end\n1,2\n');
+  expect(await output(['search', db, 'new', '--at', '1,5', '--decimal', 'comma', '--count'])).toBe('1\n');
+  expect(testStore(db).list()).toMatchObject([{ name: 'new' }]);
 });

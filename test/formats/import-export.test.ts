@@ -112,3 +112,44 @@ test('an integer past 2^53 far down the file makes all keys exact', () => {
   load(store, 'a', `${numbered(2000)}0,9007199254740993,9007199254740994`);
   expect(store.segmentTree('a', { key: 'bigint' }).search(9007199254740993n)).toEqual([2001]);
 });
+
+test('a file without one valid row replaces nothing', () => {
+  const store = testStore();
+  load(store, 'i', numbered(3));
+  expectError(() => load(store, 'i', 'start,end\n5,1\n', { replace: true, skipInvalid: true }), 'INVALID_INPUT', 'No row is valid');
+  expect(store.segmentTree('i').size).toBe(3);
+});
+
+test('an append finds the earlier columns whatever their case', () => {
+  const store = testStore();
+  load(store, 'i', 'code,room,in,out\na,blue,1,2\n', { id: 'code', group: 'room', begin: 'in', end: 'out' });
+  load(store, 'i', 'Code,Room,In,Out\nb,blue,3,4\n', { append: true });
+  expect(store.segmentTree('i').search(3, { group: 'blue' })).toEqual(['b']);
+});
+
+test('a sequence column groups a file that begins like an export, and screen boxes have their top first', () => {
+  const store = testStore();
+  load(store, 'genes', 'id,begin,end,chrom\n1,5,9,chr1\n');
+  load(store, 'screen', 'left,top,right,bottom\n0,1,10,11\n');
+  expect(store.segmentTree('genes').groups()).toEqual(['chr1']);
+  expect(store.rectangleSet('screen').extent).toEqual({ x1: 0, y1: 1, x2: 10, y2: 11 });
+});
+
+test('a late number that reads both ways is refused', () => {
+  const text = `${numbered(1100).replaceAll(',', ';')}0;1,250;2,500\n`;
+  expectError(() => load(testStore(), 'i', text, { skipInvalid: true }), 'INVALID_INPUT', '--decimal');
+});
+
+test('a CSV export has the members that a program added', () => {
+  const store = testStore();
+  load(store, 'i', numbered(1));
+  store.segmentTree('i').update(0, 1, 1, { data: { n: 0, note: 'x' } });
+  expect(exported(store, 'i', 'csv')).toBe('id,begin,end,n,note\n1,0,1,0,x\n');
+});
+
+test.each(['csv', 'jsonl'] as const)('a box that crosses 180° and half the globe comes back from %s', (format) => {
+  const store = testStore();
+  load(store, 'i', 'west,south,east,north,name\n110,0,-60,1,wide\n');
+  load(store, 'again', exported(store, 'i', format));
+  expect(store.rectangleSet('again').equals(store.rectangleSet('i'))).toBe(true);
+});

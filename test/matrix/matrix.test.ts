@@ -351,6 +351,13 @@ describe('two stores', () => {
   const left = { rows: 2, cols: 2, values: [1, 2, 'a', null] };
   const right = { rows: 1, cols: 3, values: [true, null, 'z'] };
 
+  test('a swap is refused inside a transaction, whose rollback would lose one side', () => {
+    const [here, there] = [testStore(), testStore()];
+    const [a, b] = [here.matrix('m', left), there.matrix('m', right)];
+    for (const store of [here, there]) expectError(() => store.transaction(() => a.swap(b)), 'BUSY');
+    expect([cellsOf(a), cellsOf(b)]).toEqual([left.values, right.values]);
+  });
+
   test('copy, assign, copyTo, equals and swap work across files', () => {
     const [here, there] = [testStore(), testStore()];
     const [a, b] = [here.matrix('m', left), there.matrix('m', right)];

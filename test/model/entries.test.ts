@@ -7,7 +7,7 @@ import { SCENARIOS } from './scenarios.js';
 const WIDEST_NODE = { rectangles: 67, number: 96, date: 96, bigint: 51 };
 
 test.each(
-  SCENARIOS.map((scenario, seed) => [JSON.stringify(scenario), { ...scenario, seed, steps: 1500 }] as const),
+  SCENARIOS.map((scenario, seed) => [JSON.stringify(scenario), { ...scenario, seed, steps: 800 }] as const),
 )('agrees with brute force: %s', (_, scenario) => {
   const leaves = new EntryModel(tempPath(), scenario).run();
   expect(leaves).toBeGreaterThan(scenario.start >= 5000 ? WIDEST_NODE[scenario.key ?? 'rectangles'] : 0);

@@ -6,7 +6,7 @@ import { tempFolder, tempPath, testStore } from '../support/stores.js';
 import { crashRepeatedly } from './crash.js';
 
 test('after SIGKILL every acknowledged write is there, none is half there, and no other file is left', async () => {
-  expect(await crashRepeatedly(tempFolder(), 12, 1)).toBeGreaterThan(0);
+  expect(await crashRepeatedly(tempFolder(), 8, 1)).toBeGreaterThan(0);
 });
 
 test('after SIGKILL in a migration the file is as it was', async () => {

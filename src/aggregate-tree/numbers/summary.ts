@@ -37,12 +37,12 @@ export function scanGreatest(
   if (lows) for (let i = from; i < to; i++) result.raise(sign * numbers[i], sign * lows[i]);
 }
 
-export function summarizeValues(leaf: NumberNode, from: number, to: number, row: Float64Array): void {
-  scanGreatest(leaf, from, to, 1, extreme);
+function summarizeLeaf(leaf: NumberNode, row: Float64Array): void {
+  scanGreatest(leaf, 0, leaf.size, 1, extreme);
   extreme.store(row, MAX);
-  scanGreatest(leaf, from, to, -1, extreme);
+  scanGreatest(leaf, 0, leaf.size, -1, extreme);
   extreme.store(row, NEGATED_MIN);
-  total.scan(leaf.numbers, leaf.lows, from, to).store(row, TOTAL);
+  total.scan(leaf.numbers, leaf.lows, 0, leaf.size).store(row, TOTAL);
 }
 
 export function summarizeRepeated(high: number, low: number, count: number, row: Float64Array): void {
@@ -67,7 +67,7 @@ export function summarizeSlot(node: NumberNode, slot: number, row: Float64Array)
 }
 
 export function summarizeNode(node: NumberNode, row: Float64Array): void {
-  if (node.level === 0) return summarizeValues(node, 0, node.size, row);
+  if (node.level === 0) return summarizeLeaf(node, row);
   max.set(-Infinity, 0);
   negatedMin.set(-Infinity, 0);
   nodeTotal.reset();

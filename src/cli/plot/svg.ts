@@ -68,10 +68,6 @@ export function page(name: string, contents: string, drawing: Drawing | undefine
   return `${element('svg', attributes, `\n${parts.join('\n')}\n`)}\n`;
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 export function shorten(content: string, length: number): string {
   const characters = [...content];
   return characters.length > length ? `${characters.slice(0, length - 1).join('')}…` : content;

@@ -9,7 +9,8 @@ import {
   type Span,
   summaryLimit,
 } from './frame.js';
-import { counted, type Drawing, element, INK, rule, shorten, text, tickLabel, TOP } from './svg.js';
+import { counted } from '../../formats/faults.js';
+import { type Drawing, element, INK, rule, shorten, text, tickLabel, TOP } from './svg.js';
 import { bigintTicks, dateTicks, fittingTicks, numberTicks, type Ticker } from './ticks.js';
 
 const LEFT = 150;

@@ -2,7 +2,7 @@ import { show } from '../../errors.js';
 import { InputError } from '../faults.js';
 import { placeOf, type Row, SAMPLE_ROWS, type Table } from '../tables/table.js';
 import { type DateOrder, orderOf, SERIAL_DAY, spell } from './dates.js';
-import { type DecimalMark, isWideInteger, marksOf, plainNumber } from './numbers.js';
+import { type DecimalMark, isWideInteger, marksOf, plainNumber, unclearMark } from './numbers.js';
 import { type KeyKind, kindOf, type Spelling } from './spelling.js';
 
 /** A sorted log can have very many rows before its first day after the 12th. */
@@ -26,7 +26,8 @@ export function guessSpelling(
   const cells = cellsOf(table, columns, SAMPLE_ROWS);
   let key = given.key ?? guessKind(table, cells);
   const closed = key === 'ip' || given.closed === true;
-  const decimal = given.decimal ?? guessMark(table, key === 'date' || key === 'ip' ? [] : cells);
+  const mark = given.decimal ?? guessMark(table, key === 'date' || key === 'ip' ? [] : cells);
+  const decimal = mark ?? 'point';
   if (key === 'date') {
     const dateOrder = given.dateOrder ?? guessDateOrder(table, columns, cells) ?? lastOrder;
     const dateOnly =
@@ -39,7 +40,7 @@ export function guessSpelling(
     cells.some(({ text }) => isWideInteger(plainNumber(text, decimal) ?? ''))
   )
     key = 'bigint';
-  return { ...given, key, closed, decimal };
+  return { ...given, key, closed, decimal, markIsOpen: mark === undefined };
 }
 
 function cellsOf(table: Table, columns: number[], rows: number): Cell[] {
@@ -87,23 +88,21 @@ function guessDateOrder(table: Table, columns: number[], sample: Cell[]): DateOr
   );
 }
 
-function guessMark(table: Table, cells: Cell[]): DecimalMark {
+/** Undefined where semicolons hint at a decimal comma, but no number shows a mark yet. */
+function guessMark(table: Table, cells: Cell[]): DecimalMark | undefined {
   const shown = markShownBy(cells);
   if (shown) return shown;
   const open = cells.find(({ text }) => marksOf(text).length === 2);
   const { delimiter } = table;
   const everyCell = (): Cell[] => cellsOf(table, [...table.names.keys()], SAMPLE_ROWS);
-  if (!open) return (delimiter === ';' && markShownBy(everyCell())) || 'point';
+  if (!open) return delimiter === ';' ? markShownBy(everyCell()) : 'point';
   const hasPoint = open.text.includes('.');
   if (hasPoint && delimiter !== ';') return 'point';
   const elsewhere = markShownBy(everyCell());
   if (elsewhere) return elsewhere;
   // Where semicolons part the fields, it is because the comma is taken.
   if (delimiter === ';' && !hasPoint) return 'comma';
-  throw new InputError(
-    placeOf(table, open.row, open.column),
-    `${show(open.text)} may have a fraction or thousands. Pass --decimal point or --decimal comma.`,
-  );
+  throw new InputError(placeOf(table, open.row, open.column), unclearMark(open.text));
 }
 
 /** The mark of most of the numbers that can be read in one way only. */

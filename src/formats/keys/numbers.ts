@@ -33,6 +33,10 @@ export function marksOf(text: string): DecimalMark[] {
   return (['point', 'comma'] as const).filter((mark) => plainNumber(text, mark) !== undefined);
 }
 
+export function unclearMark(text: string): string {
+  return `${show(text)} may have a fraction or thousands. Pass --decimal point or --decimal comma.`;
+}
+
 /** Whether it is a whole number, written out, that a double may not hold. */
 export function isWideInteger(plain: string): boolean {
   return plain.length > 15 && INTEGER.test(plain) && !Number.isSafeInteger(Number(plain));

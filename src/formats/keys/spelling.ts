@@ -1,7 +1,8 @@
 import { invalid, show } from '../../errors.js';
+import { Unsettled } from '../faults.js';
 import { formatAddress, IPV4_BASE, LAST_IPV4, readBlock } from './addresses.js';
 import { type DateOrder, DateReader, spell } from './dates.js';
-import { type DecimalMark, plainNumber, readInteger, readNumber } from './numbers.js';
+import { type DecimalMark, marksOf, plainNumber, readInteger, readNumber, unclearMark } from './numbers.js';
 import { Zone } from './zone.js';
 
 /** What the keys of a file are. Addresses are kept as bigint keys. */
@@ -16,6 +17,8 @@ export interface Spelling {
   tz?: string;
   dateOrder?: DateOrder;
   decimal?: DecimalMark;
+  /** The first rows did not show the decimal mark, so a number that reads both ways is refused. */
+  markIsOpen?: boolean;
   /** The file had days without times. */
   dateOnly?: boolean;
   /** Integers past 2^53 may be rounded. */
@@ -79,6 +82,7 @@ export class Keys {
     if (key === 'date') return this.dates.read(text, isEnd && closed);
     const address = key === 'ip' || takesAddresses ? this.#readAddress(text, isEnd) : undefined;
     if (address !== undefined) return address;
+    if (this.spelling.markIsOpen && marksOf(text).length === 2) throw new Unsettled(unclearMark(text));
     if (key === 'number') return readNumber(text, this.#mark, mayRound);
     if (key === 'bigint') return readInteger(text, this.#mark);
     const integer = /^\d+$/.test(text) ? readInteger(text, 'point') : undefined;

@@ -83,7 +83,13 @@ function wordsOf(name: string): string[] {
 export function indexOfColumn(names: string[], column: Column): number {
   if (typeof column === 'string' && names.includes(column)) return names.indexOf(column);
   if (isNumbered(column)) return Number(column) <= names.length ? Number(column) - 1 : -1;
-  const sought = simplify(String(column));
+  return indexOfName(names, String(column));
+}
+
+/** The index of the column with this name, or -1. An exact match comes first. */
+export function indexOfName(names: string[], name: string): number {
+  if (names.includes(name)) return names.indexOf(name);
+  const sought = simplify(name);
   return sought === '' ? -1 : names.map(simplify).indexOf(sought);
 }
 
@@ -112,7 +118,13 @@ export function findKeyColumns(table: Table, wanted: Wanted): KeyColumns {
   const holdsKeys = ([column]: KeyColumns): boolean =>
     sample.some(({ cells }) => kindOf(cells[column] ?? ''));
   const guessable = !table.isNamed || (wanted.isQuery && table.names.length === 1);
-  const found = named.find(holdsKeys) ?? named[0] ?? (guessable ? keysByValue(sample, wanted) : undefined);
+  // On a map the top is above the bottom, and on a screen below it.
+  const isUpright = (columns: KeyColumns): boolean =>
+    holdsKeys(columns) &&
+    (columns.length < 4 || sample.filter(({ cells }) => Number(cells[columns[1]]) > Number(cells[columns[3]])).length * 2 <= sample.length);
+  const first = named.find(holdsKeys);
+  const upright = named.find((columns) => columns.every((column) => first?.includes(column)) && isUpright(columns));
+  const found = upright ?? first ?? named[0] ?? (guessable ? keysByValue(sample, wanted) : undefined);
   if (found) return found;
   const flags = { 2: '--begin and --end', 4: '--box or --point' }[wanted.coordinates ?? 0];
   throw new InputError(
@@ -129,7 +141,7 @@ export function keysByName(names: string[], { coordinates, earlier, isQuery }: W
   const twice = (columns: KeyColumns): KeyColumns => [...columns, ...columns];
   const singles = [...BLOCKS, ...(isQuery ? SINGLE_KEYS : [])];
   return [
-    earlier?.length ? earlier.map((name) => names.indexOf(name)) : [-1],
+    earlier?.length ? earlier.map((name) => indexOfName(names, name)) : [-1],
     ...BOXES.map(exactly),
     ...BOXES.flatMap((set) => withAffixes(set, words)),
     ...ENDS.map(exactly),
@@ -188,7 +200,7 @@ function keysByValue(sample: Row[], { coordinates, isQuery }: Wanted): KeyColumn
 
 /** The column that names a sequence, or the `group` column of one of our exports. */
 export function usualGroupColumn(table: Table): number | undefined {
-  const usual = table.isExport ? ['group'] : GROUPS;
+  const usual = table.isExport && table.names.includes('group') ? ['group'] : GROUPS;
   const index = table.names.findIndex((name) => usual.includes(simplify(name)));
   return index < 0 ? undefined : index;
 }
@@ -200,7 +212,7 @@ export function isLongitude(name: string): boolean {
 
 /** Whether a header begins as our own exports do. */
 export function isExportHeader(names: string[]): boolean {
-  return /^id,(begin,end|x1,y1,x2,y2)(,|$)/.test(names.slice(0, 5).join());
+  return /^id,(begin,end|x1,y1,x2,y2|west,south,east,north)(,|$)/.test(names.slice(0, 5).join());
 }
 
 function listColumns({ names, isNamed }: Table): string {
