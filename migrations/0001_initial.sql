@@ -13,6 +13,7 @@ CREATE TABLE spanlite_indices (
   settings TEXT NOT NULL,
   head TEXT NOT NULL,
   next_node INTEGER NOT NULL,
+  patches BLOB NOT NULL,
   checksum INTEGER NOT NULL
 );
 

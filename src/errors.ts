@@ -28,7 +28,9 @@ export class SpanliteError extends Error {
     Object.defineProperty(this.prototype, BRAND, { value: true });
     Object.defineProperty(this, Symbol.hasInstance, {
       value(this: typeof SpanliteError, error: unknown): boolean {
-        return this === SpanliteError ? BRAND in Object(error) : Object.prototype.isPrototypeOf.call(this.prototype, Object(error));
+        return this === SpanliteError
+          ? BRAND in Object(error)
+          : Object.prototype.isPrototypeOf.call(this.prototype, Object(error));
       },
     });
   }

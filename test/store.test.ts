@@ -178,3 +178,36 @@ test('bad targets and options are refused by name', () => {
   expectError(() => open(':memory:', { cacheBytes: -1 }), 'INVALID_INPUT', 'cacheBytes');
   expectError(() => open(':memory:', { readOnly: true } as object), 'INVALID_INPUT', 'readOnly');
 });
+
+test('single commits leave the upper nodes alone, and a reopened file still has their changes', () => {
+  const path = tempPath();
+  const store = testStore(path);
+  const tree = store.segmentTree('t');
+  tree.insertMany(spans(20_000));
+  // The first inserts split full nodes.
+  for (let id = -1; id > -4; id--) tree.insert(5, 6, id);
+  const db = new Database(path);
+  const root = db.prepare("SELECT bytes FROM spanlite_nodes WHERE substr(bytes, 9, 1) = x'02'").pluck();
+  const before = root.all();
+  for (let id = -4; id > -9; id--) tree.insert(5, 6, id);
+  expect([before.length, root.all()]).toEqual([1, before]);
+  expect(testStore(path).segmentTree('t').count(-1, 30_000)).toBe(20_008);
+  db.close();
+});
+
+test('rows that wait for their batch are there for every other call', () => {
+  const store = testStore();
+  const tree = store.segmentTree('t');
+  store.transaction(() => {
+    for (let id = 0; id < 300; id++) tree.insert(id, id + 1, id);
+    expect([tree.insert(0, 1, 299), tree.insert(0, 1, 300), tree.has(300)]).toEqual([false, true, true]);
+    store.transaction(() => tree.insert(0, 1, 500));
+    expect([tree.insert(0, 1, 500), tree.insertMany(spans(256, 600)), tree.insert(0, 1, 700)]).toEqual([
+      false,
+      256,
+      false,
+    ]);
+    expect([tree.insert(0, 1, 900), tree.remove(900), tree.insert(0, 1, 901)]).toEqual([true, true, true]);
+  });
+  expect([...tree.scan()]).toHaveLength(559);
+});

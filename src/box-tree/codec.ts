@@ -23,7 +23,12 @@ const pageDoubles = new Float64Array(page.buffer, HEADER_BYTES);
 const pageInts = new Int32Array(page.buffer);
 
 export function boxCodec(space: Space): NodeCodec<BoxNode> {
-  return { kind: space.kind, encode, decode: (bytes) => decode(space, bytes) };
+  return {
+    kind: space.kind,
+    encode,
+    decode: (bytes) => decode(space, bytes),
+    isUpper: (node) => node.level > 1,
+  };
 }
 
 function encode(node: BoxNode): Uint8Array {

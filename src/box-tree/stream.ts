@@ -57,8 +57,7 @@ export function* streamSpans(forest: Forest, query: BoxQuery, keyAt: KeyReader):
 }
 
 function admittedRoots(forest: Forest, query: BoxQuery): Pending[] {
-  return forest.rootsFor(query)
-    .map((root) => ({ id: root.id, level: root.level, total: root.total() }));
+  return forest.rootsFor(query).map((root) => ({ id: root.id, level: root.level, total: root.total() }));
 }
 
 function childAt(node: BoxNode, slot: number): Pending {

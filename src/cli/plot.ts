@@ -13,6 +13,10 @@ export function plotIndex(store: Store, name: string): string {
     const { kind, size } = openView(store, name);
     const contents = counted(size, NOUNS[kind]);
     if (size === 0) return page(name, contents, undefined);
-    return page(name, contents, kind === 'intervals' ? drawTracks(store.segmentTree<KeyType>(name)) : drawMap(store.rectangleSet(name)));
+    return page(
+      name,
+      contents,
+      kind === 'intervals' ? drawTracks(store.segmentTree<KeyType>(name)) : drawMap(store.rectangleSet(name)),
+    );
   });
 }

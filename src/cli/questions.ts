@@ -50,7 +50,11 @@ export function flatAxes(coordinates: AnyKey[]): boolean[] {
 }
 
 function keyOf(text: string, keys: Keys): AnyKey[] {
-  if (keys.spelling.key !== 'date' && keys.spelling.decimal !== 'comma' && /^-?[\d.]+,(?!\d{3}(\D|$))/.test(text))
+  if (
+    keys.spelling.key !== 'date' &&
+    keys.spelling.decimal !== 'comma' &&
+    /^-?[\d.]+,(?!\d{3}(\D|$))/.test(text)
+  )
     throw invalid(`${show(text)} is not one number, and the index holds intervals.`);
   return [keys.begin(text), text.includes('/') && readBlock(text) ? keys.end(text) : keys.begin(text)];
 }

@@ -31,7 +31,8 @@ export class EntrySet {
   private constructor(readonly index: StoredEntryIndex) {
     this.shape = new Shape(index.settings);
     this.table = new EntryTable(index, this.shape.layout);
-    this.groups = index.companion = new Groups(index);
+    this.groups = new Groups(index);
+    index.companions.push(this.table, this.groups);
     this.forest = new Forest(this.shape.space, index);
     this.#item = { box: new Float64Array(this.shape.space.stride), group: 0, id: 0 };
   }

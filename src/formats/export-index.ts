@@ -54,7 +54,10 @@ export function exportIndex(
 function* linesOf(view: View, format: ExportFormat): Generator<string, void, undefined> {
   if (format === 'csv') {
     // A program may have added members to the data since the import, and an export must lose none.
-    yield* csvLines(gridOf({ ...view, dataColumns: dataColumnsOf(view.all(), view.dataColumns) }, view.all), view.all());
+    yield* csvLines(
+      gridOf({ ...view, dataColumns: dataColumnsOf(view.all(), view.dataColumns) }, view.all),
+      view.all(),
+    );
   } else if (format === 'geojson') {
     let line = '{"type":"FeatureCollection","features":[';
     let separator = '';

@@ -59,6 +59,9 @@ function importSource(store: Store, name: string, source: Source, options: Impor
     ? importFeatures(store, name, source.input, options)
     : importRows(store, name, source, options, existing);
   if (options.replace && report.stored === 0 && report.invalid > 0)
-    throw new InputError({ file: source.input.file }, 'No row is valid, so nothing is replaced. Check the columns and the format.');
+    throw new InputError(
+      { file: source.input.file },
+      'No row is valid, so nothing is replaced. Check the columns and the format.',
+    );
   return report;
 }

@@ -28,6 +28,8 @@ export interface IndexRow {
   /** JSON: the roots and totals, which change with the contents. */
   head: string;
   nextNode: number;
+  /** See `node-patches.ts`. */
+  patches: Uint8Array;
 }
 
 let lastStamp = randomInt(2 ** 26) * 2 ** 26 + randomInt(2 ** 26);
@@ -41,7 +43,7 @@ export function newStamp(): number {
 export function findIndex(session: Session, name: string): (IndexRow & { intact: boolean }) | undefined {
   const found = session
     .statement<IndexRow & { checksum: number; format: number }>(
-      `SELECT id, stamp, name, kind, settings, head, next_node AS nextNode, checksum,
+      `SELECT id, stamp, name, kind, settings, head, next_node AS nextNode, CAST(patches AS BLOB) AS patches, checksum,
          (SELECT max(version) FROM spanlite_migrations) AS format
        FROM spanlite_indices WHERE name = ?`,
     )
@@ -59,11 +61,17 @@ export function createIndex(
   session: Session,
   fields: Pick<IndexRow, 'name' | 'kind' | 'settings' | 'head'>,
 ): void {
-  const row: IndexRow = { ...fields, id: freeIndexId(session), stamp: newStamp(), nextNode: 1 };
+  const row: IndexRow = {
+    ...fields,
+    id: freeIndexId(session),
+    stamp: newStamp(),
+    nextNode: 1,
+    patches: new Uint8Array(0),
+  };
   session
     .statement(
-      `INSERT INTO spanlite_indices (id, stamp, name, kind, settings, head, next_node, checksum)
-       SELECT ?, ?, ?, ?, ?, ?, ?, ?`,
+      `INSERT INTO spanlite_indices (id, stamp, name, kind, settings, head, next_node, patches, checksum)
+       SELECT ?, ?, ?, ?, ?, ?, ?, x'', ?`,
     )
     .run(row.id, row.stamp, row.name, row.kind, row.settings, row.head, row.nextNode, checksumOf(row));
 }
@@ -71,9 +79,9 @@ export function createIndex(
 /** Gives false, and saves nothing, unless the stored row has `oldStamp`. */
 export function saveIndex(session: Session, row: IndexRow, oldStamp: number): boolean {
   const update = session.statement(
-    'UPDATE spanlite_indices SET stamp = ?, head = ?, next_node = ?, checksum = ? WHERE id = ? AND stamp = ?',
+    'UPDATE spanlite_indices SET stamp = ?, head = ?, next_node = ?, patches = ?, checksum = ? WHERE id = ? AND stamp = ?',
   );
-  return update.run(row.stamp, row.head, row.nextNode, checksumOf(row), row.id, oldStamp) === 1;
+  return update.run(row.stamp, row.head, row.nextNode, row.patches, checksumOf(row), row.id, oldStamp) === 1;
 }
 
 export function deleteIndex(session: Session, id: number): void {
@@ -133,5 +141,7 @@ function freeIndexId(session: Session): number {
 }
 
 function checksumOf(row: IndexRow): number {
-  return crc32(`${row.kind} ${row.settings} ${row.head} ${row.nextNode}`, row.id);
+  const sum = crc32(`${row.kind} ${row.settings} ${row.head} ${row.nextNode}`, row.id);
+  // zlib starts afresh when it is given no bytes.
+  return row.patches.length > 0 ? crc32(row.patches, sum) : sum;
 }

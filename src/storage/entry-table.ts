@@ -1,4 +1,4 @@
-import { hasCode } from '../errors.js';
+import { hasCode, show } from '../errors.js';
 import { deleteRows, type OwnedTable } from './catalog.js';
 import { driverCode } from './driver-errors.js';
 import type { Session } from './session.js';
@@ -50,6 +50,7 @@ export interface RowOwner {
   readonly session: Session;
   readonly id: number;
   beforeRowRead(): void;
+  corrupt(problem: string): Error;
 }
 
 /** The entry rows of one index: the truth from which its nodes are derived. */
@@ -64,6 +65,11 @@ export class EntryTable {
   readonly #insertBareBatch: Statement;
   readonly #update: Statement;
   readonly #delete: Statement;
+  readonly #selectGreatest: Statement<number>;
+  /** Rows that count as stored, and are written before anything reads the table. */
+  readonly #waiting: EntryRow[] = [];
+  /** No integer id is greater. Undefined until it is asked for. */
+  #greatest: number | undefined;
 
   constructor(
     private readonly owner: RowOwner,
@@ -104,24 +110,28 @@ export class EntryTable {
     this.#update = session.statement(
       `${insertOne} DO UPDATE SET (${changing.join()}) = (${changing.map((column) => `excluded.${column}`).join()})`,
     );
+    this.#selectGreatest = session.statement(
+      `SELECT id FROM ${table} WHERE index_id = ? AND id < '' ORDER BY id DESC LIMIT 1`,
+      'value',
+    );
     this.#delete = session.statement(`DELETE FROM ${table} ${byId}`);
   }
 
   get(id: Label): EntryRow | undefined {
-    this.owner.beforeRowRead();
+    this.#beforeRead();
     const values = this.#select.get(this.owner.id, id);
     return values && this.#toRow(values);
   }
 
   has(id: Label): boolean {
-    this.owner.beforeRowRead();
+    this.#beforeRead();
     return this.#exists.get(this.owner.id, id) !== undefined;
   }
 
   /** Every row in id order. No statement stays open between pages. */
   *all(withData: boolean): Generator<EntryRow> {
     for (let after: unknown = -Infinity; ;) {
-      this.owner.beforeRowRead();
+      this.#beforeRead();
       const page: unknown[][] = (withData ? this.#pageWithData : this.#page).all(this.owner.id, after);
       for (const values of page) {
         const row = this.#toRow(values);
@@ -132,18 +142,62 @@ export class EntryTable {
     }
   }
 
-  /** Gives false if the id is taken. */
+  /** Gives false if the id is taken. Touch the index afterwards, so that it flushes this table. */
   insert(row: EntryRow): boolean {
     // The journal triples the cost. If a small row finds no room, neither will the commit, so it would save nothing.
     const quickly =
       this.owner.session.ownsOnlyWrite && (row.data === null || row.data.length < SMALL_DATA_LENGTH);
+    if (quickly && typeof row.id === 'number' && row.id > this.#greatestInteger()) {
+      // An id above all others is free, so its row can wait for a batch.
+      if (this.#waiting.length === BATCH_ROWS) this.flush();
+      this.#waiting.push(row);
+      this.#greatest = row.id;
+      return true;
+    }
+    this.flush();
+    this.#noteId(row.id);
     return (
       (quickly ? this.#insertQuickly : this.#insert).run(...this.#bind(row, [this.owner.id], false)) === 1
     );
   }
 
+  flush(): void {
+    const rows = this.#waiting;
+    if (rows.length === BATCH_ROWS && this.#storeBatch(rows)) rows.length = 0;
+    for (; rows.length > 0; rows.shift()) {
+      if (this.#insertQuickly.run(...this.#bind(rows[0], [this.owner.id], false)) === 1) continue;
+      throw this.owner.corrupt(`a row for entry ${show(rows[0].id)} was added from outside spanlite`);
+    }
+  }
+
+  forget(): void {
+    this.#waiting.length = 0;
+    this.#greatest = undefined;
+  }
+
   /** Inserts exactly `BATCH_ROWS` rows. Gives false, with none inserted, if an id is taken. */
   insertBatch(rows: EntryRow[]): boolean {
+    this.flush();
+    this.#greatest = undefined;
+    return this.#storeBatch(rows);
+  }
+
+  update(row: EntryRow): void {
+    this.flush();
+    this.#update.run(...this.#bind(row, [this.owner.id], false));
+  }
+
+  delete(id: Label): void {
+    this.flush();
+    this.#delete.run(this.owner.id, id);
+  }
+
+  clear(): void {
+    this.forget();
+    deleteRows(this.owner.session, this.layout.table, this.owner.id);
+  }
+
+  #storeBatch(rows: EntryRow[]): boolean {
     const bare = rows.every((row) => row.group === null && row.data === null);
     const values: unknown[] = [];
     for (const row of rows) this.#bind(row, values, bare);
@@ -158,16 +212,17 @@ export class EntryTable {
     }
   }
 
-  update(row: EntryRow): void {
-    this.#update.run(...this.#bind(row, [this.owner.id], false));
+  #greatestInteger(): number {
+    return (this.#greatest ??= this.#selectGreatest.get(this.owner.id) ?? -Infinity);
   }
 
-  delete(id: Label): void {
-    this.#delete.run(this.owner.id, id);
+  #noteId(id: Label): void {
+    if (typeof id === 'number' && this.#greatest !== undefined) this.#greatest = Math.max(this.#greatest, id);
   }
 
-  clear(): void {
-    deleteRows(this.owner.session, this.layout.table, this.owner.id);
+  #beforeRead(): void {
+    this.flush();
+    this.owner.beforeRowRead();
   }
 
   #bind(row: EntryRow, values: unknown[], bare: boolean): unknown[] {

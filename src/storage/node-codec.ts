@@ -31,6 +31,8 @@ export interface NodeCodec<N extends CachedNode> {
    * Gives undefined if the body makes no sense: a checksum does not make stored counts safe to use.
    */
   decode(bytes: Uint8Array): N | undefined;
+  /** Whether nearly every write changes a few words of this node. See `node-patches.ts`. */
+  isUpper?(node: N): boolean;
 }
 
 export function seal(bytes: Uint8Array, kind: number, indexId: number, nodeId: number): Uint8Array {
@@ -42,12 +44,13 @@ export function seal(bytes: Uint8Array, kind: number, indexId: number, nodeId: n
   return bytes;
 }
 
-/** Gives the node, or what is wrong with it. */
+/** Gives the node, or what is wrong with it. `patches` brings the checked bytes up to date. */
 export function unseal<N extends CachedNode>(
   stored: unknown,
   codec: NodeCodec<N>,
   indexId: number,
   nodeId: number,
+  patches?: { apply(id: number, bytes: Uint8Array): boolean },
 ): N | string {
   if (stored === undefined) return 'is missing';
   if (!ArrayBuffer.isView(stored) || stored.byteLength < BODY_OFFSET) return 'is truncated';
@@ -55,7 +58,9 @@ export function unseal<N extends CachedNode>(
   const sum = bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24);
   if (sum !== checksum(bytes, indexId, nodeId)) return 'fails its checksum';
   if (bytes[4] !== LAYOUT_VERSION || bytes[5] !== codec.kind) return 'is of the wrong kind';
-  return codec.decode(bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes)) ?? 'is malformed';
+  const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
+  if (patches && !patches.apply(nodeId, aligned)) return 'is an older version';
+  return codec.decode(aligned) ?? 'is malformed';
 }
 
 function checksum(bytes: Uint8Array, indexId: number, nodeId: number): number {

@@ -3,6 +3,7 @@ import { deleteNodes, NODES_PER_INDEX } from './catalog.js';
 import type { CachedNode, NodeCache, NodeOwner } from './node-cache.js';
 import { type NodeCodec, seal, unseal } from './node-codec.js';
 import { NodeMap } from './node-map.js';
+import { NodePatches } from './node-patches.js';
 import type { Session } from './session.js';
 import type { Statement } from './statement.js';
 
@@ -28,6 +29,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   static #tables = 0;
 
   readonly resident = new NodeMap<N>();
+  readonly patches = new NodePatches();
   readonly salt = ++NodeTable.#tables;
   nextId = 1;
 
@@ -90,6 +92,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     this.host.touch();
     const node = this.resident.get(id);
     if (node) this.#cache.remove(node);
+    this.patches.drop(id);
     this.#freed.push(id);
   }
 
@@ -115,14 +118,19 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   /** Drops the cached nodes, changed ones included. */
   forget(): void {
     for (const node of this.resident.values()) this.#cache.remove(node);
+    this.patches.reset();
     this.#freed = [];
   }
 
   save(node: N): void {
-    (this.session.ownsOnlyWrite ? this.#upsertQuickly : this.#upsert).run(
-      this.#key(node.id),
-      seal(this.codec.encode(node), this.codec.kind, this.host.id, node.id),
-    );
+    const { id } = node;
+    const bytes = this.codec.encode(node);
+    const stored = this.codec.isUpper?.(node) ? this.#select.get(this.#key(id)) : undefined;
+    if (!(ArrayBuffer.isView(stored) && this.patches.record(id, stored as Uint8Array, bytes))) {
+      const upsert = this.session.ownsOnlyWrite ? this.#upsertQuickly : this.#upsert;
+      upsert.run(this.#key(id), seal(bytes, this.codec.kind, this.host.id, id));
+      this.patches.drop(id);
+    }
     this.#cache.nodesWritten++;
   }
 
@@ -132,7 +140,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     const bytes =
       stamp === undefined ? this.#select.get(key) : this.#selectIfStamped.get(key, this.host.id, stamp);
     this.#cache.nodesRead++;
-    const node = unseal(bytes, this.codec, this.host.id, id);
+    const node = unseal(bytes, this.codec, this.host.id, id, this.patches);
     if (typeof node !== 'string') node.id = id;
     return node;
   }

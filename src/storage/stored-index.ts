@@ -33,7 +33,7 @@ export class StoredIndex<
   /** Names the state that memory holds, unwritten changes included. */
   stamp = NEVER;
   /** Further state in memory that is written and dropped together with the head and the nodes. */
-  companion: Participant | undefined;
+  readonly companions: Participant[] = [];
 
   #row: IndexRow | undefined;
   /** Undefined if the stored head is damaged. */
@@ -188,11 +188,12 @@ export class StoredIndex<
   flush(): void {
     if (this.stamp === this.#storedStamp || !this.#row) return;
     this.nodes.flush();
-    this.companion?.flush();
+    for (const companion of this.companions) companion.flush();
     const row = this.#row;
     row.stamp = this.stamp;
     row.head = JSON.stringify(this.head);
     row.nextNode = this.nodes.nextId;
+    row.patches = this.nodes.patches.encode();
     if (!saveIndex(this.session, row, this.#storedStamp)) throw this.#partlyUndone();
     this.#storedStamp = this.stamp;
   }
@@ -201,7 +202,7 @@ export class StoredIndex<
     this.nodes.forget();
     this.#row = this.#head = undefined;
     this.stamp = this.#storedStamp = this.#checkedEpoch = this.#enlistedEpoch = NEVER;
-    this.companion?.forget();
+    for (const companion of this.companions) companion.forget();
   }
 
   /** A write to another index stores our changes too, and the application can roll that back from a callback. */
@@ -254,6 +255,7 @@ export class StoredIndex<
     this.#row = row;
     this.id = row.id;
     this.nodes.nextId = row.nextNode;
+    if (row.intact) this.nodes.patches.reset(row.patches);
     this.#head = row.intact ? this.kind.head.safeParse(parseJson(row.head)).data : undefined;
     this.stamp = this.#storedStamp = row.stamp;
   }

@@ -24,6 +24,10 @@ store
       .slice(0, 100)
       .map(({ id, begin }) => ({ id, begin: WIDE + BigInt(begin), end: WIDE + BigInt(begin) })),
   );
+// One leaf for each group makes three levels of few entries. The last insert leaves a patch on the root.
+const deep = store.segmentTree('deep', { key: 'bigint' });
+deep.insertMany(Array.from({ length: 60 }, (_, id) => ({ id, group: id, begin: 0n, end: 9n })));
+deep.insert(20n, 30n, 'patched', { group: 7 });
 store.segmentTree('deferred').insertMany(spans.slice(0, 5), { deferBuild: true });
 store.rectangleSet('boxes', { allowPoints: true }).insertMany(boxes);
 

@@ -31,6 +31,8 @@ test('its segment trees answer, for every type of key', () => {
     [],
     WIDE + 2n,
   ]);
+  const deep = store.segmentTree<'bigint'>('deep');
+  expect([deep.search(25n), deep.count(0n, 99n)]).toEqual([['patched'], 61]);
   const deferred = store.segmentTree('deferred');
   expect([deferred.isTreeValid(), deferred.extent, deferred.search(4)]).toEqual([
     false,

@@ -116,7 +116,11 @@ test('an integer past 2^53 far down the file makes all keys exact', () => {
 test('a file without one valid row replaces nothing', () => {
   const store = testStore();
   load(store, 'i', numbered(3));
-  expectError(() => load(store, 'i', 'start,end\n5,1\n', { replace: true, skipInvalid: true }), 'INVALID_INPUT', 'No row is valid');
+  expectError(
+    () => load(store, 'i', 'start,end\n5,1\n', { replace: true, skipInvalid: true }),
+    'INVALID_INPUT',
+    'No row is valid',
+  );
   expect(store.segmentTree('i').size).toBe(3);
 });
 
@@ -147,9 +151,12 @@ test('a CSV export has the members that a program added', () => {
   expect(exported(store, 'i', 'csv')).toBe('id,begin,end,n,note\n1,0,1,0,x\n');
 });
 
-test.each(['csv', 'jsonl'] as const)('a box that crosses 180° and half the globe comes back from %s', (format) => {
-  const store = testStore();
-  load(store, 'i', 'west,south,east,north,name\n110,0,-60,1,wide\n');
-  load(store, 'again', exported(store, 'i', format));
-  expect(store.rectangleSet('again').equals(store.rectangleSet('i'))).toBe(true);
-});
+test.each(['csv', 'jsonl'] as const)(
+  'a box that crosses 180° and half the globe comes back from %s',
+  (format) => {
+    const store = testStore();
+    load(store, 'i', 'west,south,east,north,name\n110,0,-60,1,wide\n');
+    load(store, 'again', exported(store, 'i', format));
+    expect(store.rectangleSet('again').equals(store.rectangleSet('i'))).toBe(true);
+  },
+);

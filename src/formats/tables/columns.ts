@@ -121,9 +121,13 @@ export function findKeyColumns(table: Table, wanted: Wanted): KeyColumns {
   // On a map the top is above the bottom, and on a screen below it.
   const isUpright = (columns: KeyColumns): boolean =>
     holdsKeys(columns) &&
-    (columns.length < 4 || sample.filter(({ cells }) => Number(cells[columns[1]]) > Number(cells[columns[3]])).length * 2 <= sample.length);
+    (columns.length < 4 ||
+      sample.filter(({ cells }) => Number(cells[columns[1]]) > Number(cells[columns[3]])).length * 2 <=
+        sample.length);
   const first = named.find(holdsKeys);
-  const upright = named.find((columns) => columns.every((column) => first?.includes(column)) && isUpright(columns));
+  const upright = named.find(
+    (columns) => columns.every((column) => first?.includes(column)) && isUpright(columns),
+  );
   const found = upright ?? first ?? named[0] ?? (guessable ? keysByValue(sample, wanted) : undefined);
   if (found) return found;
   const flags = { 2: '--begin and --end', 4: '--box or --point' }[wanted.coordinates ?? 0];

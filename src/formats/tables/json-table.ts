@@ -8,7 +8,21 @@ import { MAX_ROW_LENGTH, type TextInput } from '../text/text-input.js';
 import { isExportHeader } from './columns.js';
 import { type DataReader, type Row, rowStream, SAMPLE_ROWS, type Table } from './table.js';
 
-const ENTRY_MEMBERS = ['id', 'begin', 'end', 'x1', 'y1', 'x2', 'y2', 'west', 'south', 'east', 'north', 'group', 'data'];
+const ENTRY_MEMBERS = [
+  'id',
+  'begin',
+  'end',
+  'x1',
+  'y1',
+  'x2',
+  'y2',
+  'west',
+  'south',
+  'east',
+  'north',
+  'group',
+  'data',
+];
 
 /** JSON Lines, or one array of objects. The members of the first objects are the columns. */
 export function jsonTable(input: TextInput): Table {
