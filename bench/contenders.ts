@@ -1,7 +1,7 @@
 import IntervalTree from '@flatten-js/interval-tree';
 import Database from 'better-sqlite3';
 import Flatbush from 'flatbush';
-import { rmSync, statSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import RBush from 'rbush';
 import { open, type RectangleEntry, type SegmentEntry, type Store, type StoreOptions } from 'spanlite';
 import type { Dataset } from './datasets.js';
@@ -188,12 +188,8 @@ export function intervalTree({ boxes, count }: Dataset): Contender {
   return { point: window, window };
 }
 
-/** Closes a contender and deletes its file. Gives the bytes that the file had. */
-export function discard(contender: Contender | undefined): number {
+/** Closes a contender and deletes its file. */
+export function discard(contender: Contender | undefined): void {
   contender?.close?.();
-  const path = (contender as Durable | undefined)?.path;
-  if (!path) return 0;
-  const { size } = statSync(path);
-  rmSync(path);
-  return size;
+  if (contender && 'path' in contender) rmSync((contender as Durable).path);
 }

@@ -1,3 +1,4 @@
+import Database from 'better-sqlite3';
 import { statSync } from 'node:fs';
 import {
   type Contender,
@@ -59,7 +60,7 @@ export function benchmarkReads(data: Dataset, peers: RegExp): void {
   const files = Object.entries(contenders).filter(([, contender]) => 'path' in contender);
   print(
     'File bytes per entry',
-    Object.fromEntries(files.map(([name, c]) => [name, statSync((c as Durable).path).size / data.count])),
+    Object.fromEntries(files.map(([name, c]) => [name, fileBytes((c as Durable).path) / data.count])),
   );
 
   const ours = contenders.spanlite as ReturnType<typeof spanlite>;
@@ -117,4 +118,12 @@ function crossCheck(name: string, found: number, expected: number): void {
 
 function print(work: string, results: Record<string, number>): void {
   printRow([work, ...COLUMNS.map((name) => (name in results ? rounded(results[name]) : ''))]);
+}
+
+/** A small load is still in the WAL. */
+function fileBytes(path: string): number {
+  const db = new Database(path);
+  db.pragma('wal_checkpoint');
+  db.close();
+  return statSync(path).size;
 }
