@@ -14,6 +14,7 @@ import { dirname, join, resolve } from 'node:path';
 import { invalid, show, SpanliteError } from '../errors.js';
 import { driverCode, translate } from './driver-errors.js';
 import { formatVersion, migrate, requireCurrentFormat } from './migrate.js';
+import { removeLeftover, spillPathOf } from './spill-file.js';
 
 export interface ConnectionSettings {
   readonly: boolean;
@@ -63,6 +64,7 @@ export function connect(target: string, settings: ConnectionSettings): Connectio
     }
     const unwritable = existsSync(path) && !(isWritable(path) && isWritable(dirname(path)));
     if (settings.readonly || unwritable) return connectReadonly(path, settings);
+    removeLeftover(spillPathOf(path));
     return { db: openForWriting(path, settings), path, shared: false, readonly: false };
   } catch (error) {
     throw translate(error, target);

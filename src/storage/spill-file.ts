@@ -16,7 +16,7 @@ export class SpillFile {
   #size = 0;
 
   constructor(databasePath: string | undefined) {
-    this.#path = databasePath ? `${databasePath}-spill` : join(tmpdir(), `spanlite-${randomUUID()}`);
+    this.#path = databasePath ? spillPathOf(databasePath) : join(tmpdir(), `spanlite-${randomUUID()}`);
   }
 
   /** Appends the bytes and gives their position. */
@@ -55,12 +55,30 @@ export class SpillFile {
   }
 
   #open(): number {
-    // A crash between opening and unlinking leaves an empty file. Any other file of that name is not ours.
-    const found = lstatSync(this.#path, { throwIfNoEntry: false });
-    if (found?.isFile() && found.size === 0) rmSync(this.#path);
-    else if (found) this.#path += `-${randomUUID()}`;
+    if (!removeLeftover(this.#path)) this.#path += `-${randomUUID()}`;
     const descriptor = openSync(this.#path, 'wx+', 0o600);
-    rmSync(this.#path);
+    // A process that is opening the database may have removed it already.
+    rmSync(this.#path, { force: true });
     return descriptor;
+  }
+}
+
+export function spillPathOf(databasePath: string): string {
+  return `${databasePath}-spill`;
+}
+
+/**
+ * Removes the empty file that a crash between opening and unlinking leaves, and gives whether the name is free.
+ * Any other file of that name is not ours.
+ */
+export function removeLeftover(path: string): boolean {
+  try {
+    const found = lstatSync(path, { throwIfNoEntry: false });
+    if (found && !(found.isFile() && found.size === 0)) return false;
+    if (found) rmSync(path, { force: true });
+    return true;
+  } catch {
+    // An empty file that we may not remove is no reason to fail.
+    return false;
   }
 }

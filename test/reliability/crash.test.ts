@@ -1,3 +1,4 @@
+import { existsSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { open } from 'spanlite';
 import { expect, test } from 'vitest';
@@ -20,4 +21,14 @@ test('after SIGKILL in a migration the file is as it was', async () => {
   child.kill('SIGKILL');
   expect(await finished).toEqual(['migrating']);
   expect(testStore(path).segmentTree('t').search(0)).toEqual(['kept']);
+});
+
+test.each([
+  ['', false],
+  ['not ours', true],
+])('opening removes the empty file that a crash in a sort can leave, and no other (%j)', (text, stays) => {
+  const path = tempPath();
+  writeFileSync(`${path}-spill`, text);
+  testStore(path);
+  expect(existsSync(`${path}-spill`)).toBe(stays);
 });
