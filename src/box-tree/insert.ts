@@ -1,3 +1,4 @@
+import { includeInSlot, refitSlot } from './amend.js';
 import { chooseSlot, holdsGroup } from './choose.js';
 import { type Forest, MAX_TIERS, type Path } from './forest.js';
 import { BoxNode, GROUP_HIGH, GROUP_LOW, type Item, tagOf } from './node.js';
@@ -18,9 +19,9 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
 
     last.pushEntry(item.box, 0, item.id, tag);
     if (last.count > forest.leafCapacity) return relieve(forest, tier, path);
+    nodes.changed(last);
     for (let i = 0; i < path.slots.length; i++)
-      path.nodes[i].include(path.slots[i], item.box, item.group, tag);
-    for (const node of path.nodes) nodes.changed(node);
+      includeInSlot(forest, path.nodes[i], path.slots[i], item, tag);
     return;
   }
   roots.push(newLeaf(forest, item, tag).id);
@@ -94,13 +95,15 @@ function relieve(forest: Forest, tier: number, path: Path): void {
 
 /** Carries a change at the end of the path up to the root, splitting each node that has outgrown its page. */
 function refitPath(forest: Forest, tier: number, { nodes, slots }: Path): void {
-  for (let depth = slots.length; depth >= 0; depth--) {
-    const node = nodes[depth];
-    const second = splitIfFull(forest, node);
-    if (depth > 0) nodes[depth - 1].refit(slots[depth - 1], node);
-    if (second && depth > 0) nodes[depth - 1].pushChild(second);
-    else if (second) forest.head.roots[tier] = newParent(forest, node, second).id;
+  let second = splitIfFull(forest, nodes[slots.length]);
+  for (let depth = slots.length - 1; depth >= 0; depth--) {
+    const parent = nodes[depth];
+    refitSlot(forest, parent, slots[depth], nodes[depth + 1]);
+    if (!second) continue;
+    parent.pushChild(second);
+    second = splitIfFull(forest, parent);
   }
+  if (second) forest.head.roots[tier] = newParent(forest, nodes[0], second).id;
 }
 
 /** Records a change to the node, and gives its new sibling if it had to split. */

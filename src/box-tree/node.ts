@@ -1,7 +1,7 @@
 import type { Label } from '../storage/entry-table.js';
 import { CachedNode } from '../storage/node-cache.js';
 import { BODY_OFFSET, PAGE_NODE_BYTES } from '../storage/node-codec.js';
-import { copy, type Space } from './space.js';
+import { copy, isSameBox, type Space } from './space.js';
 
 /** Slots under one inner box of a node. A search tests these boxes first, and skips most slots. */
 export const RUN = 8;
@@ -157,7 +157,8 @@ export class BoxNode extends CachedNode {
     const leaf = child.level === 0;
     this.refs[at + CHILD] = child.id;
     this.refs[at + TOTAL] = child.total();
-    this.#spanColumns(at + TAG_LOW, child, leaf ? 0 : TAG_LOW, leaf ? 0 : TAG_HIGH);
+    if (!child.#hasOneBox()) this.#admitAnyTag(at);
+    else this.#spanColumns(at + TAG_LOW, child, leaf ? 0 : TAG_LOW, leaf ? 0 : TAG_HIGH);
     if (leaf) this.refs[at + GROUP_LOW] = this.refs[at + GROUP_HIGH] = child.group;
     else this.#spanColumns(at + GROUP_LOW, child, GROUP_LOW, GROUP_HIGH);
   }
@@ -165,9 +166,10 @@ export class BoxNode extends CachedNode {
   /** Accounts for one more entry below a slot. */
   include(slot: number, box: Float64Array, group: number, tag: number): void {
     const { space, boxes, refs } = this;
+    const at = slot * INNER_REFS;
+    if (!isSameBox(space, boxes, this.boxAt(slot), box, 0)) this.#admitAnyTag(at);
     space.extend(boxes, this.boxAt(slot), box, 0);
     space.extend(boxes, (slot >> 3) * space.stride, box, 0);
-    const at = slot * INNER_REFS;
     refs[at + TOTAL]++;
     if (group < refs[at + GROUP_LOW]) refs[at + GROUP_LOW] = group;
     if (group > refs[at + GROUP_HIGH]) refs[at + GROUP_HIGH] = group;
@@ -230,6 +232,19 @@ export class BoxNode extends CachedNode {
     copy(boxes, run * space.stride, boxes, this.boxAt(first), space.stride);
     for (let slot = first + 1; slot < end; slot++)
       space.extend(boxes, run * space.stride, boxes, this.boxAt(slot));
+  }
+
+  #hasOneBox(): boolean {
+    const { space, boxes, slotsAt } = this;
+    for (let slot = 1; slot < this.count; slot++)
+      if (!isSameBox(space, boxes, slotsAt, boxes, this.boxAt(slot))) return false;
+    return true;
+  }
+
+  /** Where boxes differ they guide the way, and a range of tags would only change with every new id. */
+  #admitAnyTag(at: number): void {
+    this.refs[at + TAG_LOW] = -(2 ** 31);
+    this.refs[at + TAG_HIGH] = 2 ** 31 - 1;
   }
 
   /** Sets the pair of integers at `at` to the least of one of the child's columns and the greatest of another. */

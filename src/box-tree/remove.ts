@@ -1,7 +1,9 @@
+import { refitSlot } from './amend.js';
 import { areaOf, chooseSlot, holdsGroup } from './choose.js';
 import type { Forest, Path } from './forest.js';
 import { splitIfFull } from './insert.js';
 import { type BoxNode, GROUP_HIGH, GROUP_LOW, type Item, RUN, TAG_HIGH, TAG_LOW, tagOf } from './node.js';
+import { isSameBox } from './space.js';
 
 /** A node with a smaller share of its capacity merges with a sibling. */
 const MIN_FILL = 0.4;
@@ -28,10 +30,9 @@ export function locate(forest: Forest, item: Item): Place | undefined {
     }
     for (let slot = 0; slot < node.count; slot++) {
       if (node.refs[slot] !== tag || node.idAt(slot) !== item.id || node.group !== item.group) continue;
-      const at = node.boxAt(slot);
       place.slots[depth] = slot;
       place.nodes.length = place.slots.length = depth + 1;
-      return space.covers(node.boxes, at, item.box, 0) && space.covers(item.box, 0, node.boxes, at);
+      return isSameBox(space, node.boxes, node.boxAt(slot), item.box, 0);
     }
     return false;
   }
@@ -69,17 +70,18 @@ function candidates(node: BoxNode, { box, group }: Item, tag: number): number[] 
 export function remove(forest: Forest, { tier, nodes, slots }: Place): void {
   const leafDepth = nodes.length - 1;
   nodes[leafDepth].removeSlot(slots[leafDepth]);
+  forest.nodes.changed(nodes[leafDepth]);
   for (let depth = leafDepth; depth > 0; depth--) {
     const node = nodes[depth];
     const parent = nodes[depth - 1];
     const slot = slots[depth - 1];
     if (node.count > 0) {
-      forest.nodes.changed(node);
-      parent.refit(slot, node);
+      refitSlot(forest, parent, slot, node);
       if (node.count < forest.capacity(node) * MIN_FILL) mergeWithSibling(forest, parent, slot, node);
     } else {
       free(forest, node);
       parent.removeSlot(slot);
+      forest.nodes.changed(parent);
     }
   }
   shortenRoot(forest, tier, nodes[0]);
@@ -100,6 +102,7 @@ function mergeWithSibling(forest: Forest, parent: BoxNode, slot: number, node: B
   parent.refit(other, sibling);
   if (second) parent.refit(slot, second);
   else parent.removeSlot(slot);
+  forest.nodes.changed(parent);
 }
 
 function shortenRoot(forest: Forest, tier: number, root: BoxNode): void {
@@ -109,7 +112,6 @@ function shortenRoot(forest: Forest, tier: number, root: BoxNode): void {
     roots.splice(tier, 1);
     return;
   }
-  forest.nodes.changed(root);
   while (root.level > 0 && root.count === 1) {
     const child = forest.child(root, 0);
     free(forest, root);

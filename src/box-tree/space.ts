@@ -109,6 +109,17 @@ export function copy(a: Float64Array, i: number, b: Float64Array, j: number, len
   for (let k = 0; k < length; k++) a[i + k] = b[j + k];
 }
 
+export function isSameBox(
+  { stride }: Space,
+  a: Float64Array,
+  i: number,
+  b: Float64Array,
+  j: number,
+): boolean {
+  for (let k = 0; k < stride; k++) if (a[i + k] !== b[j + k]) return false;
+  return true;
+}
+
 /** The length of a box along one axis. */
 export function sideOf(space: Space, boxes: Float64Array, at: number, axis: number): number {
   const low = at + axis * space.limbs;

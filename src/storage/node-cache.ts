@@ -111,6 +111,10 @@ export class NodeCache {
     node.charged = charge;
   }
 
+  holdsUnchanged(node: CachedNode): boolean {
+    return node.queue !== undefined && node.queue !== this.#dirty;
+  }
+
   remove(node: CachedNode): void {
     node.queue?.remove(node);
     node.owner?.resident.delete(node.id);
@@ -130,7 +134,8 @@ export class NodeCache {
   flush(): void {
     const nodes: CachedNode[] = [];
     for (let node = this.#dirty.oldest; node; node = node.newer) nodes.push(node);
-    for (const node of nodes.sort((a, b) => a.id - b.id)) this.#clean(node);
+    if (nodes.length > 2) nodes.sort((a, b) => a.id - b.id);
+    for (const node of nodes) this.#clean(node);
     this.#evictToBudget();
   }
 

@@ -31,8 +31,6 @@ export interface NodeCodec<N extends CachedNode> {
    * Gives undefined if the body makes no sense: a checksum does not make stored counts safe to use.
    */
   decode(bytes: Uint8Array): N | undefined;
-  /** Whether nearly every write changes a few words of this node. See `node-patches.ts`. */
-  isUpper?(node: N): boolean;
 }
 
 export function seal(bytes: Uint8Array, kind: number, indexId: number, nodeId: number): Uint8Array {
@@ -50,7 +48,7 @@ export function unseal<N extends CachedNode>(
   codec: NodeCodec<N>,
   indexId: number,
   nodeId: number,
-  patches?: { apply(id: number, bytes: Uint8Array): boolean },
+  patches?: { apply(id: number, bytes: Uint8Array): void },
 ): N | string {
   if (stored === undefined) return 'is missing';
   if (!ArrayBuffer.isView(stored) || stored.byteLength < BODY_OFFSET) return 'is truncated';
@@ -59,7 +57,7 @@ export function unseal<N extends CachedNode>(
   if (sum !== checksum(bytes, indexId, nodeId)) return 'fails its checksum';
   if (bytes[4] !== LAYOUT_VERSION || bytes[5] !== codec.kind) return 'is of the wrong kind';
   const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
-  if (patches && !patches.apply(nodeId, aligned)) return 'is an older version';
+  patches?.apply(nodeId, aligned);
   return codec.decode(aligned) ?? 'is malformed';
 }
 

@@ -1,74 +1,73 @@
 /*
- * The upper nodes of a tree change a little with every write, and each would cost the commit a page.
- * So their changes ride in the index's own row, which every commit writes anyway, until they have grown.
+ * A small write changes a word or two in each node above its leaf, and each of those would cost the commit a page.
+ * So such changes ride in the index's own row, which every commit writes anyway, and reach their nodes later.
  *
- * As stored, all i32, for each node: its id, the checksum of the stored node that the patch is for, the number of
- * changed words, and then each word's position and new value.
+ * As stored, two u32 for each changed word, oldest first: node id × 1024 + the word's position, and its value.
  */
-import { BODY_OFFSET } from './node-codec.js';
-
-const MAX_WORDS_PER_NODE = 32;
+const POSITION_BITS = 10;
 /** Keeps the index's row within one page. */
-const MAX_NODES = 8;
+const MAX_STORED = 456;
 
-interface Patch {
-  checksum: number;
-  /** Positions and values, in turn. */
-  changes: number[];
-}
+/** A node with a greater id is always written whole. */
+export const MAX_PATCHED_ID = 2 ** (32 - POSITION_BITS) - 1;
 
-/** How the upper nodes of one index differ from their stored forms. */
+/** How the nodes of one index differ from their stored forms. */
 export class NodePatches {
-  readonly #byNode = new Map<number, Patch>();
+  #words = new Int32Array(0);
+  #end = 0;
 
-  /** Records how `fresh` differs from `stored`. Gives false if the node had better be written. */
-  record(id: number, stored: Uint8Array, fresh: Uint8Array): boolean {
-    if (stored.length !== fresh.length || fresh.length % 4 !== 0) return false;
-    if (this.#byNode.size >= MAX_NODES && !this.#byNode.has(id)) return false;
-    const before = wordsOf(stored);
-    const after = wordsOf(fresh);
-    const changes: number[] = [];
-    for (let i = BODY_OFFSET / 4; i < after.length; i++) {
-      if (before[i] !== after[i] && changes.push(i, after[i]) > 2 * MAX_WORDS_PER_NODE) return false;
-    }
-    this.#byNode.set(id, { checksum: before[0], changes });
-    return true;
+  /** While there are more patches than the row should hold: the node that has had one for longest. */
+  get overdue(): number | undefined {
+    return this.#end > 2 * MAX_STORED ? this.#words[0] >>> POSITION_BITS : undefined;
   }
 
-  /** Brings a stored node up to date. Gives false if it is not the one that its patch is for. */
-  apply(id: number, bytes: Uint8Array): boolean {
-    const patch = this.#byNode.get(id);
-    if (!patch) return true;
-    const words = wordsOf(bytes);
-    if (words[0] !== patch.checksum) return false;
-    for (let i = 0; i < patch.changes.length; i += 2) words[patch.changes[i]] = patch.changes[i + 1];
-    return true;
+  /** `position` counts 32-bit words, and must lie in the node's first 4 KiB. */
+  set(id: number, position: number, value: number): void {
+    const address = (id << POSITION_BITS) | position;
+    const end = this.#end;
+    let words = this.#words;
+    let at = 0;
+    while (at < end && words[at] !== address) at += 2;
+    if (at === words.length) {
+      this.#words = new Int32Array(2 * at + 16);
+      this.#words.set(words);
+      words = this.#words;
+    }
+    if (at === end) this.#end += 2;
+    words[at] = address;
+    words[at + 1] = value;
+  }
+
+  /** Brings a stored node up to date. Its bytes must be aligned. */
+  apply(id: number, bytes: Uint8Array): void {
+    const words = this.#words;
+    let node: Int32Array | undefined;
+    for (let at = 0, end = this.#end; at < end; at += 2) {
+      if (words[at] >>> POSITION_BITS !== id) continue;
+      node ??= new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+      node[words[at] & (2 ** POSITION_BITS - 1)] = words[at + 1];
+    }
   }
 
   drop(id: number): void {
-    this.#byNode.delete(id);
+    const words = this.#words;
+    let kept = 0;
+    for (let at = 0, end = this.#end; at < end; at += 2) {
+      if (words[at] >>> POSITION_BITS === id) continue;
+      words[kept++] = words[at];
+      words[kept++] = words[at + 1];
+    }
+    this.#end = kept;
   }
 
+  /** A view that the next change overwrites. */
   encode(): Uint8Array {
-    const words: number[] = [];
-    for (const [id, { checksum, changes }] of this.#byNode)
-      words.push(id, checksum, changes.length / 2, ...changes);
-    return new Uint8Array(new Int32Array(words).buffer);
+    return new Uint8Array(this.#words.buffer, 0, 4 * this.#end);
   }
 
   /** Replaces all patches with stored ones, or with none. */
   reset(stored?: Uint8Array): void {
-    this.#byNode.clear();
-    const words = stored ? Array.from(wordsOf(stored)) : [];
-    for (let at = 0; at + 3 <= words.length;) {
-      const [id, checksum, count] = words.slice(at, (at += 3));
-      this.#byNode.set(id, { checksum, changes: words.slice(at, (at += 2 * Math.max(count, 0))) });
-    }
+    this.#end = stored ? 2 * (stored.length >> 3) : 0;
+    if (stored) this.#words = new Int32Array(new Uint8Array(stored).buffer, 0, this.#end);
   }
-}
-
-/** A view of aligned bytes, or else of a copy. */
-function wordsOf(bytes: Uint8Array): Int32Array {
-  const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
-  return new Int32Array(aligned.buffer, aligned.byteOffset, aligned.length >> 2);
 }

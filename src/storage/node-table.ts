@@ -3,12 +3,14 @@ import { deleteNodes, NODES_PER_INDEX } from './catalog.js';
 import type { CachedNode, NodeCache, NodeOwner } from './node-cache.js';
 import { type NodeCodec, seal, unseal } from './node-codec.js';
 import { NodeMap } from './node-map.js';
-import { NodePatches } from './node-patches.js';
+import { MAX_PATCHED_ID, NodePatches } from './node-patches.js';
 import type { Session } from './session.js';
 import type { Statement } from './statement.js';
 
 /** Node ids are stored as 32-bit signed integers. */
 const MAX_NODE_ID = 2 ** 31 - 1;
+/** A write that changes more words than this is large, and does better to store its nodes whole. */
+const MAX_FRESH_PATCHES = 64;
 
 /** The index that a node table serves. */
 export interface NodeHost {
@@ -40,6 +42,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   readonly #upsertQuickly: Statement;
   /** Freed nodes whose rows still stand. Deleting them later keeps SQL, which can fail, out of tree changes. */
   #freed: number[] = [];
+  #freshPatches = 0;
 
   constructor(
     private readonly session: Session,
@@ -52,13 +55,12 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
       `SELECT bytes FROM spanlite_nodes, spanlite_indices AS i WHERE key = ? AND i.id = ? AND i.stamp = ?`,
       'value',
     );
-    const upsert = (source: string): Statement =>
-      session.statement(
-        `INSERT INTO spanlite_nodes (key, bytes) ${source} ON CONFLICT (key) DO UPDATE SET bytes = excluded.bytes`,
-      );
-    this.#upsertQuickly = upsert('VALUES (?, ?)');
+    this.#upsertQuickly = session.statement('REPLACE INTO spanlite_nodes (key, bytes) VALUES (?, ?)');
     // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
-    this.#upsert = upsert('SELECT ?, ? WHERE true');
+    this.#upsert = session.statement(
+      `INSERT INTO spanlite_nodes (key, bytes) SELECT ?, ? WHERE true
+       ON CONFLICT (key) DO UPDATE SET bytes = excluded.bytes`,
+    );
   }
 
   get(id: number): N {
@@ -88,6 +90,20 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     this.#cache.markDirty(this, node);
   }
 
+  /** Whether a small change to the node may be recorded with `patch`, instead of with `changed`. */
+  takesPatch(node: N): boolean {
+    return (
+      this.#freshPatches < MAX_FRESH_PATCHES && node.id <= MAX_PATCHED_ID && this.#cache.holdsUnchanged(node)
+    );
+  }
+
+  /** Records that the 32-bit word at `position` of the node's stored form is now `value`. */
+  patch(node: N, position: number, value: number): void {
+    this.host.touch();
+    this.patches.set(node.id, position, value);
+    this.#freshPatches++;
+  }
+
   free(id: number): void {
     this.host.touch();
     const node = this.resident.get(id);
@@ -113,24 +129,28 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   flush(): void {
     this.#deleteFreed();
     this.#cache.flush();
+    for (let id; (id = this.patches.overdue) !== undefined;) {
+      const node = this.resident.get(id) ?? this.readStored(id);
+      // A damaged node stays damaged without its patches, and must not fail writes that do not need it.
+      if (typeof node === 'string') this.patches.drop(id);
+      else this.save(node);
+    }
+    this.#freshPatches = 0;
   }
 
   /** Drops the cached nodes, changed ones included. */
   forget(): void {
     for (const node of this.resident.values()) this.#cache.remove(node);
     this.patches.reset();
+    this.#freshPatches = 0;
     this.#freed = [];
   }
 
   save(node: N): void {
     const { id } = node;
-    const bytes = this.codec.encode(node);
-    const stored = this.codec.isUpper?.(node) ? this.#select.get(this.#key(id)) : undefined;
-    if (!(ArrayBuffer.isView(stored) && this.patches.record(id, stored as Uint8Array, bytes))) {
-      const upsert = this.session.ownsOnlyWrite ? this.#upsertQuickly : this.#upsert;
-      upsert.run(this.#key(id), seal(bytes, this.codec.kind, this.host.id, id));
-      this.patches.drop(id);
-    }
+    const upsert = this.session.ownsOnlyWrite ? this.#upsertQuickly : this.#upsert;
+    upsert.run(this.#key(id), seal(this.codec.encode(node), this.codec.kind, this.host.id, id));
+    this.patches.drop(id);
     this.#cache.nodesWritten++;
   }
 
