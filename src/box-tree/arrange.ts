@@ -1,22 +1,11 @@
 import { nextUp } from './doubles.js';
+import { LineSorter } from './line-sort.js';
 import type { Records } from './records.js';
 import { sideOf, type Space } from './space.js';
 
 /** Entries looked at to pick the axis of a cut, and to learn the scale of a group. */
 const AXIS_SAMPLE = 16;
 const SCALE_SAMPLE = 64;
-
-/** Entries compare by the begin on one axis, then by each double of their box, then by tag. */
-export function compareRecords(a: Records, i: number, b: Records, j: number, axis: number): number {
-  const { stride } = a;
-  for (let k = -1; k < stride; k++) {
-    const column = k < 0 ? axis : k;
-    const x = a.boxes[i * stride + column];
-    const y = b.boxes[j * stride + column];
-    if (x !== y) return x < y ? -1 : 1;
-  }
-  return a.refs[2 * i] - b.refs[2 * j];
-}
 
 /**
  * Orders entries in memory for packing, by cutting them in two at a rank, again and again.
@@ -31,6 +20,7 @@ export class Arranger {
   #begins: Float64Array[] = [];
   /** For each axis, the length that counts as one unit when the axes are compared. */
   readonly #scales = [1, 1];
+  #sorter: LineSorter | undefined;
 
   constructor(
     private readonly space: Space,
@@ -46,6 +36,7 @@ export class Arranger {
     if (this.order.length < count) {
       this.order = new Int32Array(count);
       this.#begins = Array.from({ length: this.space.axes }, () => new Float64Array(count));
+      this.#sorter = undefined;
     }
     let least = Infinity;
     let greatest = -Infinity;
@@ -94,7 +85,14 @@ export class Arranger {
     return axis;
   }
 
-  /** Cuts a range into `parts` of whole units, as even as can be, and calls `each` on them in order. */
+  /** Readies a range of one group for `divide`. On a line, one sort is quicker than all the cuts. */
+  prepare(low: number, high: number, leaves: number): void {
+    if (this.space.axes === 1)
+      (this.#sorter ??= new LineSorter(this.order, this.#begins[0])).sort(this.#records, low, high);
+    else if (leaves > 1) this.measure(low, high, leaves);
+  }
+
+  /** Cuts a prepared range into `parts` of whole units, as even as can be, and calls `each` on them in order. */
   divide(
     low: number,
     high: number,
@@ -105,7 +103,7 @@ export class Arranger {
     if (parts === 1) return each?.(low, high);
     const firstParts = parts >> 1;
     const middle = low + unit * Math.round((Math.ceil((high - low) / unit) * firstParts) / parts);
-    this.cut(low, high, middle);
+    if (this.space.axes === 2) this.cut(low, high, middle);
     this.divide(low, middle, unit, firstParts, each);
     this.divide(middle, high, unit, parts - firstParts, each);
   }
@@ -171,7 +169,7 @@ const pivotSample = new Float64Array(255);
 /** A key that is likely to lie near `position`. The samples move with `round`, so no input stays unlucky. */
 function choosePivot(keys: Float64Array, low: number, high: number, position: number, round: number): number {
   const length = high - low;
-  const phase = (0.5 + round * 0.618034) % 1;
+  const phase = ((128 + round * 159) & 255) / 256;
   if (length < 2048) {
     const third = length / 3;
     const a = keys[low + Math.floor(third * phase)];

@@ -1,5 +1,5 @@
-import { Arranger, compareRecords } from './arrange.js';
-import { Records } from './records.js';
+import { Arranger } from './arrange.js';
+import { compareRecords, Records } from './records.js';
 import type { Space } from './space.js';
 import { Spool } from './spool.js';
 

@@ -75,7 +75,7 @@ export class Packer {
     for (let below = 1; below < level; below++) this.#close(below);
     const children = Math.ceil(leaves / innerCapacity ** (level - 1));
     if ((this.#open[level]?.count ?? 0) + children > innerCapacity) this.#close(level);
-    if (leaves > 1) this.#arranger.measure(low, high, leaves);
+    this.#arranger.prepare(low, high, leaves);
     this.#packChildren(records, low, high, level);
   }
 

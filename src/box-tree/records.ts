@@ -73,3 +73,15 @@ export class Records {
     this.ids ??= Array.from({ length: count }, (_, i) => this.refs[2 * i]);
   }
 }
+
+/** Entries compare by the begin on one axis, then by each double of their box, then by tag. */
+export function compareRecords(a: Records, i: number, b: Records, j: number, axis: number): number {
+  const { stride } = a;
+  for (let k = -1; k < stride; k++) {
+    const column = k < 0 ? axis : k;
+    const x = a.boxes[i * stride + column];
+    const y = b.boxes[j * stride + column];
+    if (x !== y) return x < y ? -1 : 1;
+  }
+  return a.refs[2 * i] - b.refs[2 * j];
+}

@@ -2,7 +2,8 @@ import type { Item } from '../box-tree/node.js';
 import type { Packer } from '../box-tree/pack.js';
 import { hasCode, show, SpanliteError } from '../errors.js';
 import { ProgressMeter } from '../progress.js';
-import { BATCH_ROWS, type Coordinate, type EntryRow } from '../storage/entry-table.js';
+import type { Coordinate, EntryRow } from '../storage/entry-table.js';
+import { BATCH_ROWS } from '../storage/row-batch.js';
 import type { EntrySet } from './entry-set.js';
 import { extentOf } from './extent.js';
 import { buildFrom, rebuild, withPacker } from './rebuild.js';
@@ -88,10 +89,10 @@ class Loader {
     const rows = this.#batch;
     this.#batch = [];
     this.#batchDataLength = 0;
-    const allNew = rows.length === BATCH_ROWS && table.insertBatch(rows);
+    const inserted = rows.length === BATCH_ROWS ? table.insertBatch(rows) : 0;
     for (let i = 0; i < rows.length; i++) {
       const row = rows[i];
-      if (!allNew && !table.insert(row)) {
+      if (i >= inserted && !table.insert(row)) {
         if (!this.#replaces(row, this.seen - rows.length + i)) continue;
         this.#overwrite(row);
       }

@@ -8,15 +8,23 @@ import type { EntrySet } from './entry-set.js';
 const MIN_SORT_BYTES = 2 ** 18;
 const MAX_SORT_BYTES = 2 ** 28;
 const SORT_SHARE = 1 / 4;
+/** A sort may instead have this share of what the cache leaves unused. Its own arrays take the rest. */
+const IDLE_SHARE = 5 / 8;
+
+/** The memory for the entries of a sort. Ask before dropping nodes, which take theirs until they are collected. */
+function sortBytes({ index }: EntrySet): number {
+  const { budget, bytes } = index.session.cache;
+  return Math.min(
+    Math.max(budget * SORT_SHARE, (budget - bytes) * IDLE_SHARE, MIN_SORT_BYTES),
+    MAX_SORT_BYTES,
+  );
+}
 
 /** Runs `work` with a packer, and frees its temporary space afterwards. */
-export function withPacker<T>({ index, forest }: EntrySet, work: (packer: Packer) => T): T {
-  const { cache, connection } = index.session;
-  const file = new SpillFile(connection.path);
+export function withPacker<T>(set: EntrySet, work: (packer: Packer) => T): T {
+  const file = new SpillFile(set.index.session.connection.path);
   try {
-    return work(
-      new Packer(forest, file, Math.min(Math.max(cache.budget * SORT_SHARE, MIN_SORT_BYTES), MAX_SORT_BYTES)),
-    );
+    return work(new Packer(set.forest, file, sortBytes(set)));
   } finally {
     file.close();
   }
@@ -32,8 +40,8 @@ export function buildFrom({ index }: EntrySet, packer: Packer, options: Progress
 
 /** Makes the totals, the groups and the trees again, trusting nothing but the rows. */
 export function rebuild(set: EntrySet, options: ProgressOptions, reading?: ProgressMeter): void {
-  set.forgetDerived();
   withPacker(set, (packer) => {
+    set.forgetDerived();
     const add = packer.add.bind(packer);
     for (const row of set.table.all(false)) {
       if (!set.shape.isValidEntry(row.coordinates)) {

@@ -1,6 +1,6 @@
-import { hasCode, show } from '../errors.js';
+import { show } from '../errors.js';
 import { deleteRows, type OwnedTable } from './catalog.js';
-import { driverCode } from './driver-errors.js';
+import { BATCH_ROWS, insertBatch } from './row-batch.js';
 import type { Session } from './session.js';
 import { bindLabel, type Statement } from './statement.js';
 
@@ -38,8 +38,6 @@ export const RECTANGLES: TableLayout = {
   wide: false,
 };
 
-/** Rows in one INSERT. More gain nothing. */
-export const BATCH_ROWS = 128;
 const PAGE_ROWS = 1024;
 const SMALL_DATA_LENGTH = 1024;
 /** Longer payloads are left out of a page and read one by one, to keep a page small. */
@@ -61,8 +59,6 @@ export class EntryTable {
   readonly #pageWithData: Statement<unknown[]>;
   readonly #insert: Statement;
   readonly #insertQuickly: Statement;
-  readonly #insertBatch: Statement;
-  readonly #insertBareBatch: Statement;
   readonly #update: Statement;
   readonly #delete: Statement;
   readonly #selectGreatest: Statement<number>;
@@ -81,12 +77,6 @@ export class EntryTable {
     const all = [...bare, 'group_name', 'data'];
     const marks = (columns: string[]): string => columns.map(() => '?').join();
     const insertInto = (columns: string[]): string => `INSERT INTO ${table} (index_id, ${columns.join()})`;
-    const batch = (columns: string[]): Statement =>
-      session.statement(
-        `${insertInto(columns)} VALUES ${Array(BATCH_ROWS)
-          .fill(`(@index, ${marks(columns)})`)
-          .join()}`,
-      );
     const byId = 'WHERE index_id = ? AND id = ?';
 
     this.#select = session.statement(`SELECT ${all.join()} FROM ${table} ${byId}`, 'array');
@@ -104,8 +94,6 @@ export class EntryTable {
     this.#insertQuickly = session.statement(
       `${insertInto(all)} VALUES (?, ${marks(all)}) ON CONFLICT DO NOTHING`,
     );
-    this.#insertBatch = batch(all);
-    this.#insertBareBatch = batch(bare);
     const changing = all.slice(1);
     this.#update = session.statement(
       `${insertOne} DO UPDATE SET (${changing.join()}) = (${changing.map((column) => `excluded.${column}`).join()})`,
@@ -156,16 +144,15 @@ export class EntryTable {
     }
     this.flush();
     this.#noteId(row.id);
-    return (
-      (quickly ? this.#insertQuickly : this.#insert).run(...this.#bind(row, [this.owner.id], false)) === 1
-    );
+    return this.#store(quickly ? this.#insertQuickly : this.#insert, row);
   }
 
   flush(): void {
     const rows = this.#waiting;
-    if (rows.length === BATCH_ROWS && this.#storeBatch(rows)) rows.length = 0;
+    if (rows.length === BATCH_ROWS)
+      rows.splice(0, insertBatch(this.owner.session, this.layout, this.owner.id, rows));
     for (; rows.length > 0; rows.shift()) {
-      if (this.#insertQuickly.run(...this.#bind(rows[0], [this.owner.id], false)) === 1) continue;
+      if (this.#store(this.#insertQuickly, rows[0])) continue;
       throw this.owner.corrupt(`a row for entry ${show(rows[0].id)} was added from outside spanlite`);
     }
   }
@@ -175,16 +162,16 @@ export class EntryTable {
     this.#greatest = undefined;
   }
 
-  /** Inserts exactly `BATCH_ROWS` rows. Gives false, with none inserted, if an id is taken. */
-  insertBatch(rows: EntryRow[]): boolean {
+  /** Inserts exactly `BATCH_ROWS` rows. Gives how many of the first it stored: fewer if an id is taken. */
+  insertBatch(rows: EntryRow[]): number {
     this.flush();
     this.#greatest = undefined;
-    return this.#storeBatch(rows);
+    return insertBatch(this.owner.session, this.layout, this.owner.id, rows);
   }
 
   update(row: EntryRow): void {
     this.flush();
-    this.#update.run(...this.#bind(row, [this.owner.id], false));
+    this.#store(this.#update, row);
   }
 
   delete(id: Label): void {
@@ -195,21 +182,6 @@ export class EntryTable {
   clear(): void {
     this.forget();
     deleteRows(this.owner.session, this.layout.table, this.owner.id);
-  }
-
-  #storeBatch(rows: EntryRow[]): boolean {
-    const bare = rows.every((row) => row.group === null && row.data === null);
-    const values: unknown[] = [];
-    for (const row of rows) this.#bind(row, values, bare);
-    values.push({ index: BigInt(this.owner.id) });
-    try {
-      // The driver reads arguments twice as fast as the elements of an array.
-      (bare ? this.#insertBareBatch : this.#insertBatch).run(...values);
-      return true;
-    } catch (error) {
-      if (hasCode(error, 'IO') && driverCode(error.cause) === 'SQLITE_CONSTRAINT_PRIMARYKEY') return false;
-      throw error;
-    }
   }
 
   #greatestInteger(): number {
@@ -225,11 +197,10 @@ export class EntryTable {
     this.owner.beforeRowRead();
   }
 
-  #bind(row: EntryRow, values: unknown[], bare: boolean): unknown[] {
-    values.push(bindLabel(row.id));
-    for (const coordinate of row.coordinates) values.push(this.layout.wide ? String(coordinate) : coordinate);
-    if (!bare) values.push(bindLabel(row.group), row.data);
-    return values;
+  /** Gives whether the statement stored the row. */
+  #store(statement: Statement, { id, coordinates, group, data }: EntryRow): boolean {
+    const keys = this.layout.wide ? coordinates.map(String) : coordinates;
+    return statement.run(this.owner.id, bindLabel(id), ...keys, bindLabel(group), data) === 1;
   }
 
   #toRow(values: unknown[]): EntryRow {

@@ -23,8 +23,13 @@ export class Statement<Row = never> {
 
   /** Gives the number of rows changed. */
   run(...parameters: unknown[]): number {
+    return this.runWith(parameters);
+  }
+
+  runWith(parameters: unknown[]): number {
     this.host.assertUsable();
     try {
+      // The driver reads arguments twice as fast as the elements of an array.
       return this.#statement().run(...parameters).changes;
     } catch (error) {
       throw this.host.failed(error);
