@@ -59,15 +59,13 @@ describe.each([
     const probes = [...boxes.slice(4, 14), ...times(30, () => boxes[4 + random.int(COUNT - 4)])].filter(
       ([x]) => x > -Infinity,
     );
-    // Cells that arrive row by row fill leaves as strips, and a square window crosses more of those.
-    const slack = [1, shape === 'a grid, row by row' && axes === 2 ? 1.5 : 1];
     const measure = () =>
-      [0.01, 20].map((reach, i) => {
+      [0.01, 20].map((reach) => {
         const start = visits(store);
         for (const probe of probes) {
           const before = visits(store);
           const hits = search(probe, reach).length;
-          expect(visits(store) - before).toBeLessThanOrEqual((18 + hits / 15) * slack[i]);
+          expect(visits(store) - before).toBeLessThanOrEqual(18 + hits / 15);
         }
         return visits(store) - start;
       });
@@ -85,10 +83,26 @@ describe.each([
     const churned = measure();
     index.rebuild();
     measure().forEach((rebuilt, i) => {
-      expect(grown[i] / rebuilt).toBeLessThanOrEqual(2 * slack[i]);
-      expect(churned[i] / rebuilt).toBeLessThanOrEqual(2 * slack[i]);
+      expect(grown[i] / rebuilt).toBeLessThanOrEqual(2);
+      expect(churned[i] / rebuilt).toBeLessThanOrEqual(2);
     });
   });
+});
+
+test('points whose axes have very different units grow into compact leaves', () => {
+  const random = new Random(4);
+  const store = testStore();
+  const set = store.rectangleSet('r', { bounds: 'closed' });
+  const points = [...times(COUNT, () => [random.next() * 1e9, random.next()])];
+  store.transaction(() => points.forEach(([x, y], id) => set.insert(x, y, x, y, id)));
+  const measure = () => {
+    const before = visits(store);
+    for (const [x, y] of points.slice(0, 40)) set.searchRange(x, y, x + 1e8, y + 0.1);
+    return visits(store) - before;
+  };
+  const grown = measure();
+  set.rebuild();
+  expect(grown / measure()).toBeLessThanOrEqual(2);
 });
 
 test('100,000 small groups cost few nodes, with a group and without', () => {

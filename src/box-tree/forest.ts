@@ -1,5 +1,6 @@
 import type { NodeTable } from '../storage/node-table.js';
 import { type BoxNode, capacityOf, CHILD, TOTAL } from './node.js';
+import { Proportions } from './proportions.js';
 import { admitsRoot, type BoxQuery } from './query.js';
 import type { Space } from './space.js';
 
@@ -36,6 +37,7 @@ export class Forest {
   readonly nodes: NodeTable<BoxNode>;
   readonly leafCapacity: number;
   readonly innerCapacity: number;
+  readonly proportions = new Proportions();
 
   constructor(
     readonly space: Space,

@@ -1,5 +1,5 @@
 import { includeInSlot, refitSlot } from './amend.js';
-import { chooseSlot, holdsGroup } from './choose.js';
+import { chooseSlot } from './choose.js';
 import { type Forest, MAX_TIERS, type Path } from './forest.js';
 import { BoxNode, GROUP_HIGH, GROUP_LOW, type Item, tagOf } from './node.js';
 import { isOversize, takeOversize } from './oversize.js';
@@ -10,6 +10,7 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
   const { nodes } = forest;
   const { roots } = forest.head;
   const tag = tagOf(item.id);
+  forest.proportions.refresh(forest);
   for (; tier < roots.length; tier++) {
     const path = descend(forest, nodes.get(roots[tier]), item, tag);
     const last = path.nodes[path.slots.length];
@@ -31,7 +32,7 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
 function descend(forest: Forest, root: BoxNode, item: Item, tag: number): Path {
   const path: Path = { nodes: [root], slots: [] };
   for (let node = root; node.level > 0;) {
-    let slot = chooseSlot(node, item.box, item.group, tag);
+    let slot = chooseSlot(forest, node, item, tag);
     if (slot < 0 && node.level > 1) slot = slotForNewGroup(node, item.group);
     if (slot < 0) break;
     node = forest.child(node, slot);
@@ -48,7 +49,7 @@ function slotForNewGroup(node: BoxNode, group: number): number {
   let nearest = 0;
   for (let slot = 1; slot < node.count; slot++) if (distance(slot) < distance(nearest)) nearest = slot;
   for (let slot = 0; slot < node.count; slot++) {
-    if (slot !== nearest && holdsGroup(node, slot, node.ref(nearest, GROUP_LOW))) return -1;
+    if (slot !== nearest && node.holdsGroup(slot, node.ref(nearest, GROUP_LOW))) return -1;
   }
   return nearest;
 }
@@ -108,7 +109,7 @@ function refitPath(forest: Forest, tier: number, { nodes, slots }: Path): void {
 
 /** Records a change to the node, and gives its new sibling if it had to split. */
 export function splitIfFull(forest: Forest, node: BoxNode): BoxNode | undefined {
-  const second = node.count > forest.capacity(node) ? split(node) : undefined;
+  const second = node.count > forest.capacity(node) ? split(node, forest.proportions) : undefined;
   forest.nodes.changed(node);
   if (!second) return undefined;
   forest.nodes.add(second);

@@ -115,6 +115,15 @@ export class BoxNode extends CachedNode {
     return this.refs[slot * INNER_REFS + field];
   }
 
+  holdsGroup(slot: number, group: number): boolean {
+    return this.ref(slot, GROUP_LOW) <= group && group <= this.ref(slot, GROUP_HIGH);
+  }
+
+  /** How far a tag lies outside an inner slot's range of tags. */
+  tagDistance(slot: number, tag: number): number {
+    return Math.max(this.ref(slot, TAG_LOW) - tag, tag - this.ref(slot, TAG_HIGH), 0);
+  }
+
   /** The number of entries in the subtree. */
   total(): number {
     if (this.level === 0) return this.count;

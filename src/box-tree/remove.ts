@@ -1,8 +1,9 @@
 import { refitSlot } from './amend.js';
-import { areaOf, chooseSlot, holdsGroup } from './choose.js';
+import { chooseSlot } from './choose.js';
 import type { Forest, Path } from './forest.js';
 import { splitIfFull } from './insert.js';
 import { type BoxNode, GROUP_HIGH, GROUP_LOW, type Item, RUN, TAG_HIGH, TAG_LOW, tagOf } from './node.js';
+import { areaOf } from './proportions.js';
 import { isSameBox } from './space.js';
 
 /** A node with a smaller share of its capacity merges with a sibling. */
@@ -51,7 +52,7 @@ function candidates(node: BoxNode, { box, group }: Item, tag: number): number[] 
   for (let first = 0, run = 0; first < count; first += RUN, run += space.stride) {
     if (!space.covers(boxes, run, box, 0)) continue;
     for (let slot = first; slot < Math.min(first + RUN, count); slot++) {
-      if (!space.covers(boxes, node.boxAt(slot), box, 0) || !holdsGroup(node, slot, group)) continue;
+      if (!space.covers(boxes, node.boxAt(slot), box, 0) || !node.holdsGroup(slot, group)) continue;
       if (node.ref(slot, TAG_LOW) <= tag && tag <= node.ref(slot, TAG_HIGH)) slots.push(slot);
     }
   }
@@ -69,6 +70,7 @@ function candidates(node: BoxNode, { box, group }: Item, tag: number): number[] 
 /** Removes the entry that `locate` found. */
 export function remove(forest: Forest, { tier, nodes, slots }: Place): void {
   const leafDepth = nodes.length - 1;
+  forest.proportions.refresh(forest);
   nodes[leafDepth].removeSlot(slots[leafDepth]);
   forest.nodes.changed(nodes[leafDepth]);
   for (let depth = leafDepth; depth > 0; depth--) {
@@ -90,7 +92,7 @@ export function remove(forest: Forest, { tier, nodes, slots }: Place): void {
 function mergeWithSibling(forest: Forest, parent: BoxNode, slot: number, node: BoxNode): void {
   const group = parent.ref(slot, GROUP_LOW);
   const box = parent.boxes.slice(parent.boxAt(slot), parent.boxAt(slot + 1));
-  const other = chooseSlot(parent, box, group, parent.ref(slot, TAG_LOW), slot);
+  const other = chooseSlot(forest, parent, { box, group }, parent.ref(slot, TAG_LOW), slot);
   const isOfGroup = (at: number): boolean =>
     parent.ref(at, GROUP_LOW) === group && parent.ref(at, GROUP_HIGH) === group;
   if (other < 0 || !isOfGroup(slot) || !isOfGroup(other)) return;

@@ -1,31 +1,32 @@
-import { areaOf, cappedSide } from './choose.js';
+import { sharedSide } from './choose-on-plane.js';
 import { type BoxNode, capacityOf, GROUP_HIGH, GROUP_LOW, TAG_LOW } from './node.js';
+import { areaOf, type Proportions } from './proportions.js';
 import { copy, PLANE } from './space.js';
 
 /** The least share of the slots that either half of a plane's node gets. */
 const MIN_SHARE = 0.35;
 /** When entries arrive in order, the half that they have passed will get no more, so it is left this full. */
 const PASSED_SHARE = 0.9;
+/** Areas alone would not tell a compact half from a strip. */
+const BULK_WEIGHT = 1 / 4;
 
 interface Cut {
   order: number[];
   /** How many slots of the order go to the first half. */
   size: number;
-  /** Lower is better: the halves' areas plus twice their overlap, and then their perimeters. */
-  cost: number;
-  margin: number;
 }
 
 /** Moves about half of the slots to a new node, and gives that node. */
-export function split(node: BoxNode): BoxNode {
-  const { order, size } = cutBetweenGroups(node) ?? (node.space.axes === 1 ? cutLine(node) : cutPlane(node));
+export function split(node: BoxNode, proportions: Proportions): BoxNode {
+  const { order, size } =
+    cutBetweenGroups(node) ?? (node.space.axes === 1 ? cutLine(node) : cutPlane(node, proportions));
   const second = node.pick(order.slice(size));
   node.become(node.pick(order.slice(0, size)));
   return second;
 }
 
 /** A node with several groups holds each of them whole, so that one group's boxes never guide another's entries. */
-function cutBetweenGroups(node: BoxNode): Pick<Cut, 'order' | 'size'> | undefined {
+function cutBetweenGroups(node: BoxNode): Cut | undefined {
   if (node.level === 0) return undefined;
   const order = slotsOf(node).sort((a, b) => node.ref(a, GROUP_LOW) - node.ref(b, GROUP_LOW));
   const wanted = order[node.count - 1] === node.count - 1 ? node.count * PASSED_SHARE : node.count / 2;
@@ -37,23 +38,23 @@ function cutBetweenGroups(node: BoxNode): Pick<Cut, 'order' | 'size'> | undefine
   return size > 0 ? { order, size } : undefined;
 }
 
-function cutLine(node: BoxNode): Pick<Cut, 'order' | 'size'> {
+function cutLine(node: BoxNode): Cut {
   const order = sortAlong(node, 0);
   return { order, size: sizeForArrivalOrder(node, order) ?? node.count >> 1 };
 }
 
-function cutPlane(node: BoxNode): Cut {
-  const [x, y] = [bestCutOf(node, sortAlong(node, 0)), bestCutOf(node, sortAlong(node, 1))];
-  // As in the R*-tree, perimeters pick the axis. Where the axes' units differ widely, areas must overrule them.
-  if (x.cost > 1.25 * y.cost) return y;
-  if (y.cost > 1.25 * x.cost) return x;
-  return y.margin < x.margin ? y : x;
+/** Even cuts pick the axis, since an uneven one that peels off the newest row would always look cheap. */
+function cutPlane(node: BoxNode, proportions: Proportions): Cut {
+  const [x, y] = [0, 1].map((axis) => bestCutOf(node, sortAlong(node, axis), proportions));
+  const { order, size } = y.cost < x.cost ? y : x;
+  return { order, size: sizeForArrivalOrder(node, order) ?? size };
 }
 
 const heads = new Float64Array(4 * 256);
 const tails = new Float64Array(4 * 256);
 
-function bestCutOf(node: BoxNode, order: number[]): Cut {
+/** The cost is the halves' areas, twice their overlap, and a share of their bulk. */
+function bestCutOf(node: BoxNode, order: number[], proportions: Proportions): Cut & { cost: number } {
   const { count, boxes } = node;
   for (let i = 0, j = count - 1; i < count; i++, j--) {
     copy(heads, 4 * i, boxes, node.boxAt(order[i]), 4);
@@ -62,31 +63,24 @@ function bestCutOf(node: BoxNode, order: number[]): Cut {
     PLANE.extend(heads, 4 * i, heads, 4 * i - 4);
     PLANE.extend(tails, 4 * j, tails, 4 * j + 4);
   }
-  const cutAt = (size: number): Cut => {
+  const bulkOf = (box: Float64Array, at: number): number =>
+    proportions.bulk(box[at], box[at + 1], box[at + 2], box[at + 3]);
+  const costOf = (size: number): number => {
     const head = 4 * size - 4;
     const tail = 4 * size;
-    const overlap = sharedSide(head, tail) * sharedSide(head + 1, tail + 1);
-    const cost = areaOf(heads, head) + areaOf(tails, tail) + 2 * overlap;
-    return { order, size, cost, margin: marginOf(heads, head) + marginOf(tails, tail) };
+    const overlap =
+      sharedSide(heads[head], heads[head + 2], tails, tail) *
+      sharedSide(heads[head + 1], heads[head + 3], tails, tail + 1);
+    const areas = areaOf(heads, head) + areaOf(tails, tail) + 2 * overlap;
+    return areas + BULK_WEIGHT * (bulkOf(heads, head) + bulkOf(tails, tail));
   };
 
-  let best = cutAt(sizeForArrivalOrder(node, order) ?? count >> 1);
-  if (best.size !== count >> 1) return best;
+  let best = { order, size: count >> 1, cost: costOf(count >> 1) };
   for (let size = Math.ceil(count * MIN_SHARE); size <= count * (1 - MIN_SHARE); size++) {
-    const cut = cutAt(size);
-    if (cut.cost < best.cost && fits(node, size)) best = cut;
+    const cost = costOf(size);
+    if (cost < best.cost && fits(node, size)) best = { order, size, cost };
   }
   return best;
-}
-
-function sharedSide(head: number, tail: number): number {
-  const low = Math.max(heads[head], tails[tail]);
-  const high = Math.min(heads[head + 2], tails[tail + 2]);
-  return high > low ? cappedSide(low, high) : 0;
-}
-
-function marginOf(boxes: Float64Array, at: number): number {
-  return cappedSide(boxes[at], boxes[at + 2]) + cappedSide(boxes[at + 1], boxes[at + 3]);
 }
 
 /** New slots are appended. So if the last three are also the three at one end of the order, input is sorted. */
