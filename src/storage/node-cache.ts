@@ -6,7 +6,14 @@ export interface NodeOwner {
   readonly resident: NodeMap<CachedNode>;
   /** Tells this owner's node ids from those of others. */
   readonly salt: number;
-  save(node: CachedNode): void;
+  /** Absent if the owner's nodes never change. */
+  save?(node: CachedNode): void;
+}
+
+let lastSalt = 0;
+
+export function newSalt(): number {
+  return ++lastSalt;
 }
 
 /** What the cache keeps on each node. Only `id` and `byteSize` concern the trees. */
@@ -140,7 +147,7 @@ export class NodeCache {
   }
 
   #clean(node: CachedNode): void {
-    node.owner?.save(node);
+    node.owner?.save?.(node);
     this.#dirty.remove(node);
     (node.used ? this.#protected : this.#probation).push(node);
   }

@@ -1,6 +1,6 @@
 import { SpanliteError } from '../errors.js';
 import { deleteNodes, NODES_PER_INDEX } from './catalog.js';
-import type { CachedNode, NodeCache, NodeOwner } from './node-cache.js';
+import { type CachedNode, newSalt, type NodeCache, type NodeOwner } from './node-cache.js';
 import { type NodeCodec, seal, unseal } from './node-codec.js';
 import { NodeMap } from './node-map.js';
 import { MAX_PATCHED_ID, NodePatches } from './node-patches.js';
@@ -22,18 +22,24 @@ export interface NodeHost {
   corrupt(problem: string): SpanliteError;
 }
 
+/** Something in memory that was worked out from nodes, and goes stale with them. */
+export interface DerivedData {
+  /** The node has been given to `changed`. */
+  drop(id: number): void;
+  clear(): void;
+}
+
 /**
  * The nodes of one index, loaded on demand.
  *
  * Any load may evict any unchanged node. So after changing a node, call `changed` before the next `get`.
  */
 export class NodeTable<N extends CachedNode> implements NodeOwner {
-  static #tables = 0;
-
   readonly resident = new NodeMap<N>();
   readonly patches = new NodePatches();
-  readonly salt = ++NodeTable.#tables;
+  readonly salt = newSalt();
   nextId = 1;
+  derived: DerivedData | undefined = undefined;
 
   readonly #cache: NodeCache;
   readonly #select: Statement<unknown>;
@@ -88,6 +94,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   changed(node: N): void {
     this.host.touch();
     this.#cache.markDirty(this, node);
+    this.derived?.drop(node.id);
   }
 
   /** Whether a small change to the node may be recorded with `patch`, instead of with `changed`. */
@@ -141,6 +148,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   /** Drops the cached nodes, changed ones included. */
   forget(): void {
     for (const node of this.resident.values()) this.#cache.remove(node);
+    this.derived?.clear();
     this.patches.reset();
     this.#freshPatches = 0;
     this.#freed = [];

@@ -2,8 +2,9 @@ import { invalid, show, SpanliteError } from '../../errors.js';
 import { checkWhole } from '../array-tree.js';
 import { Edit } from '../edit.js';
 import { StoredArray } from '../stored-array.js';
-import { checkNumber, type NumberTree } from './algebra.js';
+import { checkNumber } from './algebra.js';
 import { firstAtLeast, maxOf, minOf, valueAt } from './extremes.js';
+import type { NumberTree } from './number-tree.js';
 import { sumOf } from './sums.js';
 
 /** Options of `Store.aggregateTree`. */
@@ -174,6 +175,13 @@ export class AggregateTree extends StoredArray<number> {
   }
 
   #query(query: typeof sumOf, begin: number, end: number): number {
+    const tree = this.#tree;
+    if (!tree.index.isChecked) return this.#readAndQuery(query, begin, end);
+    tree.checkRange(begin, end);
+    return query(tree, begin, end);
+  }
+
+  #readAndQuery(query: typeof sumOf, begin: number, end: number): number {
     const tree = this.#tree;
     return tree.index.read(() => {
       tree.checkRange(begin, end);

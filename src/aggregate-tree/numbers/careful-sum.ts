@@ -1,10 +1,10 @@
 // The slow way to a sum, for ranges with infinities, with values near overflow, or with adds that cancel.
-import type { NumberTree } from './algebra.js';
 import { isUniform } from './digest.js';
-import { maxOf, minOf, uniformValue } from './extremes.js';
+import { maxOf, minOf } from './extremes.js';
 import { type NumberNode, PENDING, SLOT_WIDTH, SUMMARY_WIDTH, TOTAL } from './node.js';
+import type { NumberTree } from './number-tree.js';
 import { Precise } from './precise.js';
-import { summarizeSlot } from './summary.js';
+import { summarizeSlot, uniformValue } from './summary.js';
 import { Total } from './total.js';
 
 /** Small enough that no sum of finite values overflows. */

@@ -1,7 +1,7 @@
 /*
- * A digest is what a query reads of a node: one aggregate for each part, which is a slot with its pending update
- * or a run of a leaf. It is made at the first query and never stored. What a query needs of a part lies together,
- * because on a large array its time goes into waiting for memory.
+ * A digest is what a query reads of an inner node: one aggregate for each slot, with its pending update.
+ * It is made at the first query and never stored. What a query needs of a slot lies together, because on a large
+ * array its time goes into waiting for memory.
  */
 import {
   ASSIGNS,
@@ -15,10 +15,10 @@ import {
   TOTAL,
 } from './node.js';
 import { Precise } from './precise.js';
-import { scanGreatest, summarizeSlot } from './summary.js';
+import { summarizeSlot } from './summary.js';
 import { Total } from './total.js';
 
-/** Two doubles each: the aggregate of the part, of all parts before it, and of all parts after it. */
+/** Two doubles each: the aggregate of the slot, of all slots before it, and of all slots after it. */
 export const OWN = 0;
 export const BEFORE = 2;
 export const AFTER = 4;
@@ -48,49 +48,38 @@ export function isUniform(node: NumberNode, slot: number): boolean {
 
 function digestExtremes(node: NumberNode, sign: number): number[] {
   const column = sign > 0 ? MAX : NEGATED_MIN;
-  const measure = (part: number, begin: number, end: number): void => {
-    if (node.level === 0) return scanGreatest(node, begin, end, sign, own);
-    summarizeSlot(node, part, row);
-    own.set(row[column], row[column + 1]);
-  };
+  const measure = (): unknown => own.set(row[column], row[column + 1]);
   return digest(node, -Infinity, measure, (high, low) => running.raise(high, low));
 }
 
 function digestSums(node: NumberNode): number[] {
-  const measure = (part: number, begin: number, end: number): void => {
-    if (node.level === 0) {
-      total.scan(node.numbers, node.lows, begin, end);
-    } else {
-      summarizeSlot(node, part, row);
-      total.reset().mergeStored(row, TOTAL, end - begin);
-    }
-    total.dropPivot();
+  const measure = (size: number): void => {
+    total.reset().mergeStored(row, TOTAL, size).dropPivot();
     own.set(total.high, total.low);
   };
   return digest(node, 0, measure, (high, low) => running.add(high, low));
 }
 
-/** `measure` sets `own` to a part's aggregate, and `include` takes one into `running`. */
+/** `measure` sets `own` from the summary in `row`, and `include` takes an aggregate into `running`. */
 function digest(
   node: NumberNode,
   identity: number,
-  measure: (part: number, begin: number, end: number) => void,
+  measure: (size: number) => void,
   include: (high: number, low: number) => void,
 ): number[] {
-  const { parts, partSpan, size } = node;
   // Starting with a fraction makes V8 keep every digest as an array of unboxed doubles.
-  const result = new Array<number>(DIGEST_WIDTH * parts).fill(0.5);
+  const result = new Array<number>(DIGEST_WIDTH * node.count).fill(0.5);
   running.set(identity, 0);
-  for (let part = 0, at = 0; part < parts; part++, at += DIGEST_WIDTH) {
-    measure(part, part * partSpan, Math.min((part + 1) * partSpan, size));
+  for (let slot = 0, at = 0; slot < node.count; slot++, at += DIGEST_WIDTH) {
+    summarizeSlot(node, slot, row);
+    measure(node.sizeOf(slot));
     result[at + OWN] = own.high;
     result[at + OWN + 1] = own.low;
     result[at + BEFORE] = running.high;
     result[at + BEFORE + 1] = running.low;
     include(own.high, own.low);
-    const hasChild = node.level > 0 && !isUniform(node, part);
-    result[at + CHILD] = hasChild ? node.children[part] : 0;
-    result[at + ADDED] = hasChild ? node.numbers[part * SLOT_WIDTH + PENDING] : 0;
+    result[at + CHILD] = isUniform(node, slot) ? 0 : node.children[slot];
+    result[at + ADDED] = node.numbers[slot * SLOT_WIDTH + PENDING];
   }
   running.set(identity, 0);
   for (let at = result.length - DIGEST_WIDTH; at >= 0; at -= DIGEST_WIDTH) {

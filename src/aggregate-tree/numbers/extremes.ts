@@ -1,37 +1,34 @@
 // Pending adds are applied on the way up, oldest first, by every query alike. So all of them round alike.
-import type { NumberTree, NumberUpdate } from './algebra.js';
+import type { NumberUpdate } from './algebra.js';
 import { ADDED, AFTER, BEFORE, CHILD, extremesOf, isUniform, OWN } from './digest.js';
-import { ASSIGNS, DIGEST_WIDTH, MAX, type NumberNode, PENDING, SLOT_WIDTH } from './node.js';
+import { flatGreatest } from './flat/queries.js';
+import { DIGEST_WIDTH, type NumberNode, PENDING, SLOT_WIDTH } from './node.js';
+import type { NumberTree } from './number-tree.js';
 import { exceeds, Precise } from './precise.js';
-import { scanGreatest } from './summary.js';
+import { scanGreatest, uniformValue } from './summary.js';
 
 /** Where each step of a query leaves its result. */
 const found = new Precise();
 
 export function maxOf(tree: NumberTree, begin: number, end: number): number {
-  if (begin === end) return -Infinity;
-  findGreatest(tree, tree.root(), begin, end, 1);
-  return found.high + 0;
+  return greatestOf(tree, begin, end, 1) + 0;
 }
 
 export function minOf(tree: NumberTree, begin: number, end: number): number {
-  if (begin === end) return Infinity;
-  findGreatest(tree, tree.root(), begin, end, -1);
-  return 0 - found.high;
+  return 0 - greatestOf(tree, begin, end, -1);
+}
+
+function greatestOf(tree: NumberTree, begin: number, end: number, sign: number): number {
+  if (begin === end) return -Infinity;
+  const flat = flatGreatest(tree, begin, end, sign);
+  if (!Number.isNaN(flat)) return flat;
+  findGreatest(tree, tree.root(), begin, end, sign);
+  return found.high;
 }
 
 export function valueAt(tree: NumberTree, index: number): number {
   findValue(tree, tree.root(), index);
   return found.high;
-}
-
-/** Sets `result` to the value of a uniform slot. */
-export function uniformValue({ numbers }: NumberNode, slot: number, result: Precise): Precise {
-  const at = slot * SLOT_WIDTH;
-  if (numbers[at + ASSIGNS] === 1) return result.set(numbers[at + PENDING], numbers[at + PENDING + 1]);
-  return result
-    .set(numbers[at + MAX], numbers[at + MAX + 1])
-    .add(numbers[at + PENDING], numbers[at + PENDING + 1]);
 }
 
 function findValue(tree: NumberTree, node: NumberNode, index: number): void {
@@ -53,12 +50,13 @@ function addPending({ numbers }: NumberNode, slot: number, sign: number): void {
 
 /** Finds the greatest of the values multiplied by `sign`. */
 function findGreatest(tree: NumberTree, node: NumberNode, begin: number, end: number, sign: number): void {
-  const { partSpan } = node;
+  if (node.level === 0) return scanGreatest(node, begin, end, sign, found);
+  const { span } = node;
   const digest = extremesOf(node, sign);
-  let first = Math.floor(begin / partSpan);
-  let last = Math.floor((end - 1) / partSpan);
+  let first = Math.floor(begin / span);
+  let last = Math.floor((end - 1) / span);
 
-  // First all but the parts at the ends. Where the range reaches an end of the node, the digest has them ready.
+  // First all but the slots at the ends. Where the range reaches an end of the node, the digest has them ready.
   let best = -1;
   if (begin === 0) {
     best = last * DIGEST_WIDTH + BEFORE;
@@ -74,21 +72,18 @@ function findGreatest(tree: NumberTree, node: NumberNode, begin: number, end: nu
   let high = best < 0 ? -Infinity : digest[best];
   let low = best < 0 ? 0 : digest[best + 1];
 
-  // A part at an end is entered only if it could hold something greater.
-  for (let part = first; part <= last; part += last - first || 1) {
-    const at = part * DIGEST_WIDTH;
+  // A slot at an end is entered only if it could hold something greater.
+  for (let slot = first; slot <= last; slot += last - first || 1) {
+    const at = slot * DIGEST_WIDTH;
     if (!exceeds(digest[at + OWN], digest[at + OWN + 1], high, low)) continue;
-    const start = part * partSpan;
-    const size = Math.min(partSpan, node.size - start);
-    const from = Math.max(begin - start, 0);
-    const to = Math.min(end - start, size);
-    if (node.level === 0) {
-      scanGreatest(node, start + from, start + to, sign, found);
-    } else if (to - from === size || digest[at + CHILD] === 0) {
+    const size = node.sizeOf(slot);
+    const from = Math.max(begin - slot * span, 0);
+    const to = Math.min(end - slot * span, size);
+    if (to - from === size || digest[at + CHILD] === 0) {
       found.set(digest[at + OWN], digest[at + OWN + 1]);
     } else {
       findGreatest(tree, tree.node(digest[at + CHILD], node.level - 1, size), from, to, sign);
-      if (digest[at + ADDED] !== 0) addPending(node, part, sign);
+      if (digest[at + ADDED] !== 0) addPending(node, slot, sign);
     }
     if (exceeds(found.high, found.low, high, low)) ({ high, low } = found);
   }

@@ -2,11 +2,12 @@ import { z } from 'zod';
 import type { IndexKind } from '../../storage/index-kind.js';
 import type { Registry } from '../../storage/registry.js';
 import { parse } from '../../validate.js';
-import { type ArrayHead, ArrayTree } from '../array-tree.js';
+import type { ArrayHead } from '../array-tree.js';
 import { checkArray } from '../check.js';
 import { arrayKind, openArray } from '../open-array.js';
-import { checkNumber, NumberAlgebra, type NumberTree } from './algebra.js';
+import { checkNumber, NumberAlgebra } from './algebra.js';
 import { numberCodec, type NumberNode } from './node.js';
+import { NumberTree } from './number-tree.js';
 
 const numberSettings = z.strictObject({
   length: z.int().nonnegative(),
@@ -33,7 +34,7 @@ export function openNumbers(registry: Registry, name: string, options: unknown =
   const fill = given.fill === undefined ? undefined : storedFill(checkNumber(given.fill, 'fill'));
   const initial = { length: given.length ?? 0, fill: fill ?? 0 };
   const index = openArray(registry, aggregateTreeKind, name, { length: given.length, fill }, initial);
-  return new ArrayTree(index, new NumberAlgebra(Number(index.settings.fill)));
+  return new NumberTree(index);
 }
 
 function storedFill(fill: number): NumberSettings['fill'] {

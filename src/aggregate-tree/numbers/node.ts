@@ -19,43 +19,34 @@ export const PENDING = 7;
 export const ASSIGNS = 9;
 export const SLOT_WIDTH = 10;
 
-/** A query takes a leaf's values in runs of this many. */
-export const RUN = 62;
-/** The doubles that a digest has for each slot or run. */
+/** The doubles that a digest has for each slot. */
 export const DIGEST_WIDTH = 8;
 
-const LEAF_SIZE = 8 * RUN;
+export const LEAF_SIZE = 496;
 const FANOUT = 48;
 
 /** Either kind of node fills a page. A leaf with low parts fills two. */
 export const numberRadix = new Radix(LEAF_SIZE, FANOUT);
 
 export class NumberNode extends ArrayNode {
-  /** The values in a full part: a slot, or a run of a leaf. */
-  readonly partSpan: number;
   /** A leaf's values, or an inner node's slots. */
   readonly numbers: Float64Array;
   /** The low parts of a leaf's values, unless all are zero. */
   lows: Float64Array | undefined = undefined;
-  /** See `digest.ts`. A node in the cache never changes, so these never go stale. */
+  /** An inner node's digests; see `digest.ts`. A node in the cache never changes, so these never go stale. */
   sums: number[] | undefined = undefined;
   maxima: number[] | undefined = undefined;
   minima: number[] | undefined = undefined;
 
   constructor(level: number, size: number, numbers?: Float64Array) {
     super(numberRadix, level, size);
-    this.partSpan = level === 0 ? RUN : this.span;
     this.numbers = numbers ?? new Float64Array(level === 0 ? size : this.count * SLOT_WIDTH);
-  }
-
-  get parts(): number {
-    return Math.ceil(this.size / this.partSpan);
   }
 
   /** With room for all three digests. */
   byteSize(): number {
     const stored = this.numbers.byteLength + (this.lows?.byteLength ?? 0) + this.children.byteLength;
-    return stored + 3 * 8 * DIGEST_WIDTH * this.parts;
+    return stored + 3 * 8 * DIGEST_WIDTH * this.children.length;
   }
 }
 

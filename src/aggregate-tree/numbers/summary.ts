@@ -81,3 +81,12 @@ export function summarizeNode(node: NumberNode, row: Float64Array): void {
   negatedMin.store(row, NEGATED_MIN);
   nodeTotal.store(row, TOTAL);
 }
+
+/** Sets `result` to the value of a uniform slot. */
+export function uniformValue({ numbers }: NumberNode, slot: number, result: Precise): Precise {
+  const at = slot * SLOT_WIDTH;
+  if (numbers[at + ASSIGNS] === 1) return result.set(numbers[at + PENDING], numbers[at + PENDING + 1]);
+  return result
+    .set(numbers[at + MAX], numbers[at + MAX + 1])
+    .add(numbers[at + PENDING], numbers[at + PENDING + 1]);
+}

@@ -1,9 +1,10 @@
-import type { NumberTree } from './algebra.js';
 import { carefulSum } from './careful-sum.js';
 import { ADDED, AFTER, BEFORE, CHILD, OWN, sumsOf } from './digest.js';
-import { uniformValue } from './extremes.js';
-import { DIGEST_WIDTH, type NumberNode, PENDING, RUN, SLOT_WIDTH } from './node.js';
+import { flatSum } from './flat/queries.js';
+import { DIGEST_WIDTH, type NumberNode, PENDING, SLOT_WIDTH } from './node.js';
+import type { NumberTree } from './number-tree.js';
 import { Precise, roundingOf } from './precise.js';
+import { uniformValue } from './summary.js';
 import { Total } from './total.js';
 
 /** A sum below this share of the pending adds that went into it may have lost digits to them. */
@@ -16,6 +17,8 @@ const pending = new Float64Array(1);
 
 export function sumOf(tree: NumberTree, begin: number, end: number): number {
   if (begin === end) return 0;
+  const flat = flatSum(tree, begin, end);
+  if (!Number.isNaN(flat)) return flat;
   total.reset();
   pending[0] = 0;
   addRange(tree, tree.root(), begin, end);
@@ -24,38 +27,28 @@ export function sumOf(tree: NumberTree, begin: number, end: number): number {
 }
 
 function addRange(tree: NumberTree, node: NumberNode, begin: number, end: number): void {
-  let first = Math.floor(begin / node.partSpan);
-  let last = Math.floor((end - 1) / node.partSpan);
-  if (first === last) {
-    if (node.level === 0) return addValues(node, begin, end);
-    const child = enter(tree, node, first, end - begin);
-    return child && addRange(tree, child, begin - first * node.span, end - first * node.span);
-  }
-  addParts(sumsOf(node), (first + 1) * DIGEST_WIDTH + OWN, last * DIGEST_WIDTH);
+  if (node.level === 0) return addValues(node, begin, end);
+  const { span } = node;
+  const digest = sumsOf(node);
+  let first = Math.floor(begin / span);
+  let last = Math.floor((end - 1) / span);
 
-  // The two ends go down in step, so that the processor waits for the nodes of both at once.
-  let left: NumberNode | undefined = node;
-  let right: NumberNode | undefined = node;
-  for (let level = node.level; level > 0; level--) {
-    if (left) {
-      begin -= first * left.span;
-      left = enter(tree, left, first, left.sizeOf(first) - begin);
-    }
-    if (right) {
-      end -= last * right.span;
-      right = enter(tree, right, last, end);
-    }
-    if (left) {
-      first = Math.floor(begin / left.partSpan);
-      addPair(sumsOf(left), first * DIGEST_WIDTH + AFTER);
-    }
-    if (right) {
-      last = Math.floor((end - 1) / right.partSpan);
-      addPair(sumsOf(right), last * DIGEST_WIDTH + BEFORE);
-    }
+  // First all but the slots at the ends. Where the range reaches an end of the node, the digest has them ready.
+  if (begin === 0) {
+    addPair(digest, last * DIGEST_WIDTH + BEFORE);
+    first = last;
+  } else if (end === node.size) {
+    addPair(digest, first * DIGEST_WIDTH + AFTER);
+    last = first;
+  } else {
+    for (let slot = first + 1; slot < last; slot++) addPair(digest, slot * DIGEST_WIDTH + OWN);
   }
-  if (left) addValues(left, begin, Math.min((first + 1) * RUN, left.size));
-  if (right) addValues(right, last * RUN, end);
+  for (let slot = first; slot <= last; slot += last - first || 1) {
+    const from = Math.max(begin - slot * span, 0);
+    const to = Math.min(end - slot * span, node.sizeOf(slot));
+    const child = enter(tree, node, slot, to - from);
+    if (child) addRange(tree, child, from, to);
+  }
 }
 
 /** Adds what a slot knows of `count` values below it. Gives its child if the rest is to be found there. */
@@ -86,10 +79,6 @@ function addPending({ numbers }: NumberNode, slot: number, count: number): void 
 function addPair(digest: number[], at: number): void {
   total.add(digest[at]);
   total.low += digest[at + 1];
-}
-
-function addParts(digest: number[], from: number, to: number): void {
-  for (let at = from; at < to; at += DIGEST_WIDTH) addPair(digest, at);
 }
 
 function addValues({ numbers, lows }: NumberNode, from: number, to: number): void {

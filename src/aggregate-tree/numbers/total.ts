@@ -107,6 +107,7 @@ export class Total {
   addProduct(value: number, count: number): void {
     if (value === 0) return;
     const product = value * count;
+    if ((value | 0) === value && Math.abs(product) < 2 ** 53) return this.add(product);
     const scale = Math.abs(value) > 1e290 ? 2 ** 32 : 1;
     const valueHigh = upperHalf(value / scale) * scale;
     const valueLow = value - valueHigh;
