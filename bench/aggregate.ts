@@ -103,14 +103,17 @@ function besideSql(): void {
     if (checksum !== runRanges(few, ours)) throw new Error(`SQL gives another ${aggregate}.`);
     printComparison(aggregate, perRange(randomRanges(10_000, 3), ours), sql);
   }
+  let seed = 10;
   for (const durability of ['full', 'normal'] as const) {
     store.close();
     store = open(path, { durability });
     tree = store.aggregateTree('series');
     db.pragma(`synchronous = ${durability}`);
-    const ours = perRange(randomRanges(2000, 4), add);
+    const { ours, sql } = alternate(3, {
+      ours: () => perRange(randomRanges(2000, seed++), add),
+      sql: () => perRange(few, (begin, end) => update.run(begin, end).changes),
+    });
     const oneRow = perRange(randomRanges(500, 4), (begin) => update.run(begin, begin + 1).changes);
-    const sql = perRange(few, (begin, end) => update.run(begin, end).changes);
     printComparison(`add, one per commit, durability ${durability}`, ours, sql);
     printRow(['… and an UPDATE of a single row', '', rounded(oneRow), '']);
   }

@@ -60,11 +60,12 @@ export abstract class ArrayNode extends CachedNode {
     radix: Radix,
     readonly level: number,
     readonly size: number,
+    children?: Int32Array,
   ) {
     super();
     this.span = radix.spans[level];
     this.count = Math.ceil(size / this.span);
-    this.children = level === 0 ? NO_CHILDREN : new Int32Array(this.count);
+    this.children = level === 0 ? NO_CHILDREN : (children ?? new Int32Array(this.count));
   }
 
   /** The values below a slot. Only the last can have fewer than `span`. */

@@ -1,7 +1,7 @@
 import { invalid, show } from '../../errors.js';
 import type { Algebra } from '../array-tree.js';
 import { ASSIGNS, NumberNode, numberRadix, PENDING, SLOT_WIDTH, SUMMARY_WIDTH } from './node.js';
-import { Precise } from './precise.js';
+import { Precise, roundingOf } from './precise.js';
 import { summarizeNode, summarizeRepeated } from './summary.js';
 
 /** Adds `high + low` to each value, or replaces each with it. */
@@ -51,8 +51,12 @@ export class NumberAlgebra implements Algebra<NumberNode, number, NumberUpdate> 
   copy(node: NumberNode, size: number): NumberNode {
     const copy = new NumberNode(node.level, size);
     copy.id = node.id;
-    copy.numbers.set(node.numbers.subarray(0, copy.numbers.length));
-    copy.children.set(node.children.subarray(0, copy.count));
+    if (size === node.size) {
+      copy.bytes.set(node.bytes);
+    } else {
+      copy.numbers.set(node.numbers.subarray(0, copy.numbers.length));
+      copy.children.set(node.children.subarray(0, copy.count));
+    }
     if (node.lows) (copy.lows = new Float64Array(size)).set(node.lows.subarray(0, size));
     return copy;
   }
@@ -68,7 +72,8 @@ export class NumberAlgebra implements Algebra<NumberNode, number, NumberUpdate> 
 
   update(node: NumberNode, from: number, to: number, { assigns, high, low }: NumberUpdate): void {
     const { numbers } = node;
-    for (let slot = from; slot < to; slot++) {
+    const isPlainAdd = node.level === 0 && !assigns && low === 0 && !node.lows;
+    for (let slot = isPlainAdd ? addWhileExact(numbers, from, to, high) : from; slot < to; slot++) {
       const at = slot * SLOT_WIDTH;
       if (assigns) updated.set(high, low);
       else if (node.level === 0) updated.set(numbers[slot], node.lows ? node.lows[slot] : 0).add(high, low);
@@ -103,4 +108,14 @@ export class NumberAlgebra implements Algebra<NumberNode, number, NumberUpdate> 
     else summarizeRepeated(this.fill, 0, node.sizeOf(slot), row);
     return row.every((expected, i) => Object.is(expected + 0, node.numbers[slot * SLOT_WIDTH + i] + 0));
   }
+}
+
+/** Adds `delta` to values for as long as none is rounded, and gives where it stopped. */
+function addWhileExact(values: Float64Array, from: number, to: number, delta: number): number {
+  for (let i = from; i < to; i++) {
+    const sum = values[i] + delta;
+    if (roundingOf(values[i], delta, sum) !== 0) return i;
+    values[i] = sum;
+  }
+  return to;
 }

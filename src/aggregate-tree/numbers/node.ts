@@ -38,9 +38,18 @@ export class NumberNode extends ArrayNode {
   maxima: number[] | undefined = undefined;
   minima: number[] | undefined = undefined;
 
-  constructor(level: number, size: number, numbers?: Float64Array) {
-    super(numberRadix, level, size);
-    this.numbers = numbers ?? new Float64Array(level === 0 ? size : this.count * SLOT_WIDTH);
+  /** `bytes` is laid out as the node is stored, and holds the numbers and the children. */
+  constructor(
+    level: number,
+    size: number,
+    readonly bytes: Buffer = Buffer.alloc(storedBytes(level, size)),
+  ) {
+    const { buffer, byteOffset } = bytes;
+    const slots = innerSlots(level, size);
+    const doubles = level === 0 ? size : slots * SLOT_WIDTH;
+    const childrenAt = byteOffset + HEADER_BYTES + 8 * doubles;
+    super(numberRadix, level, size, level === 0 ? undefined : new Int32Array(buffer, childrenAt, slots));
+    this.numbers = new Float64Array(buffer, byteOffset + HEADER_BYTES, doubles);
   }
 
   /** With room for all three digests. */
@@ -52,29 +61,32 @@ export class NumberNode extends ArrayNode {
 
 export const numberCodec: NodeCodec<NumberNode> = { kind: NodeKind.aggregate, encode, decode };
 
-const blob = Buffer.alloc(HEADER_BYTES + 16 * LEAF_SIZE);
-
-function encode(node: NumberNode): Uint8Array {
-  writeHeader(node, blob);
-  let end = HEADER_BYTES;
-  end += asBuffer(node.numbers).copy(blob, end);
-  end += asBuffer(node.lows?.some((low) => low !== 0) ? node.lows : node.children).copy(blob, end);
-  return blob.subarray(0, end);
+function innerSlots(level: number, size: number): number {
+  return level === 0 ? 0 : Math.ceil(size / numberRadix.spans[level]);
 }
 
-function decode(bytes: Uint8Array): NumberNode | undefined {
-  const header = readHeader(numberRadix, asBuffer(bytes));
+/** Without a leaf's low parts. */
+function storedBytes(level: number, size: number): number {
+  return HEADER_BYTES + (level === 0 ? 8 * size : (8 * SLOT_WIDTH + 4) * innerSlots(level, size));
+}
+
+function encode(node: NumberNode): Uint8Array {
+  const { bytes, lows } = node;
+  writeHeader(node, bytes);
+  return lows?.some((low) => low !== 0) ? Buffer.concat([bytes, asBuffer(lows)]) : bytes;
+}
+
+function decode(stored: Uint8Array): NumberNode | undefined {
+  const bytes = Buffer.isBuffer(stored) ? stored : asBuffer(stored);
+  const header = readHeader(numberRadix, bytes);
   if (!header) return undefined;
   const { level, size } = header;
-  const slots = level === 0 ? 0 : Math.ceil(size / numberRadix.spans[level]);
-  const doubles = level === 0 ? size : slots * SLOT_WIDTH;
-  const hasLows = level === 0 && bytes.length === HEADER_BYTES + 16 * size;
-  if (!hasLows && bytes.length !== HEADER_BYTES + 8 * doubles + 4 * slots) return undefined;
+  const end = storedBytes(level, size);
+  const hasLows = level === 0 && bytes.length === end + 8 * size;
+  if (!hasLows && bytes.length !== end) return undefined;
 
-  const start = bytes.byteOffset + HEADER_BYTES;
-  const node = new NumberNode(level, size, new Float64Array(bytes.buffer, start, doubles));
-  if (hasLows) node.lows = new Float64Array(bytes.buffer, start + 8 * doubles, size);
-  if (level > 0) node.children.set(new Int32Array(bytes.buffer, start + 8 * doubles, slots));
+  const node = new NumberNode(level, size, hasLows ? bytes.subarray(0, end) : bytes);
+  if (hasLows) node.lows = new Float64Array(bytes.buffer, bytes.byteOffset + end, size);
   return (level === 0 ? hasSoundValues(node) : hasSoundSlots(node)) ? node : undefined;
 }
 
