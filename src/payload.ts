@@ -102,3 +102,7 @@ function tooLong(): SpanliteError {
     `The data is over ${MAX_PAYLOAD_LENGTH} characters as JSON; keep it elsewhere and store a reference.`,
   );
 }
+
+export function isJsonObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -17,7 +17,7 @@ import { type KeyType, SegmentTree, type SegmentTreeOptions } from './segment-tr
 import { indexNames } from './storage/catalog.js';
 import { adoptHandle, connect } from './storage/connection.js';
 import type { IndexKindName } from './storage/index-kind.js';
-import { backup, compact, trimWal } from './storage/maintenance.js';
+import { backup, compact } from './storage/maintenance.js';
 import { Registry, REGISTRY } from './storage/registry.js';
 import { Session } from './storage/session.js';
 import { parse } from './validate.js';
@@ -138,9 +138,7 @@ export class Store {
     const { db, readonly, shared } = this.#session.connection;
     if (readonly && !shared) return this.snapshot(fn);
     if (readonly) return db.transaction(() => this.snapshot(fn))();
-    const result = this.#session.write(synchronous(fn, 'transaction'));
-    trimWal(this.#session);
-    return result;
+    return this.#session.write(synchronous(fn, 'transaction'));
   }
 
   /**
@@ -164,9 +162,7 @@ export class Store {
 
   /** Deletes an index, and gives whether it was there. Its space is reused; `compact` gives it back. */
   drop(name: string): boolean {
-    const dropped = this[REGISTRY].drop(name);
-    trimWal(this.#session);
-    return dropped;
+    return this[REGISTRY].drop(name);
   }
 
   /** Reads the whole file, or one index, and reports all that is damaged or inconsistent. */

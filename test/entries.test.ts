@@ -7,6 +7,22 @@ import { expectError, sorted, tempPath, testStore, times } from './support/store
 const spans = (count: number, first = 0) =>
   times(count, (i) => ({ id: first + i, begin: first + i, end: first + i + 1 }));
 
+test.each([
+  ['ASCII', (i: number) => (i === 7 ? '' : `entry\0number ${i}`)],
+  ['long', (i: number) => `${i}`.padEnd(400, '.')],
+  ['mixed', (i: number) => (i % 300 === 0 ? `é${i}` : i % 450 === 1 ? i * 2 ** 32 : `${i}`)],
+])('%s string ids are found and changed in a cache that is short of room', (_, idOf) => {
+  const tree = testStore(tempPath(), { cacheBytes: 20_000 }).segmentTree('t');
+  const entries = [...spans(2000)].map((entry) => ({ ...entry, id: idOf(entry.id) }));
+  const ids = (begin: number, end: number) => sorted(entries.slice(begin, end).map(({ id }) => id));
+  tree.insertMany(entries);
+  expect(sorted(tree.searchRange(0, 2000))).toEqual(ids(0, 2000));
+  expect(sorted(tree.searchRange(5, 1021))).toEqual(ids(5, 1021));
+  expect([tree.search(7), tree.nearest(1999.5)[0].id]).toEqual([[idOf(7)], idOf(1999)]);
+  expect([tree.remove(idOf(500)), tree.insert(1500, 1501, 'new')]).toEqual([true, true]);
+  expect([tree.search(500), sorted(tree.search(1500))]).toEqual([[], sorted([idOf(1500), 'new'])]);
+});
+
 describe('data', () => {
   test('a zod schema types it and checks it', () => {
     const tree = testStore().segmentTree('t', { data: z.object({ seats: z.int().default(2) }) });

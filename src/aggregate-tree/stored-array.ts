@@ -1,6 +1,5 @@
 import { ProgressMeter, type ProgressOptions, progressOptions } from '../progress.js';
 import { lazyResult } from '../storage/lazy-result.js';
-import { trimWal } from '../storage/maintenance.js';
 import { checkIterable, parse } from '../validate.js';
 import type { ArrayNode } from './array-node.js';
 import type { ArrayTree } from './array-tree.js';
@@ -34,9 +33,7 @@ export abstract class StoredArray<T> {
   build(values: Iterable<T>, options: ProgressOptions = {}): void {
     checkIterable(values, 'values');
     const meter = new ProgressMeter(parse(progressOptions, options, 'build options'), 'load');
-    const { index } = this.#tree;
-    index.writeExclusive(() => build(this.#tree, values, meter));
-    trimWal(index.session);
+    this.#tree.index.writeExclusive(() => build(this.#tree, values, meter));
   }
 
   /** The value at `index`. */

@@ -13,7 +13,7 @@
  * The three arrays have the length that `storedRoom` gives for the count, and are zero where no slot is.
  */
 import { BODY_OFFSET, type NodeCodec, PAGE_NODE_BYTES } from '../storage/node-codec.js';
-import { decodeIds, encodeIds } from './id-text.js';
+import { decodeIds, encodeIds, PackedIds } from './id-text.js';
 import { arrayBytes, BoxNode, capacityOf, HEADER_BYTES, refsPerSlot, RUN, runsFor } from './node.js';
 import type { Space } from './space.js';
 
@@ -25,7 +25,7 @@ const pageDoubles = new Float64Array(page.buffer, HEADER_BYTES);
 const pageInts = new Int32Array(page.buffer);
 
 export function boxCodec(space: Space): NodeCodec<BoxNode> {
-  return { kind: space.kind, encode, decode: (bytes) => decode(space, bytes) };
+  return { kind: space.kind, encode, decode: (bytes, sparing) => decode(space, bytes, sparing) };
 }
 
 /**
@@ -60,10 +60,11 @@ function encode(node: BoxNode): Uint8Array {
   pageDoubles.set(boxes.subarray(slotsAt, node.boxAt(count)), runsFor(room) * space.stride);
   for (let i = count * refsPerSlot(level) - 1, at = storedPositionOfRefs(node); i >= 0; i--)
     pageInts[at + i] = refs[i];
-  return node.ids ? Buffer.concat([arrays, encodeIds(node.ids)]) : arrays;
+  const ids = node.unpackedIds();
+  return ids ? Buffer.concat([arrays, encodeIds(ids)]) : arrays;
 }
 
-function decode(space: Space, bytes: Uint8Array): BoxNode | undefined {
+function decode(space: Space, bytes: Uint8Array, sparing = false): BoxNode | undefined {
   if (bytes.length < HEADER_BYTES) return undefined;
   const level = bytes[8];
   const count = bytes[10] | (bytes[11] << 8);
@@ -75,6 +76,7 @@ function decode(space: Space, bytes: Uint8Array): BoxNode | undefined {
   const node = new BoxNode(space, level, group, count, room, bytes.buffer, bytes.byteOffset);
   if (end === bytes.length) return node;
   if (level > 0) return undefined;
-  node.ids = decodeIds(Buffer.from(bytes.buffer, bytes.byteOffset + end, bytes.length - end), count);
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset + end, bytes.length - end);
+  node.ids = (sparing ? PackedIds.from(text, count) : undefined) ?? decodeIds(text, count);
   return node.ids && node;
 }

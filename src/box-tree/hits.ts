@@ -18,13 +18,15 @@ export class Hits {
 
   add(leaf: BoxNode, slot: number): void {
     if (leaf.ids === undefined) this.#integers[this.#count++] = leaf.refs[slot];
-    else (this.#others ??= []).push(leaf.ids[slot]);
+    else (this.#others ??= []).push(leaf.idAt(slot));
   }
 
   addSlots(leaf: BoxNode, first: number, end: number): void {
     const { refs, ids } = leaf;
     if (ids !== undefined) {
-      for (let slot = first; slot < end; slot++) (this.#others ??= []).push(ids[slot]);
+      const others = (this.#others ??= []);
+      if (Array.isArray(ids)) for (let slot = first; slot < end; slot++) others.push(ids[slot]);
+      else ids.pushTo(others, first, end);
       return;
     }
     const integers = this.#integers;

@@ -1,6 +1,7 @@
 import type { Label } from '../storage/entry-table.js';
 import { CachedNode } from '../storage/node-cache.js';
 import { BODY_OFFSET, PAGE_NODE_BYTES } from '../storage/node-codec.js';
+import { PackedIds } from './id-text.js';
 import { copy, isSameBox, type Space } from './space.js';
 
 /** Slots under one inner box of a node. A search tests these boxes first, and skips most slots. */
@@ -66,7 +67,7 @@ export class BoxNode extends CachedNode {
   slotsAt: number;
   refs: Int32Array;
   /** A leaf's ids, unless they all equal their tags. */
-  ids: Label[] | undefined = undefined;
+  ids: Label[] | PackedIds | undefined = undefined;
 
   /** `buffer` holds the arrays for `room` slots, laid out as they are stored. */
   constructor(
@@ -95,6 +96,7 @@ export class BoxNode extends CachedNode {
 
   override byteSize(): number {
     let bytes = this.boxes.length * 8 + this.refs.length * 4;
+    if (this.ids instanceof PackedIds) return bytes + this.ids.byteLength;
     // A decoded node keeps its blob, and with it a second copy of the text.
     for (const id of this.ids ?? [])
       bytes += STRING_OVERHEAD_BYTES + (typeof id === 'string' ? id.length * 3 : 0);
@@ -107,7 +109,14 @@ export class BoxNode extends CachedNode {
   }
 
   idAt(slot: number): Label {
-    return this.ids === undefined ? this.refs[slot] : this.ids[slot];
+    const { ids } = this;
+    return ids === undefined ? this.refs[slot] : Array.isArray(ids) ? ids[slot] : ids.at(slot);
+  }
+
+  /** The ids as an array that may be changed, unless they all equal their tags. */
+  unpackedIds(): Label[] | undefined {
+    if (this.ids instanceof PackedIds) this.ids = this.ids.pushTo([]);
+    return this.ids;
   }
 
   /** One of an inner slot's integers. */
@@ -142,7 +151,7 @@ export class BoxNode extends CachedNode {
   pushEntry(boxes: Float64Array, at: number, id: Label, tag: number): void {
     const slot = this.#pushBox(boxes, at);
     if (id !== tag) this.ids ??= Array.from(this.refs.subarray(0, slot));
-    this.ids?.push(id);
+    if (this.ids) this.unpackedIds()?.push(id);
     this.refs[slot] = tag;
   }
 
@@ -192,9 +201,10 @@ export class BoxNode extends CachedNode {
     const width = refsPerSlot(this.level);
     copy(this.boxes, this.boxAt(slot), this.boxes, this.boxAt(last), this.space.stride);
     this.refs.copyWithin(slot * width, last * width, (last + 1) * width);
-    if (this.ids) {
-      this.ids[slot] = this.ids[last];
-      this.ids.pop();
+    const ids = this.unpackedIds();
+    if (ids) {
+      ids[slot] = ids[last];
+      ids.pop();
     }
     this.#refitRun(slot >> 3);
     this.#refitRun(last >> 3);

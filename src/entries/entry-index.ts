@@ -7,7 +7,6 @@ import { ProgressMeter, type ProgressOptions, progressOptions } from '../progres
 import { readMetadata, writeMetadata } from '../storage/catalog.js';
 import type { EntryRow } from '../storage/entry-table.js';
 import { lazyResult } from '../storage/lazy-result.js';
-import { trimWal } from '../storage/maintenance.js';
 import { registryOf } from '../storage/registry.js';
 import type { Store } from '../store.js';
 import { checkIterable, checkLabel, parse } from '../validate.js';
@@ -119,7 +118,7 @@ export abstract class EntryIndex<Box extends object, Data> {
 
   /** Removes every entry. */
   clear(): void {
-    this.#writeLarge(() => this.#set.clear());
+    this.#index.writeExclusive(() => this.#set.clear());
   }
 
   /**
@@ -135,7 +134,7 @@ export abstract class EntryIndex<Box extends object, Data> {
       return this.#toRow(this.coordinatesOf(entry), entry.id, entry);
     };
     try {
-      return this.#writeLarge(() => load(this.#set, entries, toRow, checked));
+      return this.#index.writeExclusive(() => load(this.#set, entries, toRow, checked));
     } catch (error) {
       // The write may fail before it reads the entries, and an open iterator of the driver's blocks its handle.
       (entries as Partial<Iterator<unknown>>).return?.();
@@ -146,7 +145,7 @@ export abstract class EntryIndex<Box extends object, Data> {
   /** Packs the nodes anew from the entries. This is also the repair for damaged nodes. */
   rebuild(options: ProgressOptions = {}): void {
     const checked = parse(progressOptions, options, 'rebuild options');
-    this.#writeLarge(() =>
+    this.#index.writeExclusive(() =>
       rebuild(this.#set, checked, new ProgressMeter(checked, 'load', this.#index.intactHead?.size)),
     );
   }
@@ -199,7 +198,6 @@ export abstract class EntryIndex<Box extends object, Data> {
         return copy;
       }),
     );
-    trimWal(registry.session);
     return new (this.constructor as new (opened: OpenedEntries) => this)({
       ...this.#opened,
       registry,
@@ -268,12 +266,6 @@ export abstract class EntryIndex<Box extends object, Data> {
     const range = this.shape.parseRange(values);
     this.shape.toBox(range, this.searcher.box);
     return this.shape.isEmpty(range);
-  }
-
-  #writeLarge<T>(work: () => T): T {
-    const result = this.#index.writeExclusive(work);
-    trimWal(this.#index.session);
-    return result;
   }
 
   #toRow(

@@ -6,7 +6,6 @@ import { everywhere } from '../box-tree/space.js';
 import { count } from '../box-tree/visit.js';
 import { show, SpanliteError } from '../errors.js';
 import type { Coordinate, Label } from '../storage/entry-table.js';
-import { trimWal } from '../storage/maintenance.js';
 import { checkOptions, type Filter, parseDistance, parseGroup, parseLimit } from './arguments.js';
 import type { EntrySet } from './entry-set.js';
 import { LAST_UNPOOLED, NO_GROUP, POOLED, queryOfAll } from './groups.js';
@@ -96,12 +95,10 @@ export class Searcher {
         `Index ${show(index.name)} awaits a build, and the store is read-only. Call rebuild() on a writable store.`,
       );
     }
-    const result = index.write(() => {
+    return index.write(() => {
       // Another process may have built it while we waited for the lock.
       if (index.head.pending) rebuild(this.set, {});
       return work();
     });
-    trimWal(index.session);
-    return result;
   }
 }

@@ -1,7 +1,7 @@
+import { isJsonObject } from '../payload.js';
 import { parseJson } from '../storage/stored-index.js';
 import type { Format } from './format.js';
 import { looksGenomic } from './tables/genomic.js';
-import { isJsonObject } from './json.js';
 import { headLines, type TextInput } from './text/text-input.js';
 
 const BY_EXTENSION: [RegExp, Format][] = [

@@ -1,10 +1,10 @@
 import { invalid, show } from '../errors.js';
 import { checkFeature, type InputFeature } from '../geo/index.js';
+import { isJsonObject } from '../payload.js';
 import { parseJson } from '../storage/stored-index.js';
 import { firstJsonLine } from './detect.js';
 import { InputError, type InvalidRowOptions, locate, rejectRow } from './faults.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
-import { isJsonObject } from './json.js';
 import { jsonLines, type JsonRecord, jsonValues } from './text/json-values.js';
 import { MAX_FEATURE_LENGTH, TextInput } from './text/text-input.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Json, RectangleSet } from '../index.js';
+import { isJsonObject } from '../payload.js';
 import { FORMATS } from './format.js';
-import { isJsonObject } from './json.js';
 
 /** The member of an index's metadata that imports own. The others are the application's. */
 const MEMBER = 'spanlite/import';

@@ -1,8 +1,8 @@
 import type { Feature } from 'geojson';
 import type { Group, Id } from '../index.js';
+import { isJsonObject } from '../payload.js';
 import type { AnyKey, Keys } from './keys/spelling.js';
 import type { Profile } from './profile.js';
-import { isJsonObject } from './json.js';
 
 /** An entry or a feature, as its row was written. */
 export interface Item {

@@ -2,9 +2,9 @@ import type { Geometry } from 'geojson';
 import { invalid, show } from '../errors.js';
 import { splitBox } from '../geo/index.js';
 import type { Rectangle } from '../index.js';
+import { isJsonObject } from '../payload.js';
 import { guardFormula } from './spreadsheet.js';
 import { BED_COLUMNS } from './tables/genomic.js';
-import { isJsonObject } from './json.js';
 import { dataColumnsOf, type Item, type View } from './view.js';
 
 const COORDINATE_NAMES = { intervals: ['begin', 'end'], boxes: ['x1', 'y1', 'x2', 'y2'], features: [] };

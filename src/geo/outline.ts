@@ -1,5 +1,6 @@
 import type { Position } from 'geojson';
 import { invalid, show, SpanliteError } from '../errors.js';
+import { isJsonObject } from '../payload.js';
 import { encodePayload, MAX_PAYLOAD_LENGTH } from '../payload.js';
 
 /** Beyond this, the products in the exact predicates overflow. */
@@ -36,7 +37,7 @@ export function checkFeature(feature: unknown): void {
 }
 
 export function outline(feature: unknown): Outline {
-  if (!isObject(feature)) throw invalid(`A feature must be an object, not ${show(feature)}.`);
+  if (!isJsonObject(feature)) throw invalid(`A feature must be an object, not ${show(feature)}.`);
   if (feature.type !== 'Feature') {
     throw invalid(
       `A feature's type must be "Feature", not ${show(feature.type)}. Pass a collection's features, or wrap a geometry in a feature.`,
@@ -62,7 +63,7 @@ class GeometryWalk {
   readonly #way: (string | number)[] = ['geometry'];
 
   geometry(value: unknown, depth: number): Members {
-    if (!isObject(value)) throw this.#unfit('a geometry object', value);
+    if (!isJsonObject(value)) throw this.#unfit('a geometry object', value);
     const member = value.type === 'GeometryCollection' ? 'geometries' : 'coordinates';
     this.#way.push(member);
     const counted = this.#contents(value.type, value[member], depth);
@@ -140,10 +141,6 @@ class GeometryWalk {
     const steps = this.#way.map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`));
     return invalid(`${steps.join('').slice(1)} must be ${wanted}, not ${show(found)}.`);
   }
-}
-
-function isObject(value: unknown): value is Members {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** Members such as `id: undefined` are left out, as JSON leaves them out. */

@@ -1,5 +1,4 @@
 import { invalid, show } from '../errors.js';
-import { trimWal } from '../storage/maintenance.js';
 import { type Registry, registryOf } from '../storage/registry.js';
 import type { Store } from '../store.js';
 import { checkLine, checkSize, indexOf, takeCell } from './coordinates.js';
@@ -76,13 +75,13 @@ export class Matrix extends MatrixReader {
       writeRuns(stored, [gap(index, index + length)]);
     };
     if (length === 1) stored.writeSmall(work);
-    else this.#writeLarge(work);
+    else this.stored.write(work);
     return { row, col };
   }
 
   /** Empties every cell of a column. */
   setColumnEmpty(col: number): void {
-    this.#writeLarge(() => {
+    this.stored.write(() => {
       const { head } = this.stored;
       checkLine(head, 'column', col);
       writeRuns(this.stored, [gap(col * head.rows, (col + 1) * head.rows)]);
@@ -91,7 +90,7 @@ export class Matrix extends MatrixReader {
 
   /** Empties every cell of a row. */
   setRowEmpty(row: number): void {
-    this.#writeLarge(() => {
+    this.stored.write(() => {
       checkLine(this.stored.head, 'row', row);
       emptyRow(this.stored, row);
     });
@@ -101,12 +100,12 @@ export class Matrix extends MatrixReader {
   resize(rows: number, cols: number, fill: CellValue = null, type?: ValueType): void {
     const size = checkSize(rows, cols);
     const cell = parseCell(fill, type);
-    this.#writeLarge(() => resize(this.stored, size, cell));
+    this.stored.write(() => resize(this.stored, size, cell));
   }
 
   /** Turns the rows into columns, in bounded memory, and gives this matrix. */
   transpose(): this {
-    this.#writeLarge(() => transpose(this.stored));
+    this.stored.write(() => transpose(this.stored));
     return this;
   }
 
@@ -135,22 +134,17 @@ export class Matrix extends MatrixReader {
   /** Makes an independent copy under a name that is not in use, in this store or another, and gives it. */
   copyTo(name: string, store?: Store): Matrix {
     const registry = store === undefined ? this.#registry : registryOf(store);
-    const copy = createCopy(registry, name, this.stored);
-    trimWal(registry.session);
-    return new Matrix(registry, copy);
+    return new Matrix(registry, createCopy(registry, name, this.stored));
   }
 
   /** Exchanges size and cells with `other`, which may be in another store. The names stay. */
   swap(other: Matrix): void {
-    this.#writeWith(other, 'swap', (stored) => {
-      swap(this.stored, stored, other.#registry);
-      trimWal(stored.session);
-    });
+    this.#writeWith(other, 'swap', (stored) => swap(this.stored, stored, other.#registry));
   }
 
   /** Makes the matrix 0 × 0. It works on a damaged one too. */
   clear(): void {
-    this.#writeLarge(() => reset(this.stored, { rows: 0, cols: 0 }));
+    this.stored.write(() => reset(this.stored, { rows: 0, cols: 0 }));
   }
 
   #writeSeries(series: Series, runs: () => Iterable<Run>): void {
@@ -159,13 +153,7 @@ export class Matrix extends MatrixReader {
       stored.writeSmall(() => writeRuns(stored, [...runs()]));
     } else {
       stored.writeExclusive(() => writeRuns(stored, runs()));
-      trimWal(stored.session);
     }
-  }
-
-  #writeLarge(work: () => void): void {
-    this.stored.write(work);
-    trimWal(this.stored.session);
   }
 
   /** Runs a write that involves another matrix. With this matrix itself there is nothing to do. */
@@ -175,6 +163,5 @@ export class Matrix extends MatrixReader {
     session.assertWritable();
     if (other.session.db === session.db && other.name === name) return;
     work(other);
-    trimWal(session);
   }
 }

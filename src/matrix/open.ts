@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { invalid, show, SpanliteError } from '../errors.js';
-import { trimWal } from '../storage/maintenance.js';
 import type { Registry } from '../storage/registry.js';
 import { parse } from '../validate.js';
 import { checkSize, showSize } from './coordinates.js';
@@ -44,7 +43,6 @@ export function openMatrix(registry: Registry, name: string, options: MatrixOpti
     return created;
   };
   const matrix = registry.find(name) || session.connection.readonly ? open() : session.write(create);
-  trimWal(session);
   checkAgreement(matrix, options);
   return matrix;
 }

@@ -34,7 +34,7 @@ export interface Connection {
 }
 
 /** SQLite cuts the WAL back to this when it starts over. Four times its usual size, so that this is rare. */
-export const WAL_LIMIT_BYTES = 16 * 2 ** 20;
+const WAL_LIMIT_BYTES = 16 * 2 ** 20;
 
 /** Half the driver's default, because the nodes have a cache of their own. */
 const PAGE_CACHE_KIB = 8000;
@@ -85,6 +85,23 @@ export function checkPath(target: string): string {
     );
   }
   return path;
+}
+
+/** Empties a WAL that a big write has grown, unless that would mean waiting for a reader. */
+export function trimWal({ db, path, shared }: Connection): void {
+  if (shared || path === undefined) return;
+  try {
+    if (statSync(`${path}-wal`).size <= WAL_LIMIT_BYTES) return;
+    const timeout = Number(db.pragma('busy_timeout', { simple: true }));
+    db.pragma('busy_timeout = 0');
+    try {
+      db.pragma('wal_checkpoint(TRUNCATE)');
+    } finally {
+      db.pragma(`busy_timeout = ${timeout}`);
+    }
+  } catch {
+    // The write is over, so this must not change its outcome. The next checkpoint tries again.
+  }
 }
 
 function openForWriting(path: string, settings: ConnectionSettings): Database.Database {

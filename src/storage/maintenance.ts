@@ -1,6 +1,6 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { invalid, show, SpanliteError } from '../errors.js';
-import { checkPath, WAL_LIMIT_BYTES } from './connection.js';
+import { checkPath } from './connection.js';
 import { translate } from './driver-errors.js';
 import type { Session } from './session.js';
 
@@ -62,24 +62,6 @@ function assertRowidsSurvive(session: Session): void {
       `compact() would renumber the rowids of the table ${show(table)}. ` +
         'Give it an INTEGER PRIMARY KEY, or run VACUUM yourself if they do not matter.',
     );
-  }
-}
-
-/** Empties a WAL that a big write has grown, unless that would mean waiting for a reader. */
-export function trimWal(session: Session): void {
-  const { db, path, shared } = session.connection;
-  if (shared || path === undefined || session.inTransaction) return;
-  try {
-    if (statSync(`${path}-wal`).size <= WAL_LIMIT_BYTES) return;
-    const timeout = Number(db.pragma('busy_timeout', { simple: true }));
-    db.pragma('busy_timeout = 0');
-    try {
-      db.pragma('wal_checkpoint(TRUNCATE)');
-    } finally {
-      db.pragma(`busy_timeout = ${timeout}`);
-    }
-  } catch {
-    // The write has committed, so it must not be reported as failed. The next checkpoint tries again.
   }
 }
 

@@ -81,6 +81,7 @@ export class NodeCache {
   hits = 0;
   nodesRead = 0;
   nodesWritten = 0;
+  hasEvicted = false;
 
   readonly #probation = new Queue();
   readonly #protected = new Queue();
@@ -179,6 +180,7 @@ export class NodeCache {
         const ghost = ghostOf(node.owner, node);
         if (fromProbation) this.#ghosts[ghost % this.#ghosts.length] = ghost;
         this.remove(node);
+        this.hasEvicted = true;
         this.#limit = Math.max(this.#limit - node.charged * RESERVE_SHARE, this.#leastLimit);
       }
     }

@@ -29,8 +29,9 @@ export interface NodeCodec<N extends CachedNode> {
   /**
    * Reads a blob that passed its checksum, is aligned to 8 bytes, and is the codec's to keep.
    * Gives undefined if the body makes no sense: a checksum does not make stored counts safe to use.
+   * With `sparing`, the cache is short of room, so a smaller form is better than a quicker one.
    */
-  decode(bytes: Uint8Array): N | undefined;
+  decode(bytes: Uint8Array, sparing?: boolean): N | undefined;
 }
 
 export function seal(bytes: Uint8Array, kind: number, indexId: number, nodeId: number): Uint8Array {
@@ -49,6 +50,7 @@ export function unseal<N extends CachedNode>(
   indexId: number,
   nodeId: number,
   patches?: { apply(id: number, bytes: Uint8Array): void },
+  sparing?: boolean,
 ): N | string {
   if (stored === undefined) return 'is missing';
   if (!ArrayBuffer.isView(stored) || stored.byteLength < BODY_OFFSET) return 'is truncated';
@@ -58,7 +60,7 @@ export function unseal<N extends CachedNode>(
   if (bytes[4] !== LAYOUT_VERSION || bytes[5] !== codec.kind) return 'is of the wrong kind';
   const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
   patches?.apply(nodeId, aligned);
-  return codec.decode(aligned) ?? 'is malformed';
+  return codec.decode(aligned, sparing) ?? 'is malformed';
 }
 
 function checksum(bytes: Uint8Array, indexId: number, nodeId: number): number {

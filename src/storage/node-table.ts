@@ -168,7 +168,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     const bytes =
       stamp === undefined ? this.#select.get(key) : this.#selectIfStamped.get(key, this.host.id, stamp);
     this.#cache.nodesRead++;
-    const node = unseal(bytes, this.codec, this.host.id, id, this.patches);
+    const node = unseal(bytes, this.codec, this.host.id, id, this.patches, this.#cache.hasEvicted);
     if (typeof node !== 'string') node.id = id;
     return node;
   }

@@ -1,6 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import { show, SpanliteError } from '../errors.js';
-import type { Connection } from './connection.js';
+import { type Connection, trimWal } from './connection.js';
 import { isBlockedByIterator, translate } from './driver-errors.js';
 import { NodeCache } from './node-cache.js';
 import { type RowShape, Statement, type StatementHost } from './statement.js';
@@ -120,8 +120,8 @@ export class Session implements StatementHost {
     this.#frames[this.#frames.length - 1].add(participant);
   }
 
-  /** Runs `work` as a transaction, or as a savepoint inside one. */
-  write<T>(work: () => T): T {
+  /** Runs `work` as a transaction, or as a savepoint inside one. A `small` one is spared the look at the WAL's size. */
+  write<T>(work: () => T, small = false): T {
     this.assertWritable();
     const outermost = !this.db.inTransaction;
     if (outermost) {
@@ -149,6 +149,7 @@ export class Session implements StatementHost {
       throw error;
     } finally {
       this.#afterTransaction();
+      if (outermost && !small) trimWal(this.connection);
     }
   }
 

@@ -117,11 +117,11 @@ export class StoredIndex<
   }
 
   /** Runs `work` all or nothing. */
-  write<T>(work: () => T): T {
+  write<T>(work: () => T, small = false): T {
     return this.session.write(() => {
       this.#refresh();
       return work();
-    });
+    }, small);
   }
 
   /**
@@ -129,7 +129,7 @@ export class StoredIndex<
    * `work` must do all that can be refused before its first `touch`: a later error fails the whole transaction.
    */
   writeSmall<T>(work: () => T): T {
-    if (!this.session.ownsWrite) return this.write(work);
+    if (!this.session.ownsWrite) return this.write(work, true);
     this.#refresh();
     const before = this.stamp;
     try {

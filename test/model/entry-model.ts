@@ -320,9 +320,10 @@ export class EntryModel {
     return this.#idNumber(this.#random.int(this.#nextId + 1) - 1);
   }
 
-  /** Some scenarios keep to small integers, which leaves store in another way. */
+  /** Some scenarios keep to small integers or to ASCII, which leaves hold in other ways. */
   #idNumber(n: number): Label {
     if (this.scenario.seed % 3 === 0) return n;
+    if (this.scenario.seed % 6 === 1) return `id ${n}`;
     return n % 7 === 1 ? String(n - 1) : n % 7 === 2 ? `é😀 ${n}` : n % 7 === 3 ? n * 2 ** 32 : n;
   }
 

@@ -1,8 +1,7 @@
 import { show } from '../../errors.js';
-import type { Json } from '../../payload.js';
+import { isJsonObject, type Json } from '../../payload.js';
 import { firstJsonLine } from '../detect.js';
 import { InputError } from '../faults.js';
-import { isJsonObject } from '../json.js';
 import { jsonLines, type JsonRecord, jsonValues } from '../text/json-values.js';
 import { MAX_ROW_LENGTH, type TextInput } from '../text/text-input.js';
 import { isExportHeader } from './columns.js';
