@@ -36,6 +36,9 @@ const NODE_SHIFT = 9;
 const MAX_RUNS = 24;
 const LEVEL_ROOM = MAX_RUNS + RUN;
 
+/** Up to this many neighbours are kept in order as they come. More are sorted, and only if they tie. */
+const FEW = 128;
+
 // A search runs none of the caller's code, so no two are under way at once.
 const scratch = new Float64Array((MAX_LEVEL + 1) * LEVEL_ROOM);
 const frontier = new Frontier();
@@ -119,10 +122,24 @@ export class NearestSearch {
     const found = this.#found;
     const distance = this.metric.exact?.(node.boxes, node.boxAt(slot)) ?? this.#reached;
     if (distance > this.maxDistance) return;
-    this.#hasTies ||= found.length > 0 && distance <= found[found.length - 1].distance;
-    found.push({ id: node.idAt(slot), distance });
+    const id = node.idAt(slot);
+    if (this.limit <= FEW) {
+      this.#insertInOrder(id, distance);
+    } else {
+      this.#hasTies ||= found.length > 0 && distance <= found[found.length - 1].distance;
+      if (found.push({ id, distance }) > 2 * this.limit) this.#settleTies();
+    }
     if (found.length >= this.limit) this.#bound = this.#reached;
-    if (found.length > 2 * this.limit + 64) this.#settleTies();
+  }
+
+  #insertInOrder(id: Label, distance: Coordinate): void {
+    const found = this.#found;
+    let at = found.length;
+    for (; at > 0 && !(found[at - 1].distance < distance); at--) {
+      if (!(found[at - 1].distance > distance) && compareIds(found[at - 1].id, id) < 0) break;
+      if (at < this.limit) found[at] = found[at - 1];
+    }
+    if (at < this.limit) found[at] = { id, distance };
   }
 
   #settleTies(): void {

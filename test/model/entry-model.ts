@@ -228,7 +228,7 @@ export class EntryModel {
           model.find(range, filter),
         );
       case 4: {
-        const [limit, maxDistance] = [random.pick([1, 3, 40]), random.pick([Infinity, 0, 50])];
+        const [limit, maxDistance] = [random.pick([1, 3, 40, 150]), random.pick([Infinity, 0, 50])];
         const found: { id: Label; distance: Key }[] = this.#call.nearest(...this.#outward(point), {
           limit,
           maxDistance,
