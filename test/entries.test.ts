@@ -1,3 +1,4 @@
+import Database from 'better-sqlite3';
 import { open, type Progress } from 'spanlite';
 import { describe, expect, expectTypeOf, test } from 'vitest';
 import { z } from 'zod';
@@ -21,6 +22,28 @@ test.each([
   expect([tree.search(7), tree.nearest(1999.5)[0].id]).toEqual([[idOf(7)], idOf(1999)]);
   expect([tree.remove(idOf(500)), tree.insert(1500, 1501, 'new')]).toEqual([true, true]);
   expect([tree.search(500), sorted(tree.search(1500))]).toEqual([[], sorted([idOf(1500), 'new'])]);
+});
+
+test("a load leaves the conflict clauses of the application's triggers in force", () => {
+  const path = tempPath();
+  const tree = testStore(path).segmentTree('t');
+  const db = new Database(path);
+  db.exec(`CREATE TABLE latest (slot INTEGER PRIMARY KEY, id); CREATE TABLE log (id);
+    CREATE TRIGGER note AFTER INSERT ON spanlite_intervals BEGIN
+      INSERT OR REPLACE INTO latest VALUES (1, new.id); INSERT INTO log VALUES (new.id);
+    END`);
+  expect(tree.insertMany(spans(300))).toBe(300);
+  expect(db.prepare('SELECT count(*) FROM log').pluck().get()).toBe(300);
+  db.close();
+});
+
+test('after rebuild(), the id of a row that was added in SQL is taken', () => {
+  const path = tempPath();
+  const tree = testStore(path).segmentTree('t');
+  tree.insert(0, 1, 1);
+  new Database(path).exec('INSERT INTO spanlite_intervals VALUES (1, 5, 2, 3, NULL, NULL)').close();
+  tree.rebuild();
+  expect([tree.insert(7, 8, 5), tree.search(2)]).toEqual([false, [5]]);
 });
 
 describe('data', () => {

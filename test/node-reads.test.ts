@@ -23,6 +23,7 @@ const SHAPES: Record<string, Maker> = {
   'a grid, row by row': (i, _, axes) =>
     axes === 1 ? [i, 0, i + 3, 1] : [i % 200, (i / 200) | 0, (i % 200) + 1, ((i / 200) | 0) + 1],
   'identical entries': () => [5, 5, 6, 6],
+  'identical entries around a few smaller ones': (i) => (i % 100 === 0 ? [5, 5, 5.5, 5.5] : [5, 5, 6, 6]),
   'fully nested entries': (i) => [i, i, 2 * COUNT - i, 2 * COUNT - i],
   'long among short': (i, random, axes) => {
     const [x, y, x2, y2] = scattered(i, random, axes);

@@ -12,6 +12,7 @@ export const CHILD = 0;
 export const TOTAL = 1;
 export const GROUP_LOW = 2;
 export const GROUP_HIGH = 3;
+/** Of the entries that have the slot's own box. Others are found by their boxes, and would only keep changing it. */
 export const TAG_LOW = 4;
 export const TAG_HIGH = 5;
 export const INNER_REFS = 6;
@@ -172,27 +173,32 @@ export class BoxNode extends CachedNode {
     child.writeBounds(this.boxes, this.boxAt(slot));
     this.#refitRun(slot >> 3);
     const at = slot * INNER_REFS;
-    const leaf = child.level === 0;
     this.refs[at + CHILD] = child.id;
     this.refs[at + TOTAL] = child.total();
-    if (!child.#hasOneBox()) this.#admitAnyTag(at);
-    else this.#spanColumns(at + TAG_LOW, child, leaf ? 0 : TAG_LOW, leaf ? 0 : TAG_HIGH);
-    if (leaf) this.refs[at + GROUP_LOW] = this.refs[at + GROUP_HIGH] = child.group;
-    else this.#spanColumns(at + GROUP_LOW, child, GROUP_LOW, GROUP_HIGH);
+    this.#clearRange(at + GROUP_LOW);
+    this.#clearRange(at + TAG_LOW);
+    const leaf = child.level === 0;
+    if (leaf) this.#widenRange(at + GROUP_LOW, child.group, child.group);
+    for (let i = 0; i < child.count; i++) {
+      if (!leaf) this.#widenRange(at + GROUP_LOW, child.ref(i, GROUP_LOW), child.ref(i, GROUP_HIGH));
+      if (!isSameBox(this.space, this.boxes, this.boxAt(slot), child.boxes, child.boxAt(i))) continue;
+      if (leaf) this.#widenRange(at + TAG_LOW, child.refs[i], child.refs[i]);
+      else this.#widenRange(at + TAG_LOW, child.ref(i, TAG_LOW), child.ref(i, TAG_HIGH));
+    }
   }
 
   /** Accounts for one more entry below a slot. */
   include(slot: number, box: Float64Array, group: number, tag: number): void {
     const { space, boxes, refs } = this;
     const at = slot * INNER_REFS;
-    if (!isSameBox(space, boxes, this.boxAt(slot), box, 0)) this.#admitAnyTag(at);
-    space.extend(boxes, this.boxAt(slot), box, 0);
-    space.extend(boxes, (slot >> 3) * space.stride, box, 0);
+    if (!space.covers(boxes, this.boxAt(slot), box, 0)) {
+      space.extend(boxes, this.boxAt(slot), box, 0);
+      space.extend(boxes, (slot >> 3) * space.stride, box, 0);
+      this.#clearRange(at + TAG_LOW);
+    }
     refs[at + TOTAL]++;
-    if (group < refs[at + GROUP_LOW]) refs[at + GROUP_LOW] = group;
-    if (group > refs[at + GROUP_HIGH]) refs[at + GROUP_HIGH] = group;
-    if (tag < refs[at + TAG_LOW]) refs[at + TAG_LOW] = tag;
-    if (tag > refs[at + TAG_HIGH]) refs[at + TAG_HIGH] = tag;
+    this.#widenRange(at + GROUP_LOW, group, group);
+    if (isSameBox(space, boxes, this.boxAt(slot), box, 0)) this.#widenRange(at + TAG_LOW, tag, tag);
   }
 
   /** Fills the slot with the last one. */
@@ -253,30 +259,14 @@ export class BoxNode extends CachedNode {
       space.extend(boxes, run * space.stride, boxes, this.boxAt(slot));
   }
 
-  #hasOneBox(): boolean {
-    const { space, boxes, slotsAt } = this;
-    for (let slot = 1; slot < this.count; slot++)
-      if (!isSameBox(space, boxes, slotsAt, boxes, this.boxAt(slot))) return false;
-    return true;
+  /** Makes the pair of integers at `at` a range that holds nothing. */
+  #clearRange(at: number): void {
+    this.refs[at] = 2 ** 31 - 1;
+    this.refs[at + 1] = -(2 ** 31);
   }
 
-  /** Where boxes differ they guide the way, and a range of tags would only change with every new id. */
-  #admitAnyTag(at: number): void {
-    this.refs[at + TAG_LOW] = -(2 ** 31);
-    this.refs[at + TAG_HIGH] = 2 ** 31 - 1;
-  }
-
-  /** Sets the pair of integers at `at` to the least of one of the child's columns and the greatest of another. */
-  #spanColumns(at: number, child: BoxNode, lowField: number, highField: number): void {
-    const { refs } = child;
-    const width = refsPerSlot(child.level);
-    let low = refs[lowField];
-    let high = refs[highField];
-    for (let i = width, end = child.count * width; i < end; i += width) {
-      if (refs[i + lowField] < low) low = refs[i + lowField];
-      if (refs[i + highField] > high) high = refs[i + highField];
-    }
-    this.refs[at] = low;
-    this.refs[at + 1] = high;
+  #widenRange(at: number, low: number, high: number): void {
+    if (low < this.refs[at]) this.refs[at] = low;
+    if (high > this.refs[at + 1]) this.refs[at + 1] = high;
   }
 }

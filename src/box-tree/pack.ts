@@ -26,7 +26,7 @@ export class Packer {
     private readonly memoryBytes: number,
   ) {
     const { space } = forest;
-    this.#memory = new Records(space.stride);
+    this.#memory = new Records(space.stride, 64, memoryBytes);
     this.#arranger = new Arranger(space, this.#memory);
     this.#leaf = new BoxNode(space, 0, 0, 0, forest.leafCapacity);
     this.#spool = new Spool(file, this.#memory, memoryBytes);

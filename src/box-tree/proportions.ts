@@ -1,3 +1,4 @@
+import { hasCode } from '../errors.js';
 import type { Forest } from './forest.js';
 import type { BoxNode } from './node.js';
 
@@ -40,7 +41,16 @@ export class Proportions {
     const { leaves, roots } = forest.head;
     if (Math.abs(leaves - this.#leaves) <= leaves * STALE_SHARE) return;
     if (forest.space.axes === 1 || roots.length === 0) return;
-    const root = forest.nodes.get(roots[0]);
+    this.#leaves = leaves;
+    try {
+      this.#measure(forest, forest.nodes.get(roots[0]));
+    } catch (error) {
+      // A damaged node must not fail a write that does not need it.
+      if (!hasCode(error, 'CORRUPT')) throw error;
+    }
+  }
+
+  #measure(forest: Forest, root: BoxNode): void {
     const upper =
       root.level === 0 || root.count >= MIN_SAMPLE
         ? [root]
@@ -49,12 +59,11 @@ export class Proportions {
     while (leaf.level > 0) leaf = forest.child(leaf, leaf.count >> 1);
     const [width, height] = [0, 1].map((axis) => {
       const side = medianSideOf(leaf, axis) || leastStepOf([...upper, leaf], axis);
-      return spreadOf(upper, axis) / Math.sqrt(leaves) + SIDE_WEIGHT * side;
+      return spreadOf(upper, axis) / Math.sqrt(this.#leaves) + SIDE_WEIGHT * side;
     });
     const perX = Math.sqrt(height / width);
     this.#perX = perX > 0 && perX < Infinity ? perX : 1;
     this.#perY = 1 / this.#perX;
-    this.#leaves = leaves;
   }
 }
 

@@ -13,9 +13,11 @@ export class Records {
   ids: Label[] | undefined = undefined;
   #idBytes = 0;
 
+  /** `expectedBytes` is as far as the arrays grow in large steps. */
   constructor(
     readonly stride: number,
     room = 64,
+    private readonly expectedBytes = 0,
   ) {
     this.boxes = new Float64Array(room * stride);
     this.refs = new Int32Array(room * 2);
@@ -31,8 +33,7 @@ export class Records {
 
   push(boxes: Float64Array, at: number, group: number, id: Label, tag: number): void {
     const i = this.count;
-    // The system backs only the pages that are used, so growing far at once costs less than leaving many old arrays.
-    if (2 * i === this.refs.length) this.reserve(Math.max(64, i * (i < 2 ** 16 ? 4 : 12)));
+    if (2 * i === this.refs.length) this.#grow();
     this.count++;
     copy(this.boxes, i * this.stride, boxes, at, this.stride);
     this.refs[2 * i] = tag;
@@ -67,6 +68,12 @@ export class Records {
   clear(): void {
     this.count = this.#idBytes = 0;
     this.ids = undefined;
+  }
+
+  /** The system backs only the pages that are used, so growing far at once costs less than leaving many old arrays. */
+  #grow(): void {
+    const expected = Math.floor(this.expectedBytes / (8 * (this.stride + 1))) + 1;
+    this.reserve(this.count < expected ? Math.min(12 * this.count + 64, expected) : 2 * this.count + 64);
   }
 
   #listIds(count: number): void {

@@ -2,7 +2,7 @@ import { refitSlot } from './amend.js';
 import { chooseSlot } from './choose.js';
 import type { Forest, Path } from './forest.js';
 import { splitIfFull } from './insert.js';
-import { type BoxNode, GROUP_HIGH, GROUP_LOW, type Item, RUN, TAG_HIGH, TAG_LOW, tagOf } from './node.js';
+import { type BoxNode, GROUP_HIGH, GROUP_LOW, type Item, RUN, TAG_LOW, tagOf } from './node.js';
 import { areaOf } from './proportions.js';
 import { isSameBox } from './space.js';
 
@@ -53,7 +53,8 @@ function candidates(node: BoxNode, { box, group }: Item, tag: number): number[] 
     if (!space.covers(boxes, run, box, 0)) continue;
     for (let slot = first; slot < Math.min(first + RUN, count); slot++) {
       if (!space.covers(boxes, node.boxAt(slot), box, 0) || !node.holdsGroup(slot, group)) continue;
-      if (node.ref(slot, TAG_LOW) <= tag && tag <= node.ref(slot, TAG_HIGH)) slots.push(slot);
+      if (node.tagDistance(slot, tag) === 0 || !isSameBox(space, boxes, node.boxAt(slot), box, 0))
+        slots.push(slot);
     }
   }
   if (slots.length < 2) return slots;

@@ -78,6 +78,8 @@ export class EntrySet {
 
   /** Drops all that can be made again from the rows. */
   forgetDerived(): void {
+    this.table.flush();
+    this.table.forget();
     this.index.head = emptyHead();
     this.index.nodes.clear();
     this.groups.clear();

@@ -19,6 +19,7 @@ interface BatchForm {
 }
 
 const statements = new WeakMap<Session, Map<string, Statement>>();
+const triggers = new WeakMap<Session, { epoch: number; exist: boolean }>();
 
 /** Inserts exactly `BATCH_ROWS` rows. Gives how many of the first it stored: fewer if an id is taken. */
 export function insertBatch(
@@ -27,7 +28,7 @@ export function insertBatch(
   indexId: number,
   rows: EntryRow[],
 ): number {
-  const form = { bare: true, integerIds: true, unjournaled: session.ownsOnlyWrite };
+  const form = { bare: true, integerIds: true, unjournaled: session.ownsOnlyWrite && !hasTriggers(session) };
   for (let i = 0; i < BATCH_ROWS; i++) {
     const { id, group, data } = rows[i];
     if (group !== null || data !== null) form.bare = false;
@@ -39,6 +40,18 @@ export function insertBatch(
     if (!hasCode(error, 'IO') || driverCode(error.cause) !== 'SQLITE_CONSTRAINT_PRIMARYKEY') throw error;
     return session.statement<number>('SELECT changes()', 'value').get() ?? 0;
   }
+}
+
+/** `OR FAIL` would override the conflict clauses in the application's triggers on an entry table. */
+function hasTriggers(session: Session): boolean {
+  let known = triggers.get(session);
+  if (known?.epoch !== session.epoch) {
+    const find = session.statement(
+      `SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND tbl_name LIKE 'spanlite%'`,
+    );
+    triggers.set(session, (known = { epoch: session.epoch, exist: find.get() !== undefined }));
+  }
+  return known.exist;
 }
 
 function valuesOf(
@@ -69,7 +82,7 @@ function statementFor(session: Session, layout: TableLayout, indexId: number, fo
   const row = `(${indexId}, ${form.integerIds ? 'CAST(? AS INTEGER)' : '?'}, ${columns.map(() => '?').join()})`;
   statement = new Statement(
     session,
-    `INSERT OR ${form.unjournaled ? 'FAIL' : 'ABORT'} INTO ${layout.table} (index_id, id, ${columns.join()})
+    `INSERT ${form.unjournaled ? 'OR FAIL' : ''} INTO ${layout.table} (index_id, id, ${columns.join()})
      VALUES ${Array(BATCH_ROWS).fill(row).join()}`,
   );
   if (kept.size === KEPT_STATEMENTS) kept.clear();
