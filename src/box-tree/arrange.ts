@@ -34,8 +34,10 @@ export class Arranger {
     const { count, boxes, refs, stride } = records;
     this.#records = records;
     if (this.order.length < count) {
-      this.order = new Int32Array(count);
-      this.#begins = Array.from({ length: this.space.axes }, () => new Float64Array(count));
+      // As large as the records can get, so that a longer part does not leave these arrays behind as garbage.
+      const room = refs.length / 2;
+      this.order = new Int32Array(room);
+      this.#begins = Array.from({ length: this.space.axes }, () => new Float64Array(room));
       this.#sorter = undefined;
     }
     let least = Infinity;

@@ -29,7 +29,8 @@ export function distribute(space: Space, spool: Spool, memoryBytes: number): Spo
 
   function plan(low: number, high: number, count: number): Fork | Spool {
     if (count === 1) {
-      parts.push(new Spool(spool.file, new Records(space.stride), memoryBytes / (2 * MAX_PARTS)));
+      const bufferBytes = memoryBytes / (2 * MAX_PARTS);
+      parts.push(new Spool(spool.file, new Records(space.stride, 0, bufferBytes), bufferBytes));
       return parts[parts.length - 1];
     }
     const countBefore = count >> 1;
