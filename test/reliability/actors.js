@@ -90,15 +90,15 @@ const roles = {
     const tree = open(path, { readonly: readonly === 'true' }).segmentTree('t');
     const attempt = (action) => {
       try {
-        say(action());
+        return action();
       } catch (error) {
-        say(error.code);
+        return error.code;
       }
     };
-    say(tree.search(0));
-    attempt(() => tree.insert(0, 1, 'more'));
+    // The test changes the file as soon as it hears from us, so both calls come first.
+    for (const result of [tree.search(0), attempt(() => tree.insert(0, 1, 'more'))]) say(result);
     readFileSync(0);
-    attempt(() => tree.search(0));
+    say(attempt(() => tree.search(0)));
   },
 };
 
