@@ -122,24 +122,23 @@ export class NearestSearch {
     const found = this.#found;
     const distance = this.metric.exact?.(node.boxes, node.boxAt(slot)) ?? this.#reached;
     if (distance > this.maxDistance) return;
-    const id = node.idAt(slot);
+    const neighbor = { id: node.idAt(slot), distance };
     if (this.limit <= FEW) {
-      this.#insertInOrder(id, distance);
+      this.#insertInOrder(neighbor);
     } else {
       this.#hasTies ||= found.length > 0 && distance <= found[found.length - 1].distance;
-      if (found.push({ id, distance }) > 2 * this.limit) this.#settleTies();
+      if (found.push(neighbor) > 2 * this.limit) this.#settleTies();
     }
     if (found.length >= this.limit) this.#bound = this.#reached;
   }
 
-  #insertInOrder(id: Label, distance: Coordinate): void {
+  #insertInOrder(neighbor: Neighbor): void {
     const found = this.#found;
     let at = found.length;
-    for (; at > 0 && !(found[at - 1].distance < distance); at--) {
-      if (!(found[at - 1].distance > distance) && compareIds(found[at - 1].id, id) < 0) break;
+    for (; at > 0 && compareNeighbors(found[at - 1], neighbor) >= 0; at--) {
       if (at < this.limit) found[at] = found[at - 1];
     }
-    if (at < this.limit) found[at] = { id, distance };
+    if (at < this.limit) found[at] = neighbor;
   }
 
   #settleTies(): void {

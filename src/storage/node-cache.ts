@@ -142,8 +142,7 @@ export class NodeCache {
   flush(): void {
     const nodes: CachedNode[] = [];
     for (let node = this.#dirty.oldest; node; node = node.newer) nodes.push(node);
-    if (nodes.length > 2) nodes.sort((a, b) => a.id - b.id);
-    for (const node of nodes) this.#clean(node);
+    for (const node of nodes.sort((a, b) => a.id - b.id)) this.#clean(node);
     this.#evictToBudget();
   }
 
