@@ -1,7 +1,7 @@
 import { type Remedy, SpanliteError } from '../errors.js';
-import { render, type Words, wordsOfError } from '../formats/advice.js';
+import { wordsOfError } from '../formats/advice.js';
 import { InputError } from '../formats/faults.js';
-import { ReaderGone, tell } from './output.js';
+import { inFlags, ReaderGone, tell } from './output.js';
 
 export const SUCCESS = 0;
 export const FAILURE = 1;
@@ -35,17 +35,6 @@ export function reportFailure(error: unknown): number {
   if (error instanceof InputError && error.skippable)
     tell('To leave bad rows out and go on, pass --skip-invalid.');
   return error instanceof UsageError ? WRONG_USAGE : FAILURE;
-}
-
-/** The words with each option as its flag. `renamed` gives the flags that are not the option in kebab case. */
-export function inFlags(words: Words, renamed: Record<string, string> = { toLonLat: 'to-lonlat' }): string {
-  return render(words, ({ option, value }) => {
-    const flag = `--${renamed[option] ?? option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-    if (value === false) return flag.replace('--', '--no-');
-    return value === undefined
-      ? flag
-      : `${flag} ${/^[\w.,:/+-]+$/.test(value) ? value : JSON.stringify(value)}`;
-  });
 }
 
 /** The error's message, with the command's advice in place of the library's. */

@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { render, type Words } from '../formats/advice.js';
 import { whenReady } from '../formats/parse/text/when-ready.js';
 
 const STANDARD_OUTPUT = 1;
@@ -83,8 +84,24 @@ export function digitsIn(value: number): number {
 }
 
 /** Writes one line to standard error. */
-export function tell(message: string): void {
-  tellRaw(`${printable(message)}\n`);
+export function tell(message: Words): void {
+  tellRaw(`${printable(inFlags(message))}\n`);
+}
+
+/** The words with each option as its flag. `renamed` gives the flags that are not the option in kebab case. */
+export function inFlags(words: Words, renamed: Record<string, string> = { toLonLat: 'to-lonlat' }): string {
+  return render(words, ({ option, value }) => {
+    const flag = `--${renamed[option] ?? option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+    if (value === false) return flag.replace('--', '--no-');
+    return value === undefined
+      ? flag
+      : `${flag} ${/^[\w.,:/+-]+$/.test(value) ? value : JSON.stringify(value)}`;
+  });
+}
+
+/** Whether standard error is a terminal that can redraw a line. */
+export function isWatched(): boolean {
+  return isatty(STANDARD_ERROR) && process.env.TERM !== 'dumb';
 }
 
 export function tellRaw(text: string): void {

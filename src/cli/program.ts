@@ -3,11 +3,20 @@ import { Command, CommanderError, Option } from 'commander';
 import type { ExportOptions, ImportOptions } from '../formats/index.js';
 import { reportFailure, SUCCESS, UsageError, WRONG_USAGE } from './failure.js';
 import { print, printable, tellRaw } from './output.js';
-import { examples, onIndex } from './usage/common.js';
-import { defineImport } from './usage/import.js';
-import { definePlot, type PlotFlags } from './usage/plot.js';
-import { checkSearch, defineSearch, type SearchFlags } from './usage/search.js';
-import { defineJoin, defineSweep, type JoinFlags, type SweepFlags } from './usage/sets.js';
+import {
+  checkSearch,
+  defineImport,
+  defineJoin,
+  definePlot,
+  defineSearch,
+  defineSweep,
+  examples,
+  type JoinFlags,
+  onIndex,
+  type PlotFlags,
+  type SearchFlags,
+  type SweepFlags,
+} from './usage.js';
 
 /** A bundle cannot read package.json, so a test keeps this in step with it. */
 const VERSION = '0.1.0';

@@ -1,9 +1,9 @@
 import { isatty } from 'node:tty';
-import type { ImportProgress } from '../formats/index.js';
 import { mapLazily } from '../formats/dataset/dataset.js';
 import { counted } from '../formats/faults.js';
+import type { ImportProgress } from '../formats/index.js';
 import type { Progress } from '../index.js';
-import { tellRaw } from './output.js';
+import { isWatched, tellRaw } from './output.js';
 
 const WIDTH = 24;
 /** Work that ends sooner shows no bar. */
@@ -19,7 +19,7 @@ export class ProgressBar {
   #isDrawn = false;
 
   constructor(besideResults: boolean) {
-    this.#isShown = isatty(2) && process.env.TERM !== 'dumb' && !(besideResults && isatty(1));
+    this.#isShown = isWatched() && !(besideResults && isatty(1));
   }
 
   readonly update = ({

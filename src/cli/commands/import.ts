@@ -6,9 +6,9 @@ import { show, SpanliteError } from '../../errors.js';
 import { counted, type InputError } from '../../formats/faults.js';
 import type { ImportOptions } from '../../formats/index.js';
 import { syncFolder } from '../../util/sync-folder.js';
-import { FAILURE, inFlags, reportFailure, SUCCESS } from '../failure.js';
-import { tell } from '../output.js';
-import { withProgressBar } from '../progress-bar.js';
+import { FAILURE, reportFailure, SUCCESS } from '../failure.js';
+import { inFlags, isWatched, tell } from '../output.js';
+import { type ProgressBar, withProgressBar } from '../progress-bar.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** Later bad rows are only counted. */
@@ -76,19 +76,20 @@ async function runImport({ db, index, file, options: flags }: ImportJob, isDraft
     import('../../storage/sqlite/connection.js'),
   ]);
   let reported = 0;
+  const work = (bar?: ProgressBar): ReturnType<typeof storeFile> => {
+    const onInvalid = (error: InputError): void => {
+      bar?.clear();
+      if (++reported <= MOST_REPORTED) tell(`Skipping ${inFlags(error.words)}`);
+    };
+    return withStore(db, { exclusive: isDraft }, (store) =>
+      storeFile(store, index, file, { ...options, toLonLat, onInvalid, onProgress: bar?.update }),
+    );
+  };
   try {
-    const report = withProgressBar((bar) => {
-      const onInvalid = (error: InputError): void => {
-        bar.clear();
-        if (++reported <= MOST_REPORTED) tell(`Skipping ${inFlags(error.words)}`);
-      };
-      return withStore(db, { exclusive: isDraft }, (store) =>
-        storeFile(store, index, file, { ...options, toLonLat, onInvalid, onProgress: bar.update }),
-      );
-    });
+    const report = isWatched() ? withProgressBar(work) : work();
     if (isDraft) mergeWal(db);
     const { noun } = report;
-    report.notes.forEach((note) => tell(inFlags(note)));
+    report.notes.forEach(tell);
     if (report.invalid > 0) tell(`Skipped ${counted(report.invalid, `invalid ${noun}`)}.`);
     if (report.withoutGeometry > 0)
       tell(`Skipped ${counted(report.withoutGeometry, noun)} without a geometry.`);

@@ -9,7 +9,7 @@ import { withProgressBar } from '../progress-bar.js';
 import { countItems, itemReader } from '../search/searcher.js';
 import { reading } from '../stores.js';
 import { formatLines } from '../table.js';
-import type { JoinFlags } from '../usage/sets.js';
+import type { JoinFlags } from '../usage.js';
 
 export function joinCommand(db: string, name: string, otherName: string | undefined, flags: JoinFlags): void {
   reading(db, (store) => {

@@ -6,7 +6,7 @@ import { UsageError } from '../failure.js';
 import { print, tell } from '../output.js';
 import { plotIndex } from '../plot/plot.js';
 import { reading } from '../stores.js';
-import type { PlotFlags } from '../usage/plot.js';
+import type { PlotFlags } from '../usage.js';
 
 export function plotCommand(db: string, name: string, file: string, flags: PlotFlags): void {
   const svg = reading(db, (store) => plotIndex(store, name, flags));

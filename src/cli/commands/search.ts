@@ -6,7 +6,7 @@ import { questionOf } from '../search/questions.js';
 import { resultLines } from '../search/results.js';
 import { type Hit, QuestionSearcher } from '../search/searcher.js';
 import { reading } from '../stores.js';
-import type { SearchFlags } from '../usage/search.js';
+import type { SearchFlags } from '../usage.js';
 
 export function searchCommand(db: string, name: string, flags: SearchFlags): void {
   reading(db, (store) => {

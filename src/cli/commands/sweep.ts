@@ -13,7 +13,7 @@ import { lastUnitOf, lengthBetween, readLength } from '../search/lengths.js';
 import { GroupNames, questionOf } from '../search/questions.js';
 import { withStore } from '../stores.js';
 import { formatLines } from '../table.js';
-import type { Sweep, SweepFlags } from '../usage/sets.js';
+import type { Sweep, SweepFlags } from '../usage.js';
 
 type Span = Interval<KeyType> & { group?: Group; count?: number; depth?: number };
 type Intervals = Extract<Dataset, { kind: 'intervals' }>;

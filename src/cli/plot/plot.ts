@@ -3,7 +3,7 @@ import { counted } from '../../formats/faults.js';
 import { featureIndex } from '../../geo/index.js';
 import type { KeyType, Store } from '../../index.js';
 import { GroupNames, questionOf } from '../search/questions.js';
-import type { PlotFlags } from '../usage/plot.js';
+import type { PlotFlags } from '../usage.js';
 import { drawMap } from './map.js';
 import { page, TOP } from './svg.js';
 import { drawTracks } from './tracks.js';

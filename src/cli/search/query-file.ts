@@ -11,8 +11,7 @@ import type { Source } from '../../formats/parse/source.js';
 import { indexOfName } from '../../formats/parse/tables/columns.js';
 import { checkFeature } from '../../geo/index.js';
 import { checkLabel } from '../../util/validate.js';
-import { inFlags } from '../failure.js';
-import { tell } from '../output.js';
+import { inFlags, tell } from '../output.js';
 import { tellOfOtherSystem } from './coordinate-hints.js';
 import { positionsIn } from './questions.js';
 import type { QueryRow } from './results.js';
@@ -120,6 +119,7 @@ function tellOfGroupColumn(names: string[], { profile }: Dataset): void {
   const name =
     profile?.groupColumn === undefined ? undefined : names[indexOfName(names, profile.groupColumn)];
   if (name === undefined) return;
-  const advice = say`The index is grouped by ${show(name)}, which the queries have too. To search only each query's own group, pass ${option('groupBy', name)}.`;
-  tell(inFlags(advice));
+  tell(
+    say`The index is grouped by ${show(name)}, which the queries have too. To search only each query's own group, pass ${option('groupBy', name)}.`,
+  );
 }

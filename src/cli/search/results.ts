@@ -1,8 +1,8 @@
-import type { Dataset, DataItem } from '../../formats/dataset/dataset.js';
+import type { DataItem, Dataset } from '../../formats/dataset/dataset.js';
 import { cellOf, type Grid, gridOf, jsonOfItem } from '../../formats/export/write.js';
 import type { Line } from '../output.js';
 import { formatLines, rememberingLast } from '../table.js';
-import type { SearchFlags } from '../usage/search.js';
+import type { SearchFlags } from '../usage.js';
 import type { Length } from './lengths.js';
 import type { Hit } from './searcher.js';
 

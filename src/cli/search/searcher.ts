@@ -1,8 +1,8 @@
 import { show } from '../../errors.js';
 import {
+  type DataItem,
   type Dataset,
   isPoint,
-  type DataItem,
   mapLazily,
   type Question,
   type Reach,
@@ -13,7 +13,7 @@ import type { Id, KeyType, SegmentTree } from '../../index.js';
 import { compareIds } from '../../util/labels.js';
 import { UsageError } from '../failure.js';
 import { tell } from '../output.js';
-import type { SearchFlags } from '../usage/search.js';
+import type { SearchFlags } from '../usage.js';
 import { tellOfCoordinates } from './coordinate-hints.js';
 import { lastUnitOf, type Length, lengthBetween, readLength } from './lengths.js';
 import { GroupNames } from './questions.js';

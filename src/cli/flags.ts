@@ -1,11 +1,12 @@
+// The flags that several commands share, and the readers of their values.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { SpanliteError } from '../../errors.js';
-import { FORMATS } from '../../formats/format.js';
-import { TIME_UNITS } from '../../formats/parse/keys/durations.js';
-import { Zone } from '../../formats/parse/keys/zone.js';
-import { checkEncoding } from '../../formats/parse/text/decode.js';
-import { listOf } from './common.js';
+import { SpanliteError } from '../errors.js';
+import { FORMATS } from '../formats/format.js';
+import { TIME_UNITS } from '../formats/parse/keys/durations.js';
+import { Zone } from '../formats/parse/keys/zone.js';
+import { checkEncoding } from '../formats/parse/text/decode.js';
 
+const METRES: Record<string, number> = { m: 1, km: 1000, mi: 1609.344 };
 const FORMAT_ALIASES: Record<string, string> = {
   gtf: 'gff',
   gff3: 'gff',
@@ -40,6 +41,20 @@ export function withReadingOptions(command: Command): Command {
     .option('--skip-invalid', 'leave bad rows out, and count them');
 }
 
+/** Where a file has its geometries, and what to do with them. */
+export function withGeometryOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--geometry <col>', 'the column of WKT, EWKT or hexadecimal WKB').conflicts([
+        'begin',
+        'box',
+        'point',
+      ]),
+    )
+    .option('--layer <name>', 'which layer of the file, or which list inside a JSON object')
+    .option('--to-lonlat', "convert to longitude and latitude from the file's coordinate system");
+}
+
 /** How keys are written, in a file or in a flag. */
 export function withSpellingOptions(command: Command): Command {
   return command
@@ -69,4 +84,31 @@ function checkedBy(check: (text: string) => string): (text: string) => string {
       throw error instanceof SpanliteError ? new InvalidArgumentError(error.message) : error;
     }
   };
+}
+
+export function resultFormatOption(...more: string[]): Option {
+  return new Option('--format <format>', 'of the results')
+    .choices(['table', 'jsonl', 'csv', ...more])
+    .default('table');
+}
+
+export function listOf(length: number): (text: string) => string[] {
+  return (text) => {
+    const parts = text.split(',').map((part) => part.trim());
+    if (parts.length !== length || parts.includes(''))
+      throw new InvalidArgumentError(`Give ${length} values with commas between them.`);
+    return parts;
+  };
+}
+
+export function countOf(text: string): number {
+  if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1.');
+  return Number(text);
+}
+
+export function radiusOf(text: string): number {
+  const [, amount, unit] = /^(\d+\.?\d*|\.\d+) ?(m|km|mi)$/.exec(text.trim().toLowerCase()) ?? [];
+  if (!unit)
+    throw new InvalidArgumentError('Give a distance with its unit, which is m, km or mi, such as 25km.');
+  return Number(amount) * METRES[unit];
 }

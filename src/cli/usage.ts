@@ -1,0 +1,259 @@
+// The arguments, flags and help of each command.
+import { type Command, Option } from 'commander';
+import { option, say } from '../formats/advice.js';
+import type { ReadOptions } from '../formats/options.js';
+import { UsageError } from './failure.js';
+import {
+  countOf,
+  formatOption,
+  listOf,
+  radiusOf,
+  resultFormatOption,
+  withGeometryOptions,
+  withReadingOptions,
+  withSpellingOptions,
+} from './flags.js';
+import { inFlags } from './output.js';
+import type { QuestionFlags } from './search/questions.js';
+
+export function defineImport(program: Command): Command {
+  const command = onIndex(
+    program,
+    'import',
+    'store a table, an address list, a genome file or a map in an index',
+  )
+    .argument('<file>', 'plain or gzip, or - for standard input')
+    .addOption(formatOption('--format <format>'))
+    .addOption(
+      new Option('--box <col,col,col,col>', 'the columns of x1, y1, x2 and y2')
+        .argParser(listOf(4))
+        .conflicts(['begin', 'end', 'point']),
+    );
+  withReadingOptions(command)
+    .option('--id <col>', 'the column of unique ids; without it, rows are numbered')
+    .option('--group <col>', 'the column to group by, such as a room');
+  return withGeometryOptions(command)
+    .option('--cut-antimeridian', 'edges longer than 180° go the short way round')
+    .option('--closed', 'ends are included, and so is all of an end day')
+    .option('--no-closed', 'ends are left out, whatever the columns are called')
+    .addOption(new Option('--key <kind>', 'what the keys are').choices(['number', 'bigint', 'date', 'ip']))
+    .addOption(new Option('--append', 'add to an index that exists').conflicts('replace'))
+    .option('--replace', 'replace an index that exists')
+    .addHelpText(
+      'after',
+      '\nThe format and the usual columns are found by themselves. A column is a name, or a number from 1.',
+    )
+    .addHelpText(
+      'after',
+      examples(
+        'import geo.db counties counties.geojson',
+        'import genes.db exons exons.bed.gz',
+        'import hotel.db stays stays.csv --begin arrival --end departure --group room --tz Europe/Paris',
+        'import net.db countries geoip.csv --begin 1 --end 2 --closed',
+      ),
+    );
+}
+
+const QUESTIONS = ['at', 'range', 'region', 'queries'];
+
+const COLUMN_FLAGS = ['begin', 'end', 'length', 'unit', 'point', 'geometry', 'layer'] as const;
+const NEEDING_QUERIES = [
+  ...COLUMN_FLAGS,
+  'groupBy',
+  'queriesFormat',
+  'toLonlat',
+  'withQuery',
+  'keepUnmatched',
+] as const;
+
+export interface SearchFlags
+  extends QuestionFlags, Pick<ReadOptions, (typeof COLUMN_FLAGS)[number] | 'encoding' | 'skipInvalid'> {
+  toLonlat?: boolean;
+  queries?: string;
+  queriesFormat?: ReadOptions['format'];
+  withQuery?: boolean;
+  keepUnmatched?: boolean;
+  group?: string;
+  groupBy?: string;
+  count?: boolean;
+  side?: 'before' | 'after';
+  sphere?: boolean;
+  /** In metres. */
+  radius?: number;
+  minOverlap?: string;
+  narrowest?: boolean;
+  format: 'table' | 'jsonl' | 'csv';
+}
+
+export function defineSearch(program: Command): Command {
+  const question = (flags: string, description: string): Option => {
+    const option = new Option(flags, description);
+    return option.conflicts(QUESTIONS.filter((other) => other !== option.name()));
+  };
+  const command = onIndex(program, 'search', 'find what holds a point or overlaps a range')
+    .addOption(
+      question('--at <value|x,y>', 'a number, a date, an address, or a point with the longitude first'),
+    )
+    .addOption(question('--range <a..b>', 'a range; either end may be left out'))
+    .addOption(
+      new Option('--box <x1,y1,x2,y2>', 'a box; with --queries, its columns')
+        .argParser(listOf(4))
+        .conflicts(['at', 'range', 'region', 'begin', 'point']),
+    )
+    .addOption(question('--region <chr:from-to>', '1-based and inclusive, as in samtools'))
+    .addOption(question('--queries <file>', 'one query for each row of a file, or of - for standard input'))
+    .option('--group <group>', 'search one group only')
+    .option('--count', 'print the number of hits; with --queries, one line for each row')
+    .addOption(new Option('--nearest <k>', 'the k nearest entries').argParser(countOf))
+    .addOption(
+      new Option('--side <side>', 'with --nearest: only intervals wholly on that side').choices([
+        'before',
+        'after',
+      ]),
+    )
+    .option('--sphere', 'with --nearest: great-circle distances, in metres')
+    .addOption(
+      new Option(
+        '--radius <distance>',
+        'all within this distance of a point, nearest first: 500m, 25km or 3mi',
+      )
+        .argParser(radiusOf)
+        .conflicts(['range', 'region', 'side']),
+    )
+    .addOption(
+      new Option('--min-overlap <n|n%>', 'the least overlap: a length, or a share of the query').conflicts([
+        'nearest',
+        'radius',
+      ]),
+    )
+    .addOption(
+      new Option('--narrowest', 'only the shortest interval that holds the query').conflicts([
+        'nearest',
+        'radius',
+        'minOverlap',
+      ]),
+    )
+    .addOption(resultFormatOption())
+    .option('--with-query', "with --queries: add the query's own columns, as query.NAME")
+    .option('--keep-unmatched', 'with --queries: give a row for a query without hits too')
+    .optionsGroup('How the queries are read:')
+    .addOption(formatOption('--queries-format <format>'))
+    .option('--group-by <col>', 'the column that names the group of each query');
+  return withReadingOptions(withGeometryOptions(command)).addHelpText(
+    'after',
+    examples(
+      'search geo.db counties --at -122.42,37.77',
+      'search geo.db cities --at 2.35,48.85 --nearest 5 --sphere',
+      'search geo.db cities --at 2.35,48.85 --radius 25km',
+      'search geo.db counties --queries shops.csv --with-query --keep-unmatched --format csv',
+      'search hotel.db stays --range 2026-03-01..2026-03-08 --group 101',
+      'search genes.db exons --region chr1:1,001-20,000 --format jsonl',
+      'search genes.db exons --queries snps.bed --count',
+    ),
+  );
+}
+
+export function checkSearch(flags: SearchFlags): void {
+  const { at, range, box, region, queries, begin, end } = flags;
+  if ((at ?? range ?? box ?? region ?? queries) === undefined)
+    throw new UsageError('Say what to find, with --at, --range, --box, --region or --queries.');
+  const stray = queries === undefined && NEEDING_QUERIES.find((name) => flags[name] !== undefined);
+  if (stray)
+    throw new UsageError(
+      inFlags(say`${option(stray)} is about the file of --queries. Add that, or use --at or --range alone.`),
+    );
+  if (end !== undefined && begin === undefined) throw new UsageError('--end needs --begin.');
+  if (flags.side && !flags.nearest) throw new UsageError('--side needs --nearest.');
+  if (flags.sphere && !flags.nearest && flags.radius === undefined)
+    throw new UsageError('--sphere needs --nearest.');
+}
+
+export interface JoinFlags {
+  anyGroup?: boolean;
+  count?: boolean;
+  format: 'table' | 'jsonl' | 'csv';
+}
+
+export type Sweep = keyof typeof SWEEPS;
+
+export interface SweepFlags extends QuestionFlags {
+  group?: string;
+  anyGroup?: boolean;
+  maxGap?: string;
+  minLength?: string;
+  format: 'table' | 'jsonl' | 'csv' | 'bed';
+}
+
+const SWEEPS = {
+  merge: ['join intervals that overlap or touch into spans', 'genes.db exons --max-gap 1000 --format bed'],
+  depth: ['give the runs that one number of intervals covers', 'genes.db reads --region chr1:1,001-20,000'],
+  gaps: ['find what no interval covers', 'hotel.db stays --range 2026-03-01..2026-04-01 --min-length 2d'],
+};
+
+export function defineJoin(program: Command): Command {
+  return onIndex(program, 'join', 'list the pairs of entries that overlap')
+    .argument('[other index]', 'without it, the overlaps within the one index')
+    .option('--any-group', 'pair entries of different groups too')
+    .option('--count', 'print the number of pairs')
+    .addOption(resultFormatOption())
+    .addHelpText('after', examples('join genes.db exons snps --count', 'join hotel.db stays'));
+}
+
+export function defineSweep(program: Command, sweep: Sweep): Command {
+  const [description, example] = SWEEPS[sweep];
+  const command = onIndex(program, sweep, description)
+    .option('--range <a..b>', 'a range; either end may be left out')
+    .addOption(
+      new Option('--region <chr:from-to>', '1-based and inclusive, as in samtools').conflicts('range'),
+    )
+    .option('--group <group>', 'one group only; without it, each group in turn');
+  if (sweep === 'merge')
+    command.option('--max-gap <n>', 'close gaps up to this length, such as 100 or 15min');
+  if (sweep === 'gaps')
+    command.addOption(new Option('--any-group', 'what no group covers').conflicts(['group', 'region']));
+  command.option('--min-length <n>', 'leave out shorter results').addOption(resultFormatOption('bed'));
+  return withSpellingOptions(command).addHelpText('after', examples(`${sweep} ${example}`));
+}
+
+/** The part of an index to draw. */
+export interface PlotFlags {
+  box?: string[];
+  range?: string;
+  region?: string;
+  tz?: string;
+}
+
+export function definePlot(program: Command): Command {
+  return onIndex(program, 'plot', 'draw a map of shapes or boxes, or a coverage track of intervals')
+    .argument('<file.svg>', 'the picture to write, or - for standard output')
+    .addOption(
+      new Option('--box <x1,y1,x2,y2>', 'draw only this box')
+        .argParser(listOf(4))
+        .conflicts(['range', 'region']),
+    )
+    .addOption(
+      new Option('--range <a..b>', 'draw only this range; either end may be left out').conflicts('region'),
+    )
+    .option('--region <chr:from-to>', 'draw only this region: 1-based and inclusive, as in samtools')
+    .option('--tz <zone>', 'the zone of times in --range that have no offset')
+    .addHelpText(
+      'after',
+      examples(
+        'plot geo.db counties counties.svg',
+        'plot geo.db counties bay.svg --box -123.5,36.8,-121,38.6',
+        'plot genes.db exons exons.svg --region chr1:1-2,000,000',
+      ),
+    );
+}
+
+export function onIndex(program: Command, name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument('<db>', 'the SQLite file')
+    .argument('<index>', 'the name of the index');
+}
+
+export function examples(...commands: string[]): string {
+  return `\nExamples:\n${commands.map((command) => `  spanlite ${command}`).join('\n')}`;
+}
