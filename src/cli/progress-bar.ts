@@ -1,6 +1,6 @@
 import { isatty } from 'node:tty';
+import { counted } from '../formats/advice.js';
 import { mapLazily } from '../formats/dataset/dataset.js';
-import { counted } from '../formats/faults.js';
 import type { ImportProgress } from '../formats/index.js';
 import type { Progress } from '../index.js';
 import { isWatched, tellRaw } from './output.js';

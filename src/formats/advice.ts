@@ -59,3 +59,8 @@ export function wordsOfError(error: Error): Words {
 export function told(notes: Note[]): Words[] {
   return notes.filter((note) => note !== false && note !== undefined);
 }
+
+/** A number with its noun, such as `1,024 rows`. */
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? one : many}`;
+}

@@ -98,8 +98,3 @@ export function atPlace(error: unknown, place: Place): InputError {
   if (error instanceof SpanliteError) return new InputError(place, error);
   throw error;
 }
-
-/** A number with its noun, such as `1,024 rows`. */
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? one : many}`;
-}

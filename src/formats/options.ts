@@ -3,16 +3,16 @@ import { invalid } from '../errors.js';
 import { type Progress, progressOptions } from '../util/progress.js';
 import { parse } from '../util/validate.js';
 import type { Words } from './advice.js';
-import { type Format, FORMATS } from './format.js';
 import type { InvalidRowOptions } from './faults.js';
+import { type Format, FORMATS } from './format.js';
 import type { DateOrder } from './parse/keys/dates.js';
 import type { TimeUnit } from './parse/keys/durations.js';
 import type { DecimalMark } from './parse/keys/numbers.js';
 import type { KeyKind } from './parse/keys/spelling.js';
 import { Zone } from './parse/keys/zone.js';
-import { spellingFields } from './profile.js';
-import type { ColumnOptions } from './parse/tables/columns.js';
+import type { ColumnOptions } from './parse/tables/table.js';
 import { checkEncoding } from './parse/text/decode.js';
+import { spellingFields } from './profile.js';
 
 /** How to read a file. Whatever is left out is found from the file. */
 export interface ReadOptions extends ColumnOptions, InvalidRowOptions {

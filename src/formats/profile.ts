@@ -3,7 +3,7 @@ import type { Json, RectangleSet } from '../index.js';
 import { isJsonObject } from '../util/json.js';
 import { FORMATS } from './format.js';
 import { TIME_UNITS } from './parse/keys/durations.js';
-import { FORMS, type Wanted } from './parse/tables/columns.js';
+import { FORMS, type Wanted } from './parse/tables/table.js';
 
 /** The member of an index's metadata that imports own. The others are the application's. */
 const MEMBER = 'spanlite/import';
@@ -65,4 +65,9 @@ export function writeProfile(index: Holder, profile: Profile): boolean {
   if (!isJsonObject(metadata)) return false;
   index.setMetadata({ ...metadata, [MEMBER]: JSON.parse(JSON.stringify(profile)) } as Json);
   return true;
+}
+
+/** The columns that an entry's data fills. */
+export function dataNamesOf(data: unknown): string[] {
+  return isJsonObject(data) ? Object.keys(data) : data === undefined ? [] : ['data'];
 }

@@ -3,7 +3,8 @@ import { existsSync, linkSync, mkdtempSync, renameSync, rmSync, statSync } from 
 import { dirname, join } from 'node:path';
 import { Worker, workerData } from 'node:worker_threads';
 import { show, SpanliteError } from '../../errors.js';
-import { counted, type InputError } from '../../formats/faults.js';
+import { counted } from '../../formats/advice.js';
+import type { InputError } from '../../formats/faults.js';
 import type { ImportOptions } from '../../formats/index.js';
 import { syncFolder } from '../../util/sync-folder.js';
 import { FAILURE, reportFailure, SUCCESS } from '../failure.js';

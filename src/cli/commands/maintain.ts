@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { show, SpanliteError } from '../../errors.js';
-import { counted } from '../../formats/faults.js';
-import { requireIndex, openDataset } from '../../formats/dataset/open-dataset.js';
+import { counted } from '../../formats/advice.js';
+import { openDataset, requireIndex } from '../../formats/dataset/open-dataset.js';
 import type { Cell } from '../../formats/export/write.js';
 import { describeCrs } from '../../formats/parse/geo/crs.js';
 import type { IndexInfo, Store } from '../../index.js';

@@ -1,5 +1,5 @@
+import { counted } from '../../formats/advice.js';
 import { openDataset } from '../../formats/dataset/open-dataset.js';
-import { counted } from '../../formats/faults.js';
 import { featureIndex } from '../../geo/index.js';
 import type { KeyType, Store } from '../../index.js';
 import { GroupNames, questionOf } from '../search/questions.js';

@@ -1,16 +1,16 @@
+import { counted } from '../../formats/advice.js';
 import type { Group, Key, KeyType, SegmentTree } from '../../index.js';
 import {
-  gridCellsOf,
   EXACT_ENTRIES,
   exceeds,
   type Frame,
   frameOf,
   frameWithin,
+  gridCellsOf,
   place,
   type Span,
   summaryLimit,
 } from './frame.js';
-import { counted } from '../../formats/faults.js';
 import { type Drawing, element, INK, rule, shorten, text, tickLabel, TOP } from './svg.js';
 import { bigintTicks, dateTicks, fittingTicks, numberTicks, type Ticker } from './ticks.js';
 

@@ -3,7 +3,7 @@ import { show } from '../../errors.js';
 import type { Dataset, Question } from '../../formats/dataset/dataset.js';
 import { goesWith } from '../../formats/import/coordinate-system.js';
 import { describeCrs, fitsDegrees, holdsDegrees, transposed } from '../../formats/parse/geo/crs.js';
-import type { FeatureFile } from '../../formats/parse/recogniser.js';
+import type { FeatureFile } from '../../formats/parse/geo/records.js';
 import { Region } from '../../geo/region.js';
 import type { Rectangle } from '../../index.js';
 import { tell } from '../output.js';

@@ -1,8 +1,7 @@
 import { show } from '../../errors.js';
-import { AdviceError } from '../../formats/advice.js';
+import { AdviceError, counted } from '../../formats/advice.js';
 import { type Dataset, mapLazily } from '../../formats/dataset/dataset.js';
 import { openDataset } from '../../formats/dataset/open-dataset.js';
-import { counted } from '../../formats/faults.js';
 import type { ReadOptions } from '../../formats/index.js';
 import { Lookahead } from '../../formats/parse/lookahead.js';
 import { withSource } from '../../formats/parse/source.js';

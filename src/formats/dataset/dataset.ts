@@ -1,10 +1,9 @@
 import type { Feature, Geometry } from 'geojson';
 import type { FeatureIndex } from '../../geo/index.js';
 import type { Group, Id, KeyType, Neighbor, RectangleSet, SegmentTree } from '../../index.js';
-import { isJsonObject } from '../../util/json.js';
 import { compareIds } from '../../util/labels.js';
 import type { AnyKey, Keys } from '../parse/keys/spelling.js';
-import type { Profile } from '../profile.js';
+import { dataNamesOf, type Profile } from '../profile.js';
 
 /** An entry or a feature, as its row was written. */
 export interface DataItem {
@@ -96,11 +95,6 @@ export function nearestOf(found: Neighbor[], limit: number): Neighbor[] {
 
 export function* mapLazily<T, U>(items: Iterable<T>, change: (item: T) => U): Generator<U> {
   for (const item of items) yield change(item);
-}
-
-/** The columns that an entry's data fills. */
-export function dataNamesOf(data: unknown): string[] {
-  return isJsonObject(data) ? Object.keys(data) : data === undefined ? [] : ['data'];
 }
 
 /** The columns that the data of all items fills, after the `known` ones. */

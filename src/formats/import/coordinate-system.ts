@@ -5,8 +5,7 @@ import type { Rectangle } from '../../index.js';
 import { AdviceError, option, say, type Words } from '../advice.js';
 import { describeCrs, fitsDegrees, holdsDegrees, isWgs84, transposed } from '../parse/geo/crs.js';
 import { placeAlike } from '../parse/geo/projection.js';
-import { mapPositions } from '../parse/geo/records.js';
-import type { FeatureFile } from '../parse/recogniser.js';
+import { type FeatureFile, mapPositions } from '../parse/geo/records.js';
 
 /** Follows one import into a feature index. A file may name its system last, so the verdict comes at the end. */
 export class SystemCheck {

@@ -1,4 +1,5 @@
 import { show, type SpanliteError } from '../../errors.js';
+import { splitBox } from '../../geo/index.js';
 import type {
   Id,
   InsertManyOptions,
@@ -8,19 +9,18 @@ import type {
   SegmentTree,
   Store,
 } from '../../index.js';
-import { counted, InputError } from '../faults.js';
+import { AdviceError, counted, option, say } from '../advice.js';
+import type { Dataset } from '../dataset/dataset.js';
+import { InputError } from '../faults.js';
+import type { ImportOptions, Outcome } from '../options.js';
+import { keyTypeOf } from '../parse/keys/spelling.js';
+import { type AnyEntry, entryOf, RowReader } from '../parse/row-reader.js';
+import type { Source } from '../parse/source.js';
+import { placeOf } from '../parse/tables/table.js';
+import { dataNamesOf, type Profile, writeProfile } from '../profile.js';
+import { eastEdge, remainderId } from '../wrap.js';
 import { latitudeNotes } from './coordinate-system.js';
 import { LineLog, progressOf } from './loading.js';
-import { AdviceError, option, say } from '../advice.js';
-import { placeOf } from '../parse/tables/table.js';
-import { splitBox } from '../../geo/index.js';
-import type { ImportOptions, Outcome } from '../options.js';
-import { type Profile, writeProfile } from '../profile.js';
-import { type AnyEntry, entryOf, keyTypeOf } from '../parse/read-entries.js';
-import { RowReader } from '../parse/row-reader.js';
-import type { Source } from '../parse/source.js';
-import { dataNamesOf, type Dataset } from '../dataset/dataset.js';
-import { eastEdge, remainderId } from '../wrap.js';
 
 /** More members than this are not remembered, and an export looks them up instead. */
 const MOST_DATA_COLUMNS = 2000;
@@ -140,6 +140,7 @@ export function unfitIndex(name: string, problem: string): SpanliteError {
 }
 
 function highestIdOf(index: EntryIndex): number {
+  if (index.isEmpty) return 0;
   let highest = 0;
   for (const { id } of index.scan() as Iterable<{ id: Id }>)
     if (typeof id === 'number' && id > highest) highest = id;

@@ -1,9 +1,9 @@
-import type { Bounds, Id, Json, KeyType, RectangleEntry, SegmentEntry } from '../../index.js';
-import type { Format } from '../format.js';
+import type { Bounds, Json, KeyType, RectangleEntry, SegmentEntry } from '../../index.js';
 import { render } from '../advice.js';
-import type { KeyKind } from './keys/spelling.js';
+import type { Format } from '../format.js';
 import { checkReadOptions, type ReadOptions } from '../options.js';
-import { type ParsedRow, RowReader } from './row-reader.js';
+import { keyTypeOf } from './keys/spelling.js';
+import { entryOf, RowReader } from './row-reader.js';
 import { withSource } from './source.js';
 
 /** What every file of entries has. It can be iterated once, and closes when the loop ends. */
@@ -66,19 +66,4 @@ export function readEntries(file: string, options: ReadOptions = {}): IntervalFi
       },
     } as IntervalFile | BoxFile;
   });
-}
-
-export type AnyEntry = SegmentEntry<KeyType, Json> | RectangleEntry<Json>;
-
-export function entryOf({ coordinates, group, data }: ParsedRow, id: Id): AnyEntry {
-  const [a, b, c, d] = coordinates as number[];
-  const entry: AnyEntry =
-    coordinates.length === 2 ? { id, begin: a, end: b } : { id, x1: a, y1: b, x2: c, y2: d };
-  if (group !== undefined) entry.group = group;
-  if (data !== undefined) entry.data = data;
-  return entry;
-}
-
-export function keyTypeOf(key: KeyKind): KeyType {
-  return key === 'ip' ? 'bigint' : key;
 }

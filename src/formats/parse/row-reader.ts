@@ -1,5 +1,5 @@
 import { invalid, show } from '../../errors.js';
-import type { Group, Id, Json } from '../../index.js';
+import type { Group, Id, Json, KeyType, RectangleEntry, SegmentEntry } from '../../index.js';
 import { checkLabel } from '../../util/validate.js';
 import { AdviceError, type Note, option, say, told, type Words } from '../advice.js';
 import type { Dataset } from '../dataset/dataset.js';
@@ -8,22 +8,24 @@ import type { Format } from '../format.js';
 import type { ReadOptions } from '../options.js';
 import { earlierKeys } from '../profile.js';
 import { unguardFormula } from '../spreadsheet.js';
-import { unusedGeometryNotes } from './geo/geometry-column.js';
 import { type AnyKey, Keys } from './keys/spelling.js';
+import { unusedGeometryNotes } from './layouts/find.js';
 import { Cursor } from './layouts/layout.js';
+import { sequenceColumn } from './layouts/names.js';
 import { type Plan, planFor } from './layouts/plan.js';
-import { sequenceColumn } from './layouts/positions.js';
 import type { Source } from './source.js';
-import { indexOfName, requireColumn, type Wanted } from './tables/columns.js';
 import {
   type DataReader,
   exactNumber,
+  indexOfName,
   isNumeric,
   nameOf,
   placeOf,
+  requireColumn,
   type Row,
   SAMPLE_ROWS,
   type Table,
+  type Wanted,
 } from './tables/table.js';
 
 const TOTAL = /^((grand )?totals?|sum):?$/i;
@@ -40,6 +42,8 @@ export interface ParsedRow {
   group?: Group;
   data?: Json;
 }
+
+export type AnyEntry = SegmentEntry<KeyType, Json> | RectangleEntry<Json>;
 
 /** Reads the rows of any tabular format as coordinates, id, group and data. */
 export class RowReader implements Iterable<ParsedRow> {
@@ -122,7 +126,8 @@ export class RowReader implements Iterable<ParsedRow> {
   /** All that a user should know of how the rows so far were read. */
   notes(): Words[] {
     const { table, plan, keys } = this;
-    const { dateOrder, decimal, tz, epochUnit } = keys.spelling;
+    const { key, dateOrder, decimal, tz, epochUnit } = keys.spelling;
+    const dates = key === 'date' ? keys.dates : undefined;
     const notes: Note[] = [
       this.describe(),
       ...table.notes(),
@@ -131,9 +136,9 @@ export class RowReader implements Iterable<ParsedRow> {
       decimal === 'comma' && 'Numbers have a decimal comma.',
       dateOrder && `Dates have the ${dateOrder === 'dmy' ? 'day' : 'month'} first.`,
       epochUnit && `Numbers are time since 1970, in ${epochUnit}.`,
-      keys.dates.usedZone &&
+      dates?.usedZone &&
         say`Dates and times without an offset are in ${tz ?? say`UTC; ${option('tz')} names another zone`}.`,
-      keys.dates.droppedDigits && 'Times are cut to whole milliseconds.',
+      dates?.droppedDigits && 'Times are cut to whole milliseconds.',
       ...plan.layout.notes(keys),
       ...plan.notes,
       ...(table.positions ? [] : unusedGeometryNotes(table)),
@@ -187,6 +192,15 @@ export class RowReader implements Iterable<ParsedRow> {
       what,
     );
   }
+}
+
+export function entryOf({ coordinates, group, data }: ParsedRow, id: Id): AnyEntry {
+  const [a, b, c, d] = coordinates as number[];
+  const entry: AnyEntry =
+    coordinates.length === 2 ? { id, begin: a, end: b } : { id, x1: a, y1: b, x2: c, y2: d };
+  if (group !== undefined) entry.group = group;
+  if (data !== undefined) entry.data = data;
+  return entry;
 }
 
 /** What the search for columns goes by, in a file that is added to `target` or asked of it. */

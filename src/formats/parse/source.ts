@@ -1,15 +1,18 @@
+// Finds the format of a file by a table of recognisers, and hands the file to that format's reader.
 import { option, say, type Words } from '../advice.js';
 import { InputError } from '../faults.js';
 import type { Format } from '../format.js';
 import type { ReadOptions } from '../options.js';
-import { GEO_FORMATS } from './geo/formats.js';
-import { readGeometryColumn } from './geo/geometry-column.js';
+import { ESRI_JSON, looksLikeEsriJson, looksLikeGeoJson, readGeoJson } from './geo/geojson.js';
+import { looksLikeGeometryLines, readGeometryColumn, readGeometryLines } from './geo/geometry-column.js';
+import { readGeoPackage } from './geo/geopackage.js';
 import { inLonLat } from './geo/projection.js';
-import { type FeatureFile, type Recogniser, startingWith } from './recogniser.js';
-import { givenKeys, type Wanted } from './tables/columns.js';
-import { findDelimiter } from './tables/csv-rows.js';
-import { csvTable } from './tables/csv.js';
+import type { FeatureFile } from './geo/records.js';
+import { readShapefile, SHAPEFILE_START } from './geo/shapefile/shapefile.js';
+import { looksLikeTopoJson, readTopoJson } from './geo/topojson.js';
+import { findGeometry } from './layouts/find.js';
 import { addressList, looksLikeAddressList } from './tables/address-list.js';
+import { csvTable } from './tables/csv.js';
 import {
   bedTable,
   firstRow,
@@ -22,10 +25,34 @@ import {
   vcfTable,
 } from './tables/genomic.js';
 import { jsonTable } from './tables/json-table.js';
-import type { Table } from './tables/table.js';
+import { givenKeys, type Table, type Wanted } from './tables/table.js';
+import type { ByteSource } from './text/bytes.js';
 import { looksLikeJson } from './text/json-values.js';
 import { TextInput } from './text/text-input.js';
 
+/**
+ * How to tell one format, and what to do with it. Every `signature` is tried first, then every `extension`, and
+ * then every `looks`, each in the order of the rows.
+ */
+type Recogniser = {
+  /** Tests `bytes.start`. No text is decoded before this. */
+  signature?(bytes: ByteSource): boolean;
+  /** Matches the file's name, in lower case and without `.gz`. */
+  extension?: RegExp;
+  /** Tests `input.head`. */
+  looks?(input: TextInput, options: ReadOptions): boolean;
+} & (
+  | { format: Format; hasFixedColumns?: true; table(input: TextInput, wanted: Wanted): Table }
+  | { format: Format; features(input: TextInput, options: ReadOptions): FeatureFile }
+  /** A format that is named but not read. The words complete "This is …". */
+  | { refusal: Words }
+);
+
+/** A `signature` for files that begin with one of these bytes, given as Latin-1. */
+const startingWith =
+  (...starts: string[]) =>
+  ({ start }: ByteSource): boolean =>
+    starts.some((each) => start.startsWith(each));
 const beginning =
   (pattern: RegExp) =>
   ({ head }: TextInput): boolean =>
@@ -35,10 +62,54 @@ const unlessNamed =
   (looks: (input: TextInput) => boolean) =>
   (input: TextInput, options: ReadOptions): boolean =>
     !givenKeys(options) && looks(input);
+const xmlWith =
+  (root: RegExp) =>
+  ({ head }: TextInput): boolean =>
+    /^\s*</.test(head) && root.test(head);
+const withGdal = (layer = ''): string => `Convert it with GDAL: ogr2ogr out.gpkg FILE${layer}`;
 const convert = (command: string): string => `Convert it with ${command}`;
 
+/** Every address has three dots or two colons. */
+const ADDRESS_LIKE = /(\.[\d*]+){3}|:[\da-f]*:/i;
+
 const RECOGNISERS: Recogniser[] = [
-  ...GEO_FORMATS,
+  // Geography comes first: its files also look like SQLite, JSON, XML or a table.
+  {
+    signature: ({ start, plainName }) =>
+      start.startsWith('PK\x03\x04') && /\.(xls[xmb]?|csv|tsv)$/.test(plainName),
+    refusal: 'an Excel workbook or a zip archive. Unpack it, or save the sheet as CSV',
+  },
+  {
+    format: 'shapefile',
+    // Of a zip archive that holds something else, the reader says what that is.
+    signature: startingWith(SHAPEFILE_START, 'PK\x03\x04', 'PK\x05\x06'),
+    extension: /\.(shp|shx|dbf|prj|cpg)$/,
+    features: readShapefile,
+  },
+  { format: 'geopackage', signature: isGeoPackage, extension: /\.gpkg$/, features: readGeoPackage },
+  { format: 'topojson', extension: /\.topojson$/, looks: looksLikeTopoJson, features: readTopoJson },
+  { looks: looksLikeEsriJson, refusal: ESRI_JSON },
+  { format: 'geojson', extension: /\.geojson(l|s|seq)?$/, looks: looksLikeGeoJson, features: readGeoJson },
+  { format: 'wkt', looks: looksLikeGeometryLines, features: readGeometryLines },
+  { extension: /\.kml$/, looks: xmlWith(/<(\w+:)?kml[\s>]/), refusal: `KML. ${withGdal()}` },
+  {
+    extension: /\.gpx$/,
+    looks: xmlWith(/<gpx[\s>]/),
+    refusal: `GPX. ${withGdal(' waypoints tracks routes')}`,
+  },
+  { extension: /\.gml$/, looks: xmlWith(/opengis\.net\/gml/), refusal: `GML. ${withGdal()}` },
+  {
+    signature: startingWith('fgb\x03', 'fgb\x02'),
+    extension: /\.fgb$/,
+    refusal: `FlatGeobuf. ${withGdal()}`,
+  },
+  {
+    signature: startingWith('PAR1\x15'),
+    extension: /\.(geo)?parquet$/,
+    refusal: `Parquet. ${withGdal()}, or write it as CSV with DuckDB`,
+  },
+  { signature: startingWith('\xd0\xcf\x11\xe0'), refusal: 'an old Excel workbook. Save the sheet as CSV' },
+  // Other formats that are only named.
   {
     signature: startingWith('SQLite format 3'),
     refusal: 'a SQLite database. Check the order of the arguments',
@@ -81,28 +152,40 @@ const RECOGNISERS: Recogniser[] = [
     ),
     refusal: `SAM. ${convert('bedtools bamtobed')}`,
   },
+  // Tables.
   { format: 'jsonl', looks: looksLikeJson, table: jsonTable },
-  { format: 'vcf', looks: unlessNamed(looksLikeVcf), table: vcfTable },
-  { format: 'interval_list', looks: unlessNamed(looksLikeIntervalList), table: intervalListTable },
-  { format: 'gff', extension: /\.(gff[23]?|gtf)$/, looks: unlessNamed(looksLikeGff), table: gffTable },
+  { format: 'vcf', looks: unlessNamed(looksLikeVcf), hasFixedColumns: true, table: vcfTable },
+  {
+    format: 'interval_list',
+    looks: unlessNamed(looksLikeIntervalList),
+    hasFixedColumns: true,
+    table: intervalListTable,
+  },
+  {
+    format: 'gff',
+    extension: /\.(gff[23]?|gtf)$/,
+    looks: unlessNamed(looksLikeGff),
+    hasFixedColumns: true,
+    table: gffTable,
+  },
   {
     format: 'bed',
     extension: /\.(bed\d*|bedgraph|bdg|(narrow|broad|gapped|region)peak)$/,
     looks: unlessNamed(looksLikeBed),
+    hasFixedColumns: true,
     table: bedTable,
   },
-  { format: 'tsv', table: (input, wanted) => csvTable(input, '\t', wanted) },
+  { format: 'tsv', table: (input, wanted) => csvTable(input, wanted, '\t') },
   {
     format: 'csv',
     extension: /\.(csv|tsv|tab)$/,
     looks: () => true,
     table: (input, wanted) =>
-      String(givenKeys(wanted) ?? 1) === '1' && looksLikeAddressList(input)
+      String(givenKeys(wanted) ?? 1) === '1' && ADDRESS_LIKE.test(input.head) && looksLikeAddressList(input)
         ? addressList(input)
-        : csvTable(input, findDelimiter(input), wanted),
+        : csvTable(input, wanted),
   },
 ];
-const WITH_FIXED_COLUMNS: Format[] = ['bed', 'gff', 'vcf', 'interval_list'];
 
 /** An open file whose format is known. */
 export class Source {
@@ -118,7 +201,7 @@ export class Source {
     if ('refusal' in found) throw new InputError(input, say`This is ${found.refusal}.`);
     this.#reader = found;
     this.format = found.format;
-    if (givenKeys(options) && ('features' in found || WITH_FIXED_COLUMNS.includes(found.format))) {
+    if (givenKeys(options) && ('features' in found || found.hasFixedColumns)) {
       throw new InputError(
         input,
         say`In ${found.format} files the coordinates have fixed places. Drop ${option('begin')}, ${option('end')}, ${option('box')} and ${option('point')}, or pass another ${option('format')}.`,
@@ -130,9 +213,7 @@ export class Source {
   features(wanted: Wanted = this.options): FeatureFile | undefined {
     const { input, options } = this;
     const file =
-      'features' in this.#reader
-        ? this.#reader.features(input, options)
-        : readGeometryColumn(this.table(wanted), options, wanted);
+      'features' in this.#reader ? this.#reader.features(input, options) : this.#featuresOfRows(wanted);
     return file && options.toLonLat ? inLonLat(file, input.file) : file;
   }
 
@@ -144,6 +225,12 @@ export class Source {
     this.#table ??= this.#reader.table(input, wanted);
     if (wanted.layer === this.#table.layer || wanted.layer === undefined) return this.#table;
     throw new InputError(input, say`A ${this.format} file has no layers. Drop ${option('layer')}.`);
+  }
+
+  #featuresOfRows(wanted: Wanted): FeatureFile | undefined {
+    const table = this.table(wanted);
+    const columns = findGeometry(table, wanted);
+    return columns.length > 0 ? readGeometryColumn(table, columns, this.options) : undefined;
   }
 }
 
@@ -165,5 +252,13 @@ function recognise(input: TextInput, options: ReadOptions): Recogniser {
     given ??
     RECOGNISERS.find((row) => row.extension?.test(input.bytes.plainName)) ??
     (RECOGNISERS.find((row) => row.looks?.(input, options)) as Recogniser)
+  );
+}
+
+/** A SQLite file that says so in its application id, or else in its name. */
+function isGeoPackage({ start, plainName }: ByteSource): boolean {
+  return (
+    start.startsWith('SQLite format 3') &&
+    (/^GP(KG|1\d)$/.test(start.slice(68, 72)) || plainName.endsWith('.gpkg'))
   );
 }

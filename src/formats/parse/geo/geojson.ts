@@ -3,11 +3,10 @@ import { show } from '../../../errors.js';
 import { isJsonObject, parseJson } from '../../../util/json.js';
 import { InputError } from '../../faults.js';
 import type { ReadOptions } from '../../options.js';
-import type { FeatureFile, FeatureRecord } from '../recogniser.js';
 import { firstJsonLine, jsonLines, type JsonRecord, jsonValues, looksLikeJson } from '../text/json-values.js';
 import { MAX_FEATURE_LENGTH, TextInput } from '../text/text-input.js';
 import { crsOfName } from './crs.js';
-import { declareCrs, mapPositions, recordOf } from './records.js';
+import { declareCrs, type FeatureFile, type FeatureRecord, mapPositions, recordOf } from './records.js';
 
 const TYPE = /^(Feature(Collection)?|GeometryCollection|(Multi)?(Point|LineString|Polygon))$/;
 const MEMBERS = ['features', 'geometry', 'geometries', 'coordinates'];

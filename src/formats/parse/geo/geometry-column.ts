@@ -3,46 +3,33 @@ import { invalid, show } from '../../../errors.js';
 import { parseJson } from '../../../util/json.js';
 import { option, say, told, type Words } from '../../advice.js';
 import type { ReadOptions } from '../../options.js';
-import type { FeatureFile, FeatureRecord } from '../recogniser.js';
-import { givenKeys, requireColumn, type Wanted } from '../tables/columns.js';
-import { kindOf } from '../keys/spelling.js';
-import { keysByName } from '../layouts/names.js';
+import { looksLikeGeometry } from '../keys/spelling.js';
 import { placeOf, type Row, SAMPLE_ROWS, type Table } from '../tables/table.js';
 import { headLines, MAX_FEATURE_LENGTH, type TextInput } from '../text/text-input.js';
 import { crsNamedBy, isGeoJson } from './geojson.js';
-import { declareCrs, recordOf } from './records.js';
-import { readWkb, type ParsedGeometry } from './wkb.js';
-import { looksLikeWkt, readWkt } from './wkt.js';
+import { declareCrs, type FeatureFile, type FeatureRecord, recordOf } from './records.js';
+import { type ParsedGeometry, readWkb } from './wkb.js';
+import { readWkt } from './wkt.js';
 
-/** The byte order and a type, in either order of bytes, and enough more for an empty geometry. */
-const HEX_START =
-  /^(?:\\{1,2}x|0x)?(?=(?:01[0-9a-f]{2}0[037b]00[02468ace]0|00[02468ace]0000[037b][0-9a-f]{2})(?:0{8}$|[0-9a-f]{32}))/i;
 /** How databases and data frames write a missing value. */
 const MISSING = /^(|\\N|NULL|NA|NaN|None)$/i;
-/** The names that GDAL, PostGIS and GeoPandas give a geometry column. */
-const USUAL_NAME = /^(wkt|wkb|geometry|geom|the_geom|wkb_geometry|geog)$/i;
 
-/** The features of a table that has a geometry column and no other coordinates, or whose `geometry` is named. */
+/** The features of a table, from the first of the columns that hold geometries. */
 export function readGeometryColumn(
   table: Table,
+  [column, ...others]: number[],
   options: ReadOptions,
-  wanted: Wanted,
-): FeatureFile | undefined {
-  const isImplied =
-    !givenKeys(options) && wanted.coordinates !== 2 && (wanted.isForFeatures || !hasOtherKeys(table, wanted));
-  const found = options.geometry === undefined && isImplied ? geometryColumns(table) : [];
-  const column = options.geometry === undefined ? found.at(0) : requireColumn(table, options.geometry);
-  if (column === undefined) return undefined;
+): FeatureFile {
   const { names } = table;
   const readData = table.dataReader(
-    [...names.keys()].filter((other) => other !== column),
+    [...names.keys()].filter((each) => each !== column),
     options.decimal ?? 'point',
   );
 
   const notes = (): Words[] => [
     ...told(table.notes()),
-    ...found
-      .slice(1, 2)
+    ...others
+      .slice(0, 1)
       .map(
         (other) =>
           say`There are geometries in another column too; ${option('geometry', names[other])} would use those.`,
@@ -72,26 +59,14 @@ export function readGeometryColumn(
   return file;
 }
 
-/** Columns "from" and "to" may hold the names of towns, beside the road between them. */
-function hasOtherKeys({ names, values }: Table, wanted: Wanted): boolean {
-  return keysByName(names, wanted).some(
-    ({ columns, isFallback }) => !isFallback && values[columns[0]].some(kindOf),
-  );
-}
-
-/** For a table that was read by other columns, says that it has geometries too. */
-export function unusedGeometryNotes(table: Table): Words[] {
-  return geometryColumns(table)
-    .slice(0, 1)
-    .map((column) => table.names[column])
-    .map(
-      (name) =>
-        say`Column ${show(name)} holds geometries; ${option('geometry', name)} would store those instead.`,
-    );
-}
-
-export function looksLikeGeometry(text: string): boolean {
-  return looksLikeWkt(text) || HEX_START.test(text);
+/** Whether most of the column's first values are geometries. If it `isNamedSo`, one is enough, or all may be blank. */
+export function holdsGeometries(table: Table, column: number, isNamedSo: boolean): boolean {
+  const sample = table.rows.peek(SAMPLE_ROWS).filter(({ fault }) => !fault);
+  const values = sample.map((row) => valueAt(table, row, column)).filter((value) => !isMissing(value));
+  const held = values.filter((value) =>
+    typeof value === 'string' ? looksLikeGeometry(value) || isGeoJson(jsonIn(value)) : isGeoJson(value),
+  ).length;
+  return isNamedSo ? held > 0 || values.length === 0 : held * 2 > values.length;
 }
 
 /** Whether the file has one geometry on each line, without a header or quotes. */
@@ -113,27 +88,6 @@ export function readGeometryLines(input: TextInput): FeatureFile {
     }
   }
   return file;
-}
-
-/** The columns in which most values are geometries. One of a usual name comes first, and may be blank at first. */
-function geometryColumns(table: Table): number[] {
-  const sample = table.rows.peek(SAMPLE_ROWS).filter(({ fault }) => !fault);
-  const isUsual = (column: number): boolean => USUAL_NAME.test(table.names[column]);
-  return [...table.names.keys()]
-    .filter((column) => isUsual(column) || table.values[column].some(mayBeGeometry))
-    .filter((column) => {
-      const values = sample.map((row) => valueAt(table, row, column)).filter((value) => !isMissing(value));
-      const held = values.filter((value) =>
-        typeof value === 'string' ? looksLikeGeometry(value) || isGeoJson(jsonIn(value)) : isGeoJson(value),
-      ).length;
-      return isUsual(column) ? held > 0 || values.length === 0 : held * 2 > values.length;
-    })
-    .sort((a, b) => Number(isUsual(b)) - Number(isUsual(a)));
-}
-
-/** A quick test of a cell's text, so that a wide table is not searched row by row for each column. */
-function mayBeGeometry(text: string): boolean {
-  return looksLikeGeometry(text) || text.startsWith('{') || text === show({});
 }
 
 function valueAt({ names }: Table, { record, cells }: Row, column: number): unknown {

@@ -4,24 +4,14 @@ import { GeoPackageFile, type SpatialReference } from '../../../storage/sqlite/g
 import type { Json } from '../../../util/json.js';
 import { InputError } from '../../faults.js';
 import type { ReadOptions } from '../../options.js';
-import type { FeatureFile, FeatureRecord } from '../recogniser.js';
-import type { ByteSource } from '../text/bytes.js';
 import { MAX_FEATURE_LENGTH, type TextInput } from '../text/text-input.js';
 import { crsOfDefinition } from './crs.js';
-import { chooseLayer, recordOf, seekablePath } from './records.js';
+import { chooseLayer, type FeatureFile, type FeatureRecord, recordOf, seekablePath } from './records.js';
 import { readWkb } from './wkb.js';
 
 /** The bytes of the envelope in a geometry's header, by the code in its flags. */
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
 const [IS_EMPTY, IS_EXTENDED] = [0x10, 0x20];
-
-/** A SQLite file that says so in its application id, or else in its name. */
-export function isGeoPackage({ start, plainName }: ByteSource): boolean {
-  return (
-    start.startsWith('SQLite format 3') &&
-    (/^GP(KG|1\d)$/.test(start.slice(68, 72)) || plainName.endsWith('.gpkg'))
-  );
-}
 
 /** One table of features. Its primary key gives the ids. */
 export function readGeoPackage({ bytes, file }: TextInput, options: ReadOptions): FeatureFile {

@@ -4,10 +4,9 @@ import { invalid } from '../../../errors.js';
 import { isJsonObject } from '../../../util/json.js';
 import { option, say, type Words } from '../../advice.js';
 import { InputError } from '../../faults.js';
-import libraries from '../../libraries.cjs';
-import type { FeatureFile, FeatureRecord } from '../recogniser.js';
 import { describeCrs, fitsDegrees, isWgs84, WGS84 } from './crs.js';
-import { mapPositions, placeOfRecord, recordOf } from './records.js';
+import { type FeatureFile, type FeatureRecord, mapPositions, placeOfRecord, recordOf } from './records.js';
+import libraries from '../../libraries.cjs';
 
 const DEGREE = Math.PI / 180;
 /** The mean shift of NAD27 in the contiguous United States. The exact one needs grid files. */

@@ -3,13 +3,41 @@ import type { Position } from 'geojson';
 import { invalid, show } from '../../../errors.js';
 import { checkFeature, type InputFeature } from '../../../geo/index.js';
 import { isJsonObject } from '../../../util/json.js';
-import { option, say } from '../../advice.js';
-import { InputError, type InvalidRowOptions, atPlace, type Place, rejectRow } from '../../faults.js';
-import type { FeatureFile, FeatureRecord } from '../recogniser.js';
+import { option, say, type Words } from '../../advice.js';
+import { atPlace, InputError, type InvalidRowOptions, type Place, rejectRow } from '../../faults.js';
 import type { ByteSource } from '../text/bytes.js';
 import { describeCrs, isWgs84 } from './crs.js';
 
 const MOST_LISTED = 40;
+
+/** One feature of a file, not yet checked. */
+export interface FeatureRecord {
+  /** From 1. */
+  number: number;
+  /** 0 in a format without lines. */
+  line: number;
+  /** Roughly its bytes in the file, which bounds how many are read ahead. */
+  length: number;
+  value?: unknown;
+  fault?: InputError;
+}
+
+/** A file of features, in any format. */
+export interface FeatureFile {
+  records: IterableIterator<FeatureRecord>;
+  /** The coordinate system that the file has named so far. */
+  crs?: string;
+  /** Its well-known text, where `crs` is only a code. */
+  definition?: string;
+  /** The layer that is read, in a format that can have several. */
+  layer?: string;
+  /** The column of a table that holds the geometries. */
+  column?: string;
+  /** The name of the features' ids, if they only number the rows of this file. */
+  rowNumbers?: string;
+  /** What there is to say about the file, once it is read. */
+  notes?(): Words[];
+}
 
 /** The record that `read` gives, or its fault, so that one bad feature spoils no other. */
 export function recordOf(

@@ -1,13 +1,12 @@
 import { invalid, show } from '../../../errors.js';
 import { isJsonObject } from '../../../util/json.js';
 import { InputError } from '../../faults.js';
-import libraries from '../../libraries.cjs';
 import type { ReadOptions } from '../../options.js';
-import type { FeatureFile, FeatureRecord } from '../recogniser.js';
 import { jsonValues, looksLikeJson } from '../text/json-values.js';
 import { MAX_FEATURE_LENGTH, type TextInput } from '../text/text-input.js';
 import { crsNamedBy } from './geojson.js';
-import { chooseLayer, recordOf } from './records.js';
+import { chooseLayer, type FeatureFile, type FeatureRecord, recordOf } from './records.js';
+import libraries from '../../libraries.cjs';
 
 /** Lists of lists stand between a geometry of each type and the numbers of its arcs. Points have no arcs. */
 const ARC_DEPTHS = new Map<unknown, number>([

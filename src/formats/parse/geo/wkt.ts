@@ -4,8 +4,10 @@ import { invalid, show, type SpanliteError } from '../../../errors.js';
 import { GEOMETRY_TYPES, MAX_NESTING, type ParsedGeometry, tooNested, unreadType } from './wkb.js';
 
 const TYPE = `(${GEOMETRY_TYPES.filter(Boolean).join('|')})\\s*(ZM|Z|M)?\\s*(?=\\(|EMPTY\\b)`;
-const START = new RegExp(`^\\s*(SRID=-?\\d+\\s*;\\s*)?${TYPE}(EMPTY|\\(\\s*[-+.\\d(A-Z])`, 'i');
-const INSIDE_LINE = new RegExp(
+/** How well-known text begins. */
+export const WKT_START = new RegExp(`^\\s*(SRID=-?\\d+\\s*;\\s*)?${TYPE}(EMPTY|\\(\\s*[-+.\\d(A-Z])`, 'i');
+/** A geometry inside a line of a table. */
+export const WKT_IN_LINE = new RegExp(
   `(SRID=-?\\d+;)?\\b${TYPE}(EMPTY|\\([ \\w.,()+-]*\\)|\\([ \\w.,(+-]*$)`,
   'gim',
 );
@@ -13,16 +15,6 @@ const SRID = /\s*SRID=(-?\d+)\s*;/iy;
 const TAG = new RegExp(`\\s*${TYPE}`, 'iy');
 const NUMBER = /\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan)(?=[\s,)])/iy;
 const [EMPTY, OPEN, CLOSE, COMMA, END] = [/\s*EMPTY\b/iy, /\s*\(/y, /\s*\)/y, /\s*,/y, /\s*$/y];
-
-/** Whether the text begins as well-known text does. */
-export function looksLikeWkt(text: string): boolean {
-  return START.test(text);
-}
-
-/** The text with one letter for each geometry, whose commas and semicolon are not those of a table. */
-export function withoutWkt(text: string): string {
-  return text.replace(INSIDE_LINE, 'g');
-}
 
 export function readWkt(text: string): ParsedGeometry {
   const parser = new WktParser(text);

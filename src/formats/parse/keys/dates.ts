@@ -3,7 +3,7 @@ import { AdviceError, option, say } from '../../advice.js';
 import { Unsettled } from '../../faults.js';
 import { type Duration, type TimeUnit, UNIT_MS } from './durations.js';
 import { plainNumber } from './numbers.js';
-import { DAY, MINUTE, readOffset, type Zone } from './zone.js';
+import { DAY, MINUTE, readOffset, Zone } from './zone.js';
 
 /** Whether `01/02/2026` has the day or the month first. */
 export type DateOrder = 'dmy' | 'mdy';
@@ -32,9 +32,6 @@ const DAY_SPELLINGS: [pattern: RegExp, parts: string][] = [
   [/^(\d\d?)(?:st|nd|rd|th|\.)?[ /-]?([a-z]{3,9})\.?,?[ /-]?(\d{4}|\d\d)(?!\d)/i, 'dmy'],
   [/^([a-z]{3,9})\.?[ -](\d\d?)(?:st|nd|rd|th)?,?[ -](\d{4}|\d\d)(?!\d)/i, 'mdy'],
 ];
-/** A time of day without a date. */
-const CLOCK =
-  /^\d\d?(:\d\d(:\d\d([.,]\d+)?)?\s?([ap]\.?m\.?|z|uhr|[+-]\d\d(:?\d\d)?)?|\s?[ap]\.?m\.?|h(\d\d)?)$/i;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 const TIME =
   /^(?:T|:|,?\s+(?:at )?)(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?)?\s*(?:([ap])\.?m\.?)?\s*(.*)$/i;
@@ -67,10 +64,6 @@ export function spell(whole: string): Spelled | undefined {
   return undefined;
 }
 
-export function isClock(text: string): boolean {
-  return CLOCK.test(text);
-}
-
 /** The day, if the text is one, alone or with the midnight that spreadsheets add. */
 export function dayIn(text: string): string | undefined {
   const day = text.replace(/[ T](0?0:00(:00(\.0+)?)?Z?|12:00(:00)? AM)$/, '');
@@ -98,11 +91,18 @@ export class DateReader {
   droppedDigits = false;
   /** Whether a value so far had no offset of its own. */
   usedZone = false;
+  readonly zone: Zone;
 
   constructor(
-    private readonly zone: Zone,
-    private readonly spelling: { dateOrder?: DateOrder; takesSerials?: boolean; epochUnit?: TimeUnit },
-  ) {}
+    private readonly spelling: {
+      tz?: string;
+      dateOrder?: DateOrder;
+      takesSerials?: boolean;
+      epochUnit?: TimeUnit;
+    },
+  ) {
+    this.zone = new Zone(spelling.tz);
+  }
 
   /**
    * With `wholeDay`, a date without a time gives the last millisecond of that day. `later` reads a time that the

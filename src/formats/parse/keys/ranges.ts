@@ -1,5 +1,4 @@
-import { isClock } from './dates.js';
-import { kindOf } from './spelling.js';
+import { isClock, kindOf } from './spelling.js';
 
 /** A range that is written in one cell. A blank end is unbounded. */
 export interface RangeText {

@@ -1,11 +1,12 @@
 import { invalid, show } from '../../../errors.js';
+import type { KeyType } from '../../../index.js';
 import { AdviceError, option, say } from '../../advice.js';
-import type { TimeUnit } from './durations.js';
 import { Unsettled } from '../../faults.js';
+import { WKT_START } from '../geo/wkt.js';
 import { formatAddress, IPV4_BASE, LAST_IPV4, readBlock } from './addresses.js';
 import { type DateOrder, DateReader, spell } from './dates.js';
+import type { TimeUnit } from './durations.js';
 import { type DecimalMark, marksOf, plainNumber, readInteger, readNumber, unclearMark } from './numbers.js';
-import { Zone } from './zone.js';
 
 /** What the keys of a file are. Addresses are kept as bigint keys. */
 export type KeyKind = 'number' | 'bigint' | 'date' | 'ip';
@@ -40,6 +41,14 @@ const INFINITE = /^([+\u2212-]?)(inf|infinity|∞)$/i;
 /** What programs and people write for an end that has not come. */
 const NO_END = /^(|null|none|na|n\/a|nat|\\n|present|ongoing|open)$/i;
 
+/** A time of day without a date. */
+const CLOCK =
+  /^\d\d?(:\d\d(:\d\d([.,]\d+)?)?\s?([ap]\.?m\.?|z|uhr|[+-]\d\d(:?\d\d)?)?|\s?[ap]\.?m\.?|h(\d\d)?)$/i;
+
+/** In WKB: the byte order and a type, in either order of bytes, and enough more for an empty geometry. */
+const HEX_WKB_START =
+  /^(?:\\{1,2}x|0x)?(?=(?:01[0-9a-f]{2}0[037b]00[02468ace]0|00[02468ace]0000[037b][0-9a-f]{2})(?:0{8}$|[0-9a-f]{32}))/i;
+
 const KINDS: [kind: 'number' | 'date' | 'ip', test: (text: string) => unknown][] = [
   ['number', (text) => plainNumber(text, 'point')],
   ['ip', readBlock],
@@ -47,21 +56,36 @@ const KINDS: [kind: 'number' | 'date' | 'ip', test: (text: string) => unknown][]
   ['date', spell],
 ];
 
+export function keyTypeOf(key: KeyKind): KeyType {
+  return key === 'ip' ? 'bigint' : key;
+}
+
 /** What a value looks like, whatever the file's other values are. */
 export function kindOf(text: string): 'number' | 'date' | 'ip' | undefined {
   return text.length > 100 || !/\p{N}|::/u.test(text) ? undefined : KINDS.find(([, test]) => test(text))?.[0];
 }
 
+export function isClock(text: string): boolean {
+  return CLOCK.test(text);
+}
+
+export function looksLikeGeometry(text: string): boolean {
+  return WKT_START.test(text) || HEX_WKB_START.test(text);
+}
+
 /** Reads and writes the keys of one index. */
 export class Keys {
-  readonly dates: DateReader;
-  readonly #zone: Zone;
+  #dates: DateReader | undefined;
   readonly #mark: DecimalMark;
 
   constructor(readonly spelling: Spelling) {
-    this.#zone = new Zone(spelling.tz);
     this.#mark = spelling.decimal ?? 'point';
-    this.dates = new DateReader(this.#zone, spelling);
+    // An unknown zone is refused at once, whatever the keys are.
+    if (spelling.tz !== undefined) this.#dates = new DateReader(spelling);
+  }
+
+  get dates(): DateReader {
+    return (this.#dates ??= new DateReader(this.spelling));
   }
 
   /** The first key that the text names. */
@@ -85,8 +109,9 @@ export class Keys {
     // Written out in full, a large double would come back as an exact integer.
     if (typeof key === 'number') return Math.abs(key) <= Number.MAX_SAFE_INTEGER ? key : key.toExponential();
     if (typeof key === 'bigint') return this.spelling.key === 'ip' ? formatAddress(key) : String(key);
-    const text = this.#zone.format(key.getTime());
-    if (!this.spelling.dateOnly || !this.#zone.isUtc) return text;
+    const { zone } = this.dates;
+    const text = zone.format(key.getTime());
+    if (!this.spelling.dateOnly || !zone.isUtc) return text;
     return text.replace(isEnd && this.spelling.closed ? 'T23:59:59.999Z' : 'T00:00:00Z', '');
   }
 

@@ -1,6 +1,5 @@
 import { invalid, show } from '../../../errors.js';
-import { option, say } from '../../advice.js';
-import { counted } from '../../faults.js';
+import { counted, option, say } from '../../advice.js';
 import { wraps } from '../../wrap.js';
 import { nameOf, type Table } from '../tables/table.js';
 import { type Cursor, decimalSum, endsNote, type Layout, reversed } from './layout.js';

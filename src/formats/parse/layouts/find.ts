@@ -1,20 +1,26 @@
+import { show } from '../../../errors.js';
 import { type Note, option, say, type Words } from '../../advice.js';
 import { InputError } from '../../faults.js';
-import { isClock } from '../keys/dates.js';
+import { holdsGeometries } from '../geo/geometry-column.js';
 import { splitRange } from '../keys/ranges.js';
-import { kindOf } from '../keys/spelling.js';
+import { isClock, kindOf, looksLikeGeometry } from '../keys/spelling.js';
 import {
   type Form,
   givenKeys,
+  holds,
   indexOfColumn,
   listColumns,
   requireColumn,
+  SAMPLE_ROWS,
+  type Table,
   type Wanted,
-} from '../tables/columns.js';
-import { holds, SAMPLE_ROWS, type Table } from '../tables/table.js';
-import { clockBeside, dayColumns, holdsClocks } from './clocks.js';
+} from '../tables/table.js';
 import { type Choice, coordinatesOf, keysByName } from './names.js';
 import { holdsAddresses, holdsMasks, sizeBeside } from './networks.js';
+import { clockBeside, dayColumns, holdsClocks } from './times.js';
+
+/** The names that GDAL, PostGIS and GeoPandas give a geometry column. */
+const GEOMETRY_NAME = /^(wkt|wkb|geometry|geom|the_geom|wkb_geometry|geog)$/i;
 
 /** Key columns that their values give away, whatever they are called. Each gives undefined unless it is sure. */
 const BY_VALUE: ((
@@ -139,13 +145,11 @@ export function chooseKeys(table: Table, wanted: Wanted): Choice & { note: Note 
 /** Adds what belongs to the key: the size beside an address and, unless they were `named`, the times beside days. */
 function completed(table: Table, choice: Choice, isNamed: boolean): Choice {
   const { form, columns } = choice;
-  const size =
-    form === 'key' && columns.length === 1 && holdsAddresses(table, columns[0])
-      ? sizeBeside(table, columns[0])
-      : undefined;
-  if (size !== undefined) return { form: 'length', columns: [columns[0], size] };
-  if (form === 'ends' && holdsAddresses(table, columns[0]) && holdsMasks(table, columns[1]))
-    return { form: 'length', columns };
+  if (!holds(table, columns[0], (text) => kindOf(text) === 'number') && holdsAddresses(table, columns[0])) {
+    const size = form === 'key' && columns.length === 1 ? sizeBeside(table, columns[0]) : undefined;
+    if (size !== undefined) return { form: 'length', columns: [columns[0], size] };
+    if (form === 'ends' && holdsMasks(table, columns[1])) return { form: 'length', columns };
+  }
   if (isNamed || coordinatesOf(form) === 4) return choice;
   const [start, end] = columns.map((column, i) =>
     form === 'length' && i === 1 ? column : clockBeside(table, column),
@@ -173,4 +177,44 @@ function isMostlyAbove(table: Table, a: number, b: number): boolean {
   return (
     sample.filter(({ cells }) => Number(cells[a]) > Number(cells[b] || Infinity)).length * 2 > sample.length
   );
+}
+
+/** The columns that make each row a feature: the one that `geometry` names, or those of a table without other keys. */
+export function findGeometry(table: Table, wanted: Wanted): number[] {
+  if (wanted.geometry !== undefined) return [requireColumn(table, wanted.geometry)];
+  const isImplied =
+    !givenKeys(wanted) && wanted.coordinates !== 2 && (wanted.isForFeatures || !hasOtherKeys(table, wanted));
+  return isImplied ? geometryColumns(table) : [];
+}
+
+/** For a table that was read by other columns, says that it has geometries too. */
+export function unusedGeometryNotes(table: Table): Words[] {
+  return geometryColumns(table)
+    .slice(0, 1)
+    .map((column) => table.names[column])
+    .map(
+      (name) =>
+        say`Column ${show(name)} holds geometries; ${option('geometry', name)} would store those instead.`,
+    );
+}
+
+/** Columns "from" and "to" may hold the names of towns, beside the road between them. */
+function hasOtherKeys({ names, values }: Table, wanted: Wanted): boolean {
+  return keysByName(names, wanted).some(
+    ({ columns, isFallback }) => !isFallback && values[columns[0]].some(kindOf),
+  );
+}
+
+/** Those of a usual name come first. */
+function geometryColumns(table: Table): number[] {
+  const isUsual = (column: number): boolean => GEOMETRY_NAME.test(table.names[column]);
+  return [...table.names.keys()]
+    .filter((column) => isUsual(column) || table.values[column].some(mayBeGeometry))
+    .filter((column) => holdsGeometries(table, column, isUsual(column)))
+    .sort((a, b) => Number(isUsual(b)) - Number(isUsual(a)));
+}
+
+/** A quick test of a cell's text, so that a wide table is not searched row by row for each column. */
+function mayBeGeometry(text: string): boolean {
+  return looksLikeGeometry(text) || text.startsWith('{') || text === show({});
 }

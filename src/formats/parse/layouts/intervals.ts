@@ -1,15 +1,12 @@
 import { invalid, show } from '../../../errors.js';
-import { type Note, option, say } from '../../advice.js';
-import { counted } from '../../faults.js';
-import { isClock, spell } from '../keys/dates.js';
+import { counted, type Note, option, say } from '../../advice.js';
+import { spell } from '../keys/dates.js';
 import { splitRange } from '../keys/ranges.js';
-import { type AnyKey, type Keys, kindOf } from '../keys/spelling.js';
-import { holds, type Table } from '../tables/table.js';
-import { cellsOf, describeEnd, endAt, onDay, startAt, textAt } from './clocks.js';
-import { holdsAddressIntegers } from './networks.js';
-import { endsNote, step, type Layout, reversed } from './layout.js';
+import { type AnyKey, isClock, type Keys, kindOf } from '../keys/spelling.js';
+import { holds, simplify, type Table } from '../tables/table.js';
+import { endsNote, type Layout, reversed, step } from './layout.js';
 import { after } from './lengths.js';
-import { timeNotes } from './time-notes.js';
+import { cellsOf, describeEnd, endAt, onDay, startAt, textAt, timeNotes } from './times.js';
 
 /** Two columns, each of which may have its day in another. */
 export function endsLayout(table: Table, [from, to]: number[]): Layout {
@@ -147,4 +144,13 @@ class EndReader {
         say`Most rows begin 1 past the end of the row before, so their ends may be meant as included (${option('closed')}).`,
     ];
   }
+}
+
+/** Such as `ip_from` and `endIpNum`. */
+function holdsAddressIntegers(table: Table, column: number): boolean {
+  const rest = simplify(table.names[column]).replace(
+    /from|to|start|begin|end|first|last|range|num(ber)?|int(eger)?|long|dec(imal)?/g,
+    '',
+  );
+  return /^ip(v[46])?(addr(ess)?)?$/.test(rest) && holds(table, column, (text) => /^\d+$/.test(text));
 }

@@ -1,14 +1,12 @@
 import { invalid, show } from '../../../errors.js';
-import { option, say } from '../../advice.js';
-import { counted, Unsettled } from '../../faults.js';
+import { counted, option, say } from '../../advice.js';
+import { Unsettled } from '../../faults.js';
 import { readDuration, type TimeUnit, unitAmong } from '../keys/durations.js';
 import { readInteger } from '../keys/numbers.js';
-import { type AnyKey, type Keys } from '../keys/spelling.js';
-import { wordsOf } from '../tables/columns.js';
-import { holds, nameOf, type Table } from '../tables/table.js';
-import { cellsOf, describeEnd, startAt, textAt } from './clocks.js';
-import { decimalSum, step, type Layout } from './layout.js';
-import { areSerialDays, epochUnitOf, timeNotes } from './time-notes.js';
+import type { AnyKey, Keys } from '../keys/spelling.js';
+import { holds, nameOf, type Table, wordsOf } from '../tables/table.js';
+import { decimalSum, type Layout, step } from './layout.js';
+import { areSerialDays, cellsOf, describeEnd, epochUnitOf, startAt, textAt, timeNotes } from './times.js';
 
 /** A start and a length. The entry is that long whatever the bounds are. */
 export function lengthLayout(

@@ -1,4 +1,4 @@
-import { type Form, indexOfName, type Wanted, wordsOf } from '../tables/columns.js';
+import { type Form, indexOfName, simplify, type Table, type Wanted, wordsOf } from '../tables/table.js';
 
 /** Columns that may hold the coordinates. */
 export interface Choice {
@@ -85,6 +85,9 @@ const UNIT_WORDS =
 /** Each is tried against the rows, so a header with thousands of likely names offers only its first. */
 const MOST_CHOICES = 100;
 
+/** The columns that name a sequence, and so are the group. */
+const SEQUENCE = /^(chrom|chr|chromosome(name|scaffoldname)?|seqid|seqnames?)$/;
+
 /** Every set of usual names in a header, likeliest first. */
 export function keysByName(names: string[], { coordinates, earlier, isQuery }: Wanted): Choice[] {
   const words = names.map((name) => (name.length > 100 || !/\p{L}/u.test(name) ? [] : wordsOf(name)));
@@ -113,6 +116,11 @@ export function keysByName(names: string[], { coordinates, earlier, isQuery }: W
         !columns.includes(-1) && coordinatesOf(form) === (coordinates ?? coordinatesOf(form)),
     )
     .slice(0, MOST_CHOICES);
+}
+
+export function sequenceColumn({ names }: Table): number | undefined {
+  const column = names.findIndex((name) => SEQUENCE.test(simplify(name)));
+  return column < 0 ? undefined : column;
 }
 
 export function coordinatesOf(form: Form): 2 | 4 {

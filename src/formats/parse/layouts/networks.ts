@@ -2,8 +2,7 @@ import { invalid, show } from '../../../errors.js';
 import { option, say } from '../../advice.js';
 import { prefixOfMask, readBlock } from '../keys/addresses.js';
 import { readInteger } from '../keys/numbers.js';
-import { simplify } from '../tables/columns.js';
-import { holds, nameOf, SAMPLE_ROWS, type Table } from '../tables/table.js';
+import { holds, nameOf, SAMPLE_ROWS, simplify, type Table } from '../tables/table.js';
 import type { Layout } from './layout.js';
 
 const MASK_NAME = /mask|prefix|cidr|bits|wildcard|slash|^(plen|pfxlen|subnet)$/;
@@ -12,15 +11,6 @@ const PREFIX_LENGTH = /^\/?\d{1,3}$/;
 
 export function holdsAddresses(table: Table, column: number): boolean {
   return holds(table, column, readBlock) && !holdsMasks(table, column);
-}
-
-/** Such as `ip_from` and `endIpNum`. */
-export function holdsAddressIntegers(table: Table, column: number): boolean {
-  const rest = simplify(table.names[column]).replace(
-    /from|to|start|begin|end|first|last|range|num(ber)?|int(eger)?|long|dec(imal)?/g,
-    '',
-  );
-  return /^ip(v[46])?(addr(ess)?)?$/.test(rest) && holds(table, column, (text) => /^\d+$/.test(text));
 }
 
 export function holdsMasks(table: Table, column: number): boolean {

@@ -6,14 +6,13 @@ import { readBlock } from '../keys/addresses.js';
 import { guessSpelling } from '../keys/guess.js';
 import { splitRange } from '../keys/ranges.js';
 import type { Spelling } from '../keys/spelling.js';
-import { isLongitude, type Wanted } from '../tables/columns.js';
-import { holds, type Table } from '../tables/table.js';
+import { holds, isLongitude, type Table, type Wanted } from '../tables/table.js';
 import { boxLayout } from './boxes.js';
 import { chooseKeys } from './find.js';
 import { endsLayout, keyLayout, rangeLayout } from './intervals.js';
-import { lengthLayout } from './lengths.js';
 import type { Layout } from './layout.js';
-import { type Choice, coordinatesOf } from './names.js';
+import { lengthLayout } from './lengths.js';
+import { type Choice, coordinatesOf, sequenceColumn } from './names.js';
 import { blockLayout, networkLayout } from './networks.js';
 import { kindCountingFromOne, positionLayout } from './positions.js';
 
@@ -40,7 +39,9 @@ export function planFor(table: Table, settings: Settings, target?: Dataset): Pla
   const { note, ...choice } = choiceFor(table, settings);
   const { form, columns } = choice;
   const coordinates = coordinatesOf(form);
-  const kind = form === 'ends' && !table.positions ? kindCountingFromOne(table, columns[0]) : undefined;
+  const isOnSequences =
+    form === 'ends' && !table.positions && !table.isExport && sequenceColumn(table) !== undefined;
+  const kind = isOnSequences ? kindCountingFromOne(table, columns[0]) : undefined;
   const isShifted = kind !== undefined && mayShift(settings, target);
   const positions = table.positions ?? (isShifted ? { columns, first: 1 } : undefined);
   const isGeographic =

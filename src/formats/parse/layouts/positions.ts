@@ -1,12 +1,8 @@
 import { invalid, show } from '../../../errors.js';
-import { counted } from '../../faults.js';
+import { counted } from '../../advice.js';
 import { plainNumber } from '../keys/numbers.js';
-import { simplify } from '../tables/columns.js';
-import { nameOf, type Positions, type Table } from '../tables/table.js';
+import { nameOf, type Positions, simplify, type Table } from '../tables/table.js';
 import { type Layout, reversed } from './layout.js';
-
-/** The columns that name a sequence, and so are the group. */
-const SEQUENCE = /^(chrom|chr|chromosome(name|scaffoldname)?|seqid|seqnames?)$/;
 
 /** Tables that count from 1 and include their end. Each tests the start column's name and those of all columns. */
 const COUNTING_FROM_ONE: [
@@ -34,14 +30,8 @@ const COUNTING_FROM_ONE: [
   ],
 ];
 
-export function sequenceColumn({ names }: Table): number | undefined {
-  const column = names.findIndex((name) => SEQUENCE.test(simplify(name)));
-  return column < 0 ? undefined : column;
-}
-
-/** The kind of a table with a header whose two key columns are positions from 1, if it is one. */
+/** The kind of a table with a column of sequences whose two key columns are positions from 1, if it is one. */
 export function kindCountingFromOne(table: Table, start: number): string | undefined {
-  if (table.isExport || sequenceColumn(table) === undefined) return undefined;
   const names = new Set(table.names.map(simplify));
   return COUNTING_FROM_ONE.find(([, test]) => test(simplify(table.names[start]), names, table.file))?.[0];
 }

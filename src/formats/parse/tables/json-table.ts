@@ -1,13 +1,21 @@
 import { show } from '../../../errors.js';
 import { isJsonObject, type Json } from '../../../util/json.js';
-import { option, say, type Note } from '../../advice.js';
+import { type Note, option, say } from '../../advice.js';
 import { InputError } from '../../faults.js';
 import { findKeys } from '../layouts/find.js';
 import { Lookahead } from '../lookahead.js';
 import { firstJsonLine, jsonLines, type JsonRecord, jsonValues } from '../text/json-values.js';
 import { MAX_ROW_LENGTH, type TextInput } from '../text/text-input.js';
-import { isExportHeader, type Wanted } from './columns.js';
-import { checkWidth, type DataReader, type Row, rowStream, SAMPLE_ROWS, type Table } from './table.js';
+import {
+  checkWidth,
+  type DataReader,
+  isExportHeader,
+  type Row,
+  rowStream,
+  SAMPLE_ROWS,
+  type Table,
+  type Wanted,
+} from './table.js';
 
 /** An object with more lists than this uses its members as names, and is no envelope of rows. */
 const MOST_LISTS = 200;

@@ -2,14 +2,13 @@
 // optionally a coordinate system (.prj) and an encoding (.cpg).
 import { basename } from 'node:path';
 import { show } from '../../../../errors.js';
-import { option, say, type Words } from '../../../advice.js';
-import { counted, InputError } from '../../../faults.js';
+import { counted, option, say, type Words } from '../../../advice.js';
+import { InputError } from '../../../faults.js';
 import type { ReadOptions } from '../../../options.js';
-import type { FeatureFile, FeatureRecord } from '../../recogniser.js';
 import type { ByteSource } from '../../text/bytes.js';
 import { MAX_FEATURE_LENGTH, type TextInput } from '../../text/text-input.js';
 import { crsOfDefinition } from '../crs.js';
-import { chooseLayer, recordOf, seekablePath } from '../records.js';
+import { chooseLayer, type FeatureFile, type FeatureRecord, recordOf, seekablePath } from '../records.js';
 import { CodePage, declaredEncoding } from './code-page.js';
 import { DbfTable, languageDriverOf } from './dbf.js';
 import { filesBeside, type Folder, openPart, type Part, PartReader, stemOf } from './parts.js';

@@ -1,10 +1,11 @@
-// Time sheets have the day in one column and the time of day in another.
+// Times that one column does not show plainly: a day beside a time of day, as in time sheets, or a bare number.
 import { show } from '../../../errors.js';
-import { option, say } from '../../advice.js';
+import { type Note, option, say } from '../../advice.js';
 import { InputError } from '../../faults.js';
-import { dayIn, isClock, SERIAL_DAY, serialDay } from '../keys/dates.js';
-import { simplify } from '../tables/columns.js';
-import { holds, nameOf, type Table } from '../tables/table.js';
+import { dayIn, SERIAL_DAY, serialDay } from '../keys/dates.js';
+import type { TimeUnit } from '../keys/durations.js';
+import { isClock, type Keys } from '../keys/spelling.js';
+import { holds, nameOf, simplify, type Table } from '../tables/table.js';
 import type { Cursor, Layout } from './layout.js';
 
 /** 0830 or 8.30, which are also numbers. */
@@ -20,9 +21,8 @@ export interface End {
 export function holdsClocks(table: Table, column: number): boolean {
   if (holds(table, column, isClock)) return true;
   if (!holds(table, column, (text) => BARE_CLOCK.test(text))) return false;
-  const days = dayColumns(table);
-  if (days.length > 0 && table.values[column].some((text) => /^0\d/.test(text))) return true;
-  return /time|zeit/i.test(table.names[column]) && namesake(table, column, days) !== undefined;
+  if (table.values[column].some((text) => /^0\d/.test(text))) return dayColumns(table).length > 0;
+  return /time|zeit/i.test(table.names[column]) && namesake(table, column, dayColumns(table)) !== undefined;
 }
 
 const daysByTable = new WeakMap<Table, number[]>();
@@ -38,10 +38,10 @@ export function dayColumns(table: Table): number[] {
 
 /** The column with the times of day that belong to a column of days. */
 export function clockBeside(table: Table, day: number): number | undefined {
-  if (table.values[day].length > 0 && !holds(table, day, (text) => dayIn(text) ?? SERIAL_DAY.test(text)))
-    return undefined;
   const clock = namesake(table, day, [...table.names.keys()]);
-  return clock !== undefined && holdsClocks(table, clock) ? clock : undefined;
+  if (clock === undefined || !holdsClocks(table, clock)) return undefined;
+  const isDay = (text: string): unknown => dayIn(text) ?? SERIAL_DAY.test(text);
+  return table.values[day].length === 0 || holds(table, day, isDay) ? clock : undefined;
 }
 
 /** The column of a start, with its day if it needs one. `end` is the column that it is paired with. */
@@ -99,6 +99,47 @@ export function cellsOf(...ends: End[]): Pick<Layout, 'columns' | 'keyCells' | '
 
 export function describeEnd(table: Table, { column, day }: End): string {
   return day === undefined ? nameOf(table, column) : `${nameOf(table, day)} and ${nameOf(table, column)}`;
+}
+
+/** The unit in which all these numbers would be times from 2001 to 2039. */
+export function epochUnitOf(texts: string[]): TimeUnit | undefined {
+  const within = (scale: number): boolean =>
+    texts.every((text) => Number(text) >= 1e9 * scale && Number(text) < 2.2e9 * scale);
+  return texts.length === 0 ? undefined : within(1) ? 's' : within(1000) ? 'ms' : undefined;
+}
+
+/** Whether all these numbers would be days from 1982 to 2064 in a spreadsheet. */
+export function areSerialDays(texts: string[]): boolean {
+  return texts.length > 0 && texts.every((text) => SERIAL_DAY.test(text) && /^[3-5]/.test(text));
+}
+
+/** Points out times that were read as something less. */
+export function timeNotes(table: Table, start: End, keys: Keys, end?: End): Note[] {
+  const { spelling } = keys;
+  const texts = table.values[start.column];
+  if (spelling.key === 'number') {
+    const unit = epochUnitOf(texts);
+    const mayBeHours = holds(table, start.column, (text) => /^([01]?\d|2[0-4])([.,]?\d\d?)?$/.test(text));
+    const [day] = mayBeHours ? dayColumns(table) : [];
+    return [
+      unit &&
+        say`The numbers may be time since 1970; ${option('key', 'date')} ${option('unit', unit)} reads them so.`,
+      areSerialDays(texts) &&
+        say`The numbers may be a spreadsheet's count of days; ${option('key', 'date')} reads them so.`,
+      day !== undefined &&
+        `The days in ${nameOf(table, day)} are not part of the key. If the numbers are times of day, write them like 08:30.`,
+    ];
+  }
+  const clock =
+    spelling.key === 'date' && start.day === undefined ? clockBeside(table, start.column) : undefined;
+  const endClock = end && (clockBeside(table, end.column) ?? end.column);
+  const zone =
+    keys.dates.usedZone && !spelling.tz && table.names.find((name) => /^(tz|.*time[ _]?zone)$/i.test(name));
+  return [
+    clock !== undefined &&
+      say`The times in ${table.names[clock]} are not part of the key; ${option('begin', table.names[clock])}${endClock === undefined ? '' : say` ${option('end', table.names[endClock])}`} reads them with their days.`,
+    zone ? say`The column ${zone} is not used; ${option('tz')} names one zone for all rows.` : undefined,
+  ];
 }
 
 /** Another column with the same name but for the words for date and time. */
