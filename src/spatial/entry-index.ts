@@ -55,6 +55,11 @@ export abstract class EntryIndex<
     this.#rows = new RowMaker(this.shape, opened.schema, opened.required);
   }
 
+  /** @internal For a feature index, which keeps its geometry beside the entries. */
+  get entrySet(): EntrySet {
+    return this.#set;
+  }
+
   /** The index's name in its store. */
   get name(): string {
     return this.#index.name;
