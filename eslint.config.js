@@ -26,6 +26,7 @@ export default defineConfig(
     plugins: { imports },
     rules: {
       'imports/direction': 'error',
+      'imports/doors': 'error',
       'imports/no-cycle': 'error',
       'no-restricted-syntax': ['error', changingExport],
       'no-restricted-imports': ['error', classicZod, ...drivers],

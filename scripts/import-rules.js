@@ -1,4 +1,4 @@
-// ESLint rules for the shape of src. Both count imports of types, which the usual plugins pass over.
+// ESLint rules for the shape of src. All count imports of types, which the usual plugins pass over.
 import { existsSync, readFileSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
 import ts from 'typescript';
@@ -19,6 +19,28 @@ const LAYERS = [
   ['util'],
   ['errors.ts'],
 ];
+
+/** These are built on the library as a program would be. Of other parts they import only `DOORS` and `SEAMS`. */
+const CLIENTS = ['cli', 'formats', 'geo', 'sheet'];
+const DOORS = ['index.ts', 'errors.ts', 'util/', 'geo/index.ts', 'geo/internal.ts', 'formats/'];
+
+/** Each file behind the doors that a client needs, with the files or folders that may import it. */
+const SEAMS = {
+  // Geometry lies beside the entries of a rectangle set.
+  'spatial/entries/entry-set.ts': ['geo/pieces/piece-store.ts'],
+  'storage/tables/geometry-table.ts': ['geo/pieces/state.ts'],
+  'storage/tables/piece-codec.ts': ['geo/'],
+  // Queries of features check their arguments as other queries do.
+  'spatial/arguments.ts': ['geo/'],
+  'spatial/keys.ts': ['geo/'],
+  'spatial/rectangle-set/sphere-metric.ts': ['geo/query/feature-reader.ts'],
+  // All SQL is in storage.
+  'storage/sqlite/connection.ts': ['cli/stores.ts', 'cli/commands/import.ts'],
+  'storage/sqlite/geopackage-file.ts': ['formats/parse/geo/geopackage.ts'],
+  // A workbook is several indices that open and change together.
+  'storage/registry.ts': ['sheet/claim.ts', 'sheet/workbook/parts.ts'],
+  'arrays/matrix/types.ts': ['sheet/iterate.ts'],
+};
 
 const nameOf = (path) => relative(SOURCE, path).replaceAll(sep, '/');
 const partOf = (path) => nameOf(path).split('/')[0];
@@ -52,6 +74,13 @@ function wrongDirection(file, target) {
   return from === to || depthOf(from) < depthOf(to) ? undefined : `${from} must not import from ${to}.`;
 }
 
+function pastTheDoors(file, target) {
+  if (!CLIENTS.includes(partOf(file)) || partOf(file) === partOf(target)) return undefined;
+  const isAmong = (path, starts = []) => starts.some((start) => nameOf(path).startsWith(start));
+  if (isAmong(target, DOORS) || isAmong(file, SEAMS[nameOf(target)])) return undefined;
+  return `${nameOf(target)} is internal. Import from a door that scripts/import-rules.js lists.`;
+}
+
 const known = new Map();
 
 function targetsOf(path) {
@@ -70,4 +99,10 @@ function cycle(file, target) {
   return undefined;
 }
 
-export default { rules: { direction: importRule(wrongDirection), 'no-cycle': importRule(cycle) } };
+export default {
+  rules: {
+    direction: importRule(wrongDirection),
+    doors: importRule(pastTheDoors),
+    'no-cycle': importRule(cycle),
+  },
+};

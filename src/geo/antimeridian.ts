@@ -25,6 +25,18 @@ export function cutAtAntimeridian(paths: Path[]): Path[] {
   return cut.flat();
 }
 
+/** A feature comes back as it went in, so only the points that its index says it `holds` tell whether it was cut. */
+export function cutAsStored(paths: Path[], holds: (x: number, y: number) => boolean): Path[] {
+  if (!seemsToCross(paths)) return paths;
+  const cut = cutAtAntimeridian(paths);
+  // Cutting ends each stretch of a line on 180°, and adds the stretches of 180° that lie inside a polygon.
+  const isHeld = ({ positions, from, to }: Path): boolean => {
+    const [a, b] = [positions[from === to ? 0 : positions.length - 1], positions[positions.length - 1]];
+    return holds((a[0] + b[0]) / 2, (a[1] + b[1]) / 2);
+  };
+  return cut.filter(({ kind }) => kind === 'line').every(isHeld) ? cut : paths;
+}
+
 /** Whether the edge from a position to the next is meant to go the other way round. */
 function jumpsAfter(path: Path, i: number): boolean {
   const { kind, positions } = path;

@@ -1,8 +1,6 @@
 import { invalid, mismatch, show, SpanliteError } from '../errors.js';
-import type { RectangleSet } from '../spatial/rectangle-set/rectangle-set.js';
-import type { SegmentTree } from '../spatial/segment-tree/segment-tree.js';
+import type { RectangleSet, SegmentTree, Store } from '../index.js';
 import { registryOf } from '../storage/registry.js';
-import type { Store } from '../store.js';
 
 /**
  * Opens an index and makes sure that it serves `purpose`, which its metadata records. A new index is claimed;

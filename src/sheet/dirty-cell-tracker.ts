@@ -2,8 +2,7 @@
 // Its id is "listener target", each as "sheet,row,column,row,column", so a search names the listeners without reading
 // a row. A volatile range lies in the group VOLATILE, with the id "range volatile".
 import { invalid, show, SpanliteError } from '../errors.js';
-import type { RectangleEntry, RectangleSet } from '../spatial/rectangle-set/rectangle-set.js';
-import type { Store } from '../store.js';
+import type { RectangleEntry, RectangleSet, Store } from '../index.js';
 import { checkIterable } from '../util/validate.js';
 import { compareChecked, getName } from './addresses.js';
 import { calculationOrder } from './calculation-order.js';

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
+import type { ValueOf } from '../arrays/matrix/types.js';
 import { invalid, show } from '../errors.js';
-import type { Matrix } from '../arrays/matrix/matrix.js';
-import type { CellType, MatrixPosition, ValueOf } from '../arrays/matrix/types.js';
+import type { CellType, Matrix, MatrixPosition } from '../index.js';
 import { parse } from '../util/validate.js';
 import { checkOneSheet, limitsOf } from './ranges.js';
 import { type AbsRcAddress, type AbsRcRange, checkCells } from './shapes.js';

@@ -2,8 +2,7 @@
 // direction. Its interval is [hash, hash + 1), which serves the other; a string that was there already lies at REPEAT.
 import { createHash } from 'node:crypto';
 import { invalid, show } from '../errors.js';
-import type { SegmentTree } from '../spatial/segment-tree/segment-tree.js';
-import type { Store } from '../store.js';
+import type { SegmentTree, Store } from '../index.js';
 import { claim, tampered } from './claim.js';
 import { checkWhole } from './shapes.js';
 import { emptyStringId } from './types.js';

@@ -1,6 +1,6 @@
 import type { Feature } from 'geojson';
 import type { FeatureEntry, FeatureIndex } from '../../geo/index.js';
-import { isInDegrees } from '../../geo/wrap.js';
+import { isInDegrees } from '../../geo/internal.js';
 import type { Rectangle, RectangleSet } from '../../index.js';
 import { CELL_PIXELS, drawDensity, SHADES } from './density.js';
 import {

@@ -1,8 +1,7 @@
 // Draws features by their geometry, clipped to the frame and simplified to its pixels.
 import type { Position } from 'geojson';
-import { cutAtAntimeridian, seemsToCross } from '../../geo/antimeridian.js';
 import type { FeatureEntry, FeatureIndex } from '../../geo/index.js';
-import { outline, type Path } from '../../geo/outline.js';
+import { cutAsStored, type Path, pathsOf } from '../../geo/internal.js';
 import { type Axis, halfWidth, widen } from './frame.js';
 import { element, INK } from './svg.js';
 
@@ -20,32 +19,18 @@ const CLIP_MARGIN = 1 / 50;
  */
 export function drawShapes(
   index: FeatureIndex,
-  features: Iterable<Pick<FeatureEntry, 'id' | 'feature'>>,
+  features: Iterable<FeatureEntry>,
   x: Axis,
   y: Axis,
   shifts: number[],
 ): string | undefined {
   const canvas = new Canvas(x, y);
-  for (const entry of features) {
-    const paths = storedPaths(index, entry);
+  for (const { id, feature } of features) {
+    const paths = cutAsStored(pathsOf(feature.geometry), (...point) => index.search(...point).includes(id));
     for (const shift of shifts) canvas.draw(paths, shift);
     if (canvas.characters > MAX_CHARACTERS) return undefined;
   }
   return canvas.marks();
-}
-
-/** A feature comes back as it went in, so only the index's answers tell whether it was cut at 180°. */
-function storedPaths(index: FeatureIndex, { id, feature }: Pick<FeatureEntry, 'id' | 'feature'>): Path[] {
-  const { paths } = outline(feature);
-  if (!seemsToCross(paths)) return paths;
-  const cut = cutAtAntimeridian(paths);
-  // Cutting ends each stretch of a line on 180°, and adds the stretches of 180° that lie inside a polygon.
-  const isHeld = ({ positions, from, to }: Path): boolean => {
-    const [a, b] = [positions[from === to ? 0 : positions.length - 1], positions[positions.length - 1]];
-    const [x, y] = [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
-    return index.search(x, y).includes(id);
-  };
-  return cut.filter(({ kind }) => kind === 'line').every(isHeld) ? cut : paths;
 }
 
 class Canvas {

@@ -4,7 +4,7 @@ import type { Dataset, Question } from '../../formats/dataset/dataset.js';
 import { goesWith } from '../../formats/import/coordinate-system.js';
 import { describeCrs, fitsDegrees, holdsDegrees, transposed } from '../../formats/parse/geo/crs.js';
 import type { FeatureFile } from '../../formats/parse/geo/records.js';
-import { Region } from '../../geo/region.js';
+import { Region } from '../../geo/internal.js';
 import type { Rectangle } from '../../index.js';
 import { tell } from '../output.js';
 

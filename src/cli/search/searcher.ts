@@ -8,7 +8,7 @@ import {
   type Reach,
 } from '../../formats/dataset/dataset.js';
 import { itemOfInterval } from '../../formats/dataset/entries.js';
-import { isInDegrees } from '../../geo/wrap.js';
+import { isInDegrees } from '../../geo/internal.js';
 import type { Id, KeyType, SegmentTree } from '../../index.js';
 import { compareIds } from '../../util/labels.js';
 import { UsageError } from '../failure.js';

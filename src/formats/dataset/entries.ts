@@ -1,7 +1,6 @@
 // Segment trees and rectangle sets as datasets.
 import { invalid } from '../../errors.js';
-import { Region } from '../../geo/region.js';
-import { wrapBox } from '../../geo/wrap.js';
+import { Region, wrapBox } from '../../geo/internal.js';
 import type {
   Id,
   KeyType,
@@ -18,10 +17,10 @@ import { Keys } from '../parse/keys/spelling.js';
 import { readProfile } from '../profile.js';
 import { eastEdge, remainderId, rowIdOf } from '../wrap.js';
 import {
+  type DataItem,
   type Dataset,
   type DatasetBase,
   isPoint,
-  type DataItem,
   mapLazily,
   nearestOf,
   type Question,

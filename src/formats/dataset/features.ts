@@ -1,8 +1,7 @@
 // A feature index as a dataset.
 import { invalid } from '../../errors.js';
 import type { FeatureIndex } from '../../geo/index.js';
-import { pathsOf } from '../../geo/outline.js';
-import { wrapBox } from '../../geo/wrap.js';
+import { pathsOf, wrapBox } from '../../geo/internal.js';
 import type { Group, Id, Neighbor, Rectangle } from '../../index.js';
 import { compareIds } from '../../util/labels.js';
 import { Keys } from '../parse/keys/spelling.js';

@@ -5,7 +5,6 @@
 import { show, SpanliteError } from '../../errors.js';
 import type { Group, Id, RectangleEntry, RectangleSet, Store } from '../../index.js';
 import type { EntrySet } from '../../spatial/entries/entry-set.js';
-import type { StoredIndex } from '../../storage/stored-index.js';
 import { boxOf, type Piece } from '../../storage/tables/piece-codec.js';
 import { checkLabel, MAX_NAME_LENGTH } from '../../util/validate.js';
 
@@ -22,7 +21,7 @@ const MAX_ID_LENGTH = MAX_NAME_LENGTH - 192;
 export class PieceStore {
   readonly set: RectangleSet;
   readonly index: Pick<
-    StoredIndex,
+    EntrySet['index'],
     'isChecked' | 'read' | 'readLocked' | 'whileUnchanged' | 'write' | 'touch' | 'stamp'
   >;
   readonly #entries: EntrySet;
@@ -30,7 +29,7 @@ export class PieceStore {
   constructor(store: Store, name: string) {
     this.set = store.rectangleSet(name);
     // From the handle, because the store may come from another copy of this code, with its own state for the index.
-    this.#entries = (this.set as unknown as { searcher: { set: EntrySet } }).searcher.set;
+    this.#entries = this.set.entrySet;
     this.index = this.#entries.index;
   }
 

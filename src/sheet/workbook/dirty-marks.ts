@@ -6,7 +6,7 @@
  * The round stands in an extra column, negated while no edit has followed. It is random, so that a rollback cannot
  * bring the same number back with other formulas.
  */
-import type { Matrix } from '../../arrays/matrix/matrix.js';
+import type { Matrix } from '../../index.js';
 import type { DirtyCellTracker } from '../dirty-cell-tracker.js';
 import type { AbsAddress, AbsRange } from '../shapes.js';
 import { addressAt, emptyRange, fillRange, GRID_SIZE, gridPosition } from './grid.js';

@@ -1,5 +1,5 @@
 import { invalid } from '../../errors.js';
-import type { RectangleSet } from '../../spatial/rectangle-set/rectangle-set.js';
+import type { RectangleSet } from '../../index.js';
 import { getName } from '../addresses.js';
 import { tampered } from '../claim.js';
 import { type DirtyCellTracker, keyOf, rectangleOf } from '../dirty-cell-tracker.js';

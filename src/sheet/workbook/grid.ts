@@ -6,9 +6,8 @@
  *   ='text     a string result   =n1.5      a numeric result
  *   =btrue     a boolean result  =eNAME     an error
  */
-import type { Matrix } from '../../arrays/matrix/matrix.js';
-import type { CellValue, MatrixPosition } from '../../arrays/matrix/types.js';
 import { invalid, show, SpanliteError } from '../../errors.js';
+import type { CellValue, Matrix, MatrixPosition } from '../../index.js';
 import { EXCEL_SIZE } from '../references/context.js';
 import type { AbsAddress, AbsRange } from '../shapes.js';
 import { type FormulaError, getFormulaErrorName } from '../types.js';

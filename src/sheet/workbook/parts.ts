@@ -1,7 +1,6 @@
 // The five indices that make up a workbook.
-import type { Matrix } from '../../arrays/matrix/matrix.js';
+import type { Matrix, Store } from '../../index.js';
 import { registryOf } from '../../storage/registry.js';
-import type { Store } from '../../store.js';
 import { claim, tampered } from '../claim.js';
 import { DirtyCellTracker } from '../dirty-cell-tracker.js';
 import { DirtyMarks, MARKS_SIZE } from './dirty-marks.js';

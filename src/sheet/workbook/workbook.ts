@@ -1,7 +1,6 @@
 import * as z from 'zod/mini';
-import type { CellValue } from '../../arrays/matrix/types.js';
 import { invalid, show, SpanliteError } from '../../errors.js';
-import type { Store } from '../../store.js';
+import type { CellValue, Store } from '../../index.js';
 import { checkName, parse } from '../../util/validate.js';
 import { getName } from '../addresses.js';
 import { type Cells, keyOf } from '../dirty-cell-tracker.js';
