@@ -13,8 +13,8 @@ export function withStore<T>(db: string, options: StoreOptions, work: (store: St
 }
 
 /** Reads one state of a store that exists. */
-export function reading<T>(db: string, work: (store: Store) => T): T {
-  return withStore(db, { readonly: true }, (store) => store.snapshot(() => work(store)));
+export function reading<T>(db: string, work: (store: Store) => T, cacheBytes?: number): T {
+  return withStore(db, { readonly: true, cacheBytes }, (store) => store.snapshot(() => work(store)));
 }
 
 /** Writes to a store that exists. A mistyped path must not become one. */

@@ -1,5 +1,5 @@
 // Messages and notes often advise an option. They hold it as a fact, so that the command can speak of its flag.
-import { type ErrorCode, SpanliteError } from '../errors.js';
+import { type ErrorCode, show, SpanliteError } from '../errors.js';
 
 /** An option that a message speaks of. */
 export interface OptionHint {
@@ -63,4 +63,9 @@ export function told(notes: Note[]): Words[] {
 /** A number with its noun, such as `1,024 rows`. */
 export function counted(count: number, one: string, many = `${one}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? one : many}`;
+}
+
+/** The first of some names, quoted. */
+export function someOf(names: (string | number)[], most = 40): string {
+  return names.slice(0, most).map(show).join(', ') + (names.length > most ? ' and more' : '');
 }

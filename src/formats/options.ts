@@ -75,7 +75,7 @@ export interface ImportReport {
 }
 
 /** A report whose notes are not yet written out for a program or for the command. */
-export type Outcome = Omit<ImportReport, 'notes'> & { notes: Words[] };
+export type Outcome = Omit<ImportReport, 'notes'> & { notes: Words[]; noun: 'row' | 'feature' };
 
 const column = z.union([z.string().check(z.minLength(1)), z.int().check(z.positive())]);
 

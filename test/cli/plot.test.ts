@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { featureIndex } from 'spanlite/geo';
-import { plotIndex } from '../../src/cli/plot/plot.js';
+import { plotIndex } from '../../src/cli/commands/plot.js';
 import { polygon, square } from '../geo/shapes.js';
 import { Random } from '../support/random.js';
 import { expectError, tempPath, testStore, times, uncheckedStore } from '../support/stores.js';

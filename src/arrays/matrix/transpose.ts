@@ -1,6 +1,6 @@
 /*
  * A transposed run begins at each cell that differs from its left neighbour. So those cells, sorted by their new
- * place, descriptorOf the whole result, and the work is in proportion to what is stored before and after.
+ * place, describe the whole result, and the work is in proportion to what is stored before and after.
  */
 import { SpillFile } from '../../storage/spill-file.js';
 import { CellSorter } from './cell-sorter.js';

@@ -6,6 +6,7 @@ import { show, SpanliteError } from '../../errors.js';
 import { counted } from '../../formats/advice.js';
 import type { InputError } from '../../formats/faults.js';
 import type { ImportOptions } from '../../formats/index.js';
+import type { Outcome } from '../../formats/options.js';
 import { syncFolder } from '../../util/sync-folder.js';
 import { FAILURE, reportFailure, SUCCESS } from '../failure.js';
 import { inFlags, isWatched, tell } from '../output.js';
@@ -77,7 +78,7 @@ async function runImport({ db, index, file, options: flags }: ImportJob, isDraft
     import('../../storage/sqlite/connection.js'),
   ]);
   let reported = 0;
-  const work = (bar?: ProgressBar): ReturnType<typeof storeFile> => {
+  const work = (bar?: ProgressBar): Outcome => {
     const onInvalid = (error: InputError): void => {
       bar?.clear();
       if (++reported <= MOST_REPORTED) tell(`Skipping ${inFlags(error.words)}`);

@@ -2,11 +2,19 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { show } from '../../errors.js';
+import { counted } from '../../formats/advice.js';
+import { openDataset } from '../../formats/dataset/open-dataset.js';
+import type { Store } from '../../index.js';
 import { UsageError } from '../failure.js';
 import { print, tell } from '../output.js';
-import { plotIndex } from '../plot/plot.js';
+import { drawMap } from '../plot/map.js';
+import { page, TOP } from '../plot/svg.js';
+import { drawTracks } from '../plot/tracks.js';
+import { GroupNames, questionOf } from '../search/questions.js';
 import { reading } from '../stores.js';
 import type { PlotFlags } from '../usage.js';
+
+const NOUNS = { intervals: 'interval', boxes: 'rectangle', features: 'feature' };
 
 export function plotCommand(db: string, name: string, file: string, flags: PlotFlags): void {
   const svg = reading(db, (store) => plotIndex(store, name, flags));
@@ -19,6 +27,42 @@ export function plotCommand(db: string, name: string, file: string, flags: PlotF
     throw new UsageError(`${show(file)} is the database. Name an .svg file.`);
   writeWhole(file, svg);
   tell(`Wrote ${file}.`);
+}
+
+/** An SVG picture of an index or a part of it: a map, or coverage tracks. Its size is bounded, whatever the index's. */
+export function plotIndex(store: Store, name: string, flags: PlotFlags = {}): string {
+  return store.snapshot(() => {
+    const dataset = openDataset(store, name);
+    const { kind } = dataset;
+    const part = flags.region ?? flags.range ?? flags.box?.join();
+    const question = part === undefined ? undefined : questionOf(dataset, flags);
+    const groups = new GroupNames(dataset);
+    if (question?.group !== undefined) question.group = groups.find(question.group) ?? question.group;
+    groups.tellOfUnknown();
+    const size = part === undefined ? dataset.size : question ? dataset.count(question) : 0;
+    const contents = counted(size, NOUNS[kind]) + (part === undefined ? '' : ` in ${part}`);
+    if (size === 0)
+      return page(name, contents, {
+        elements: [],
+        bottom: TOP,
+        notes: [part === undefined ? 'The index is empty.' : 'Nothing is there.'],
+      });
+    if (kind === 'intervals') {
+      const stretch = question && {
+        begin: question.coordinates[0],
+        end: question.coordinates[1],
+        group: question.group,
+      };
+      return page(name, contents, drawTracks(dataset.index, stretch));
+    }
+    const [x1, y1, x2, y2] = (question?.coordinates ?? []) as number[];
+    const features = kind === 'features' ? dataset.index : undefined;
+    return page(
+      name,
+      contents,
+      drawMap({ set: store.rectangleSet(name), features, box: question && { x1, y1, x2, y2 }, size }),
+    );
+  });
 }
 
 /** Writes a draft and renames it, so that a full disk leaves what was there. A device or a pipe is written as it is. */

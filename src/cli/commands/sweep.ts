@@ -11,7 +11,7 @@ import { type Line, print, tell } from '../output.js';
 import { withProgressBar } from '../progress-bar.js';
 import { lastUnitOf, lengthBetween, readLength } from '../search/lengths.js';
 import { GroupNames, questionOf } from '../search/questions.js';
-import { withStore } from '../stores.js';
+import { reading } from '../stores.js';
 import { formatLines } from '../table.js';
 import type { Sweep, SweepFlags } from '../usage.js';
 
@@ -24,9 +24,7 @@ const MEASURES = { merge: 'count', depth: 'depth', gaps: undefined } as const;
 const CACHE_BYTES = 2 ** 21;
 
 export function sweepCommand(sweep: Sweep, db: string, name: string, flags: SweepFlags): void {
-  withStore(db, { readonly: true, cacheBytes: CACHE_BYTES }, (store) =>
-    store.snapshot(() => printSpans(sweep, openDataset(store, name), flags)),
-  );
+  reading(db, (store) => printSpans(sweep, openDataset(store, name), flags), CACHE_BYTES);
 }
 
 function printSpans(sweep: Sweep, dataset: Dataset, flags: SweepFlags): void {

@@ -1,10 +1,11 @@
 import { invalid, show } from '../../errors.js';
+import { someOf } from '../../formats/advice.js';
+import { type Dataset, flatAxes, type Question } from '../../formats/dataset/dataset.js';
 import type { ReadOptions } from '../../formats/index.js';
 import { readBlock } from '../../formats/parse/keys/addresses.js';
 import { type AnyKey, Keys } from '../../formats/parse/keys/spelling.js';
-import { type Dataset, flatAxes, type Question } from '../../formats/dataset/dataset.js';
-import { wraps } from '../../formats/wrap.js';
 import { exactNumber } from '../../formats/parse/tables/table.js';
+import { wraps } from '../../formats/wrap.js';
 import type { Group } from '../../index.js';
 import { fromFlag, UsageError } from '../failure.js';
 import { tell } from '../output.js';
@@ -137,8 +138,7 @@ export class GroupNames {
   /** A file that says chr1 where the index says 1 would otherwise match nothing without a word. */
   tellOfUnknown(): void {
     if (this.#firstUnknown === undefined) return;
-    const known = [...this.all];
-    const some = `${known.slice(0, 8).map(show).join(', ') || 'none'}${known.length > 8 ? ' and more' : ''}`;
+    const some = someOf([...this.all], 8) || 'none';
     tell(`The index has no group ${show(this.#firstUnknown)}. It has ${some}.`);
   }
 }

@@ -1,4 +1,4 @@
-import { show } from '../../errors.js';
+import { invalid, show } from '../../errors.js';
 import {
   type DataItem,
   type Dataset,
@@ -94,6 +94,8 @@ export class QuestionSearcher {
   #nearest(question: Question, reach: Reach): ReturnType<Dataset['nearest']> {
     if (reach.metric && !isPoint(question))
       throw new UsageError('--sphere and --radius measure from a point, and this query is a box or a shape.');
+    if (question.geometry)
+      throw invalid('A distance is measured from a point or a box, and this query is another shape.');
     return this.dataset.nearest(question, reach);
   }
 

@@ -63,6 +63,7 @@ export interface DatasetBase {
   get(id: Id): DataItem | undefined;
   find(question: Question): Iterable<DataItem>;
   count(question: Question): number;
+  /** The question must have no `geometry`. */
   nearest(question: Question, reach: Reach): Neighbor<number | bigint>[];
 }
 

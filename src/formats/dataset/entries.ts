@@ -1,5 +1,4 @@
 // Segment trees and rectangle sets as datasets.
-import { invalid } from '../../errors.js';
 import { Region, wrapBox } from '../../geo/internal.js';
 import type {
   Id,
@@ -134,8 +133,6 @@ export function boxDataset(set: RectangleSet): Dataset {
         : rowIds(question).size;
     },
     nearest(question, { limit, maxDistance, metric }) {
-      if (question.geometry)
-        throw invalid('A distance is measured from a point or a box, and this query is another shape.');
       const [x, y] = question.coordinates as number[];
       const options = { group: question.group, limit: hasWrapped ? 2 * limit : limit, maxDistance };
       const found = isPoint(question)

@@ -46,9 +46,7 @@ export function featureDataset(index: FeatureIndex): Dataset {
     count: (question) => search(question).length,
     get,
     nearest(question, { limit, maxDistance, metric }) {
-      const { coordinates, group, geometry } = question;
-      if (geometry)
-        throw invalid('A distance is measured from a point or a box, and this query is another shape.');
+      const { coordinates, group } = question;
       const [x1, y1, x2, y2] = coordinates as number[];
       if (isPoint(question)) return index.nearest(x1, y1, { group, limit, maxDistance, metric });
       const windows = wrapBox(x1, y1, x2, y2, () => index.extent);

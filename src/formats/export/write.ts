@@ -89,7 +89,7 @@ export function jsonOfItem(dataset: Dataset, item: DataItem): Record<string, unk
   return record;
 }
 
-/** A closed index counts from 1, as it does for `--region`. */
+/** A closed index counts from 1. */
 export function bedLine({ keys, profile }: Dataset, { id, coordinates, group, data }: DataItem): string {
   const fields: Record<string, unknown> = isJsonObject(data) ? data : {};
   const narrowing = String(fields.zeroLength) === 'true' ? 1 : 0;

@@ -96,16 +96,21 @@ export function importFeatures(
       ...(crossing ? [crossingNote(crossing, options)] : []),
       ...(areUnfit ? ['The ids in the file repeat or are missing, so they were not used.'] : []),
     ];
-    return { format, stored, invalid: seen - stored - skipped, withoutGeometry: skipped, notes };
+    return {
+      format,
+      stored,
+      invalid: seen - stored - skipped,
+      withoutGeometry: skipped,
+      notes,
+      noun: 'feature',
+    };
   } catch (error) {
     // A feature index refuses a feature before it takes the next.
     const place = (): Place => placeOfRecord(input.file, last);
     if (!mayRenumber || !hasCode(error, 'DUPLICATE_ID')) throw lines.locate(error, place);
     const cause = new Unsettled(
       say`The id of this feature is taken. Name a unique property with ${option('id')}.`,
-      {
-        renumber: true,
-      },
+      { renumber: true },
     );
     throw lines.locate(
       new SpanliteError(cause.code, cause.message, { cause, position: error.position }),

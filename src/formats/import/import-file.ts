@@ -37,15 +37,10 @@ export function importFile(
 }
 
 /** `importFile`, for a caller that writes out the notes itself. */
-export function storeFile(
-  store: Store,
-  name: string,
-  file: string,
-  options: ImportOptions,
-): Outcome & { noun: string } {
+export function storeFile(store: Store, name: string, file: string, options: ImportOptions): Outcome {
   checkImportOptions(file, options);
   let isRereadable = false;
-  const attempt = (settings: ImportOptions): Outcome & { noun: string } =>
+  const attempt = (settings: ImportOptions): Outcome =>
     withSource(file, settings, (source) => {
       isRereadable = file !== '-' && source.input.bytes.size !== undefined;
       const report = store.transaction(() => importSource(store, name, source, settings));
@@ -69,12 +64,7 @@ export function storeFile(
   }
 }
 
-function importSource(
-  store: Store,
-  name: string,
-  source: Source,
-  options: ImportOptions,
-): Outcome & { noun: string } {
+function importSource(store: Store, name: string, source: Source, options: ImportOptions): Outcome {
   if (options.replace) store.drop(name);
   const exists = hasIndex(store, name);
   if (exists && !options.append) {
@@ -100,10 +90,10 @@ function importSource(
     : importRows(store, name, source, options, existing);
   if (options.replace && report.stored === 0 && report.invalid > 0)
     throw new InputError(
-      { file: source.input.file },
+      source.input,
       'No row is valid, so nothing is replaced. Check the columns and the format.',
     );
-  return { ...report, noun: features ? 'feature' : 'row' };
+  return report;
 }
 
 function hasIndex(store: Store, name: string): boolean {

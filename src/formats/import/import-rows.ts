@@ -95,13 +95,8 @@ export function importRows(
   const extent = reader.plan.isGeographic && (index as RectangleSet).extent;
   if (extent) notes.push(...latitudeNotes(extent, true));
   if (repeats > 0) notes.push(`${counted(repeats, 'row has', 'rows have')} an id that was already there.`);
-  return {
-    format: reader.format,
-    stored,
-    invalid: reader.counts.invalid + repeats,
-    withoutGeometry: 0,
-    notes,
-  };
+  const invalid = reader.counts.invalid + repeats;
+  return { format: reader.format, stored, invalid, withoutGeometry: 0, notes, noun: 'row' };
 }
 
 function openIndex(store: Store, name: string, { keys, plan }: RowReader, exists: boolean): EntryIndex {

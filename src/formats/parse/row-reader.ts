@@ -82,10 +82,8 @@ export class RowReader implements Iterable<ParsedRow> {
       const column = isQuery || earlier === undefined ? -1 : indexOfName(table.names, earlier);
       return column < 0 ? undefined : column;
     };
-    const ownGroup = columnOf(
-      table.isExport && table.names.includes('group') ? 'group' : undefined,
-      undefined,
-    );
+    const ownGroup =
+      table.isExport && table.names.includes('group') ? table.names.indexOf('group') : undefined;
     this.groupColumn =
       columnOf(options.group, target?.profile?.groupColumn) ?? ownGroup ?? sequenceColumn(table);
     this.isOwnNumbering = !target && options.id === undefined && isNumberedExport(table);

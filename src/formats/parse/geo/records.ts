@@ -3,12 +3,10 @@ import type { Position } from 'geojson';
 import { invalid, show } from '../../../errors.js';
 import { checkFeature, type InputFeature } from '../../../geo/index.js';
 import { isJsonObject } from '../../../util/json.js';
-import { option, say, type Words } from '../../advice.js';
+import { option, say, someOf, type Words } from '../../advice.js';
 import { atPlace, InputError, type InvalidRowOptions, type Place, rejectRow } from '../../faults.js';
 import type { ByteSource } from '../text/bytes.js';
 import { describeCrs, isWgs84 } from './crs.js';
-
-const MOST_LISTED = 40;
 
 /** One feature of a file, not yet checked. */
 export interface FeatureRecord {
@@ -83,10 +81,8 @@ export function chooseLayer(file: string, names: string[], wanted: string | unde
   const alike = names.filter((name) => name.toLowerCase() === wanted?.toLowerCase());
   if (alike.length === 1) return names.indexOf(alike[0]);
   if (names.length === 0) throw new InputError({ file }, 'It has no layer of features.');
-  const list =
-    names.slice(0, MOST_LISTED).map(show).join(', ') + (names.length > MOST_LISTED ? ' and more' : '');
   const problem = wanted === undefined ? `It has ${names.length} layers` : `It has no layer ${show(wanted)}`;
-  throw new InputError({ file }, say`${problem}. Choose with ${option('layer')} among ${list}.`);
+  throw new InputError({ file }, say`${problem}. Choose with ${option('layer')} among ${someOf(names)}.`);
 }
 
 /** The path of a file whose format is not read from front to back. `what` names the format. */

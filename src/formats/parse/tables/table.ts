@@ -1,7 +1,7 @@
 // A table, and the ways to find, name and sample its columns.
 import { show } from '../../../errors.js';
 import type { Json } from '../../../util/json.js';
-import type { Note } from '../../advice.js';
+import { type Note, someOf } from '../../advice.js';
 import { InputError, type Place } from '../../faults.js';
 import type { DecimalMark } from '../keys/numbers.js';
 import { Lookahead } from '../lookahead.js';
@@ -218,5 +218,5 @@ export function isExportHeader(names: string[]): boolean {
 
 export function listColumns({ names, isNamed }: Table): string {
   if (!isNamed) return `No header was found, so give columns by number, from 1 to ${names.length}.`;
-  return `The columns are ${names.slice(0, 40).map(show).join(', ')}${names.length > 40 ? ' and more' : ''}.`;
+  return `The columns are ${someOf(names)}.`;
 }

@@ -2,7 +2,7 @@
 // optionally a coordinate system (.prj) and an encoding (.cpg).
 import { basename } from 'node:path';
 import { show } from '../../../../errors.js';
-import { counted, option, say, type Words } from '../../../advice.js';
+import { counted, option, say, told, type Words } from '../../../advice.js';
 import { InputError } from '../../../faults.js';
 import type { ReadOptions } from '../../../options.js';
 import type { ByteSource } from '../../text/bytes.js';
@@ -100,13 +100,13 @@ function readLayer(folder: Folder, stem: string, bytes: ByteSource, options: Rea
     for (const reader of [shp, shx, dbf]) reader.finish();
   }
   const notes = (): Words[] =>
-    [
+    told([
       deleted > 0 && `Passed over ${counted(deleted, 'record')} that the .dbf marks as deleted.`,
       table.memos.length > 0 &&
         `Left out the memo fields ${table.memos.map(show).join(', ')}, whose text is not in the .dbf.`,
       codePage.guessedWestern &&
         say`The .dbf names no encoding, so it was read as Windows-1252. If names look wrong, pass ${option('encoding')}.`,
-    ].filter((note) => note !== false);
+    ]);
   const definition = textOf(find('.prj'));
   return { records: records(), crs: definition && crsOfDefinition(definition), definition, notes };
 }
