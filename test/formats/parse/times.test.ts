@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { importFile, type ReadOptions } from 'spanlite/formats';
-import { expectError, testStore } from '../support/stores.js';
-import { fileOf, keysOf, notesOf, read } from './files.js';
+import { expectError, testStore } from '../../support/stores.js';
+import { fileOf, keysOf, notesOf, read } from '../files.js';
 
 const at = (...times: string[]) => times.map((time) => new Date(`2026-${time}Z`).toISOString());
 

@@ -5,8 +5,8 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { importFile, readFeatures } from 'spanlite/formats';
 import { featureIndex } from 'spanlite/geo';
-import { expectError, tempPath, testStore } from '../../support/stores.js';
-import { fileOf } from '../files.js';
+import { expectError, tempPath, testStore } from '../../../support/stores.js';
+import { fileOf } from '../../files.js';
 import { concat, doubles, integers, zip } from './writers.js';
 
 const POINT = concat('\x01', integers(1), doubles(1, 2));

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { exportIndex, importFile, readFeatures } from 'spanlite/formats';
 import { featureIndex } from 'spanlite/geo';
-import { spanlite } from '../../cli/command.js';
-import { expectError, tempPath, testStore } from '../../support/stores.js';
-import { fileOf, point } from '../files.js';
+import { spanlite } from '../../../cli/command.js';
+import { expectError, tempPath, testStore } from '../../../support/stores.js';
+import { fileOf, point } from '../../files.js';
 import { loose, pointShape, shapefile } from './writers.js';
 
 const member = (name: string) => ({ type: 'name', properties: { name } });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { readEntries, type ReadOptions } from 'spanlite/formats';
-import { expectError } from '../support/stores.js';
-import { fileOf, keysOf, notesOf, read } from './files.js';
+import { expectError } from '../../support/stores.js';
+import { fileOf, keysOf, notesOf, read } from '../files.js';
 
 const NET = (0xffffn << 32n) + 0xc0000200n;
 const SIX = 0x20010db8n << 96n;

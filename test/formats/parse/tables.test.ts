@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { type InputError, readEntries } from 'spanlite/formats';
-import { expectError, times } from '../support/stores.js';
-import { fileOf, keysOf, notesOf, read } from './files.js';
+import { expectError, times } from '../../support/stores.js';
+import { fileOf, keysOf, notesOf, read } from '../files.js';
 
 const CLEAN = 'name,start,end,zip\nZoë €,1.5,20,00501\nBo,-3,4000.25,10001\n';
 const ENTRIES = [

@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { exportIndex, importFile } from 'spanlite/formats';
-import { expectError, testStore } from '../support/stores.js';
-import { fileOf, notesOf, read } from './files.js';
+import { expectError, testStore } from '../../support/stores.js';
+import { fileOf, notesOf, read } from '../files.js';
 
 const tabbed = (text: string) => text.replaceAll(' ', '\t');
 const VCF = '##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO';

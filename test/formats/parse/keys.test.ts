@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Random } from '../support/random.js';
-import { expectError, times } from '../support/stores.js';
-import { keysOf } from './files.js';
+import { Random } from '../../support/random.js';
+import { expectError, times } from '../../support/stores.js';
+import { keysOf } from '../files.js';
 
 const beginOf = (text: string, options = {}) => keysOf(`start,end\n"${text}",`, options)[0][0];
 const IPV4 = 0xffffn << 32n;

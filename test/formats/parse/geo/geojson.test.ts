@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { importFile, readFeatures } from 'spanlite/formats';
 import { featureIndex } from 'spanlite/geo';
-import { expectError, testStore, times } from '../support/stores.js';
-import { fileOf, point } from './files.js';
+import { expectError, testStore, times } from '../../../support/stores.js';
+import { fileOf, point } from '../../files.js';
 
 const FEATURES = [...times(1500, (i) => point(i, 0, { properties: { text: `]}"\\${i}`, features: [i] } }))];
 const collection = (features: unknown[]) => JSON.stringify({ type: 'FeatureCollection', features }, null, 1);

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { importFile, readFeatures } from 'spanlite/formats';
 import { featureIndex } from 'spanlite/geo';
-import { expectError, testStore } from '../../support/stores.js';
-import { fileOf } from '../files.js';
+import { expectError, testStore } from '../../../support/stores.js';
+import { fileOf } from '../../files.js';
 import { concat, doubles, integers } from './writers.js';
 
 const read = (text: string, options = {}, name = 'a.csv') => [...readFeatures(fileOf(name, text), options)];

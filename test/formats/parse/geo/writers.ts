@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32, deflateRawSync } from 'node:zlib';
-import { tempFolder } from '../../support/stores.js';
+import { tempFolder } from '../../../support/stores.js';
 
 export type Files = Record<string, Buffer | string>;
 
