@@ -25,7 +25,7 @@ const GROWTH = 24;
 const STRING_OVERHEAD_BYTES = 40;
 /** With more changed slots than this, a node is written whole. */
 const MAX_CHANGES = 24;
-const NO_CHANGES: readonly number[] = [];
+const NO_CHANGES: number[] = [];
 
 /** An entry on its way into or out of a tree. */
 export interface Item {
@@ -67,6 +67,9 @@ export function capacityOf(space: Space, level: number): number {
 
 const bounds = new Float64Array(WIDE_LINE.stride);
 const oldRefs = new Int32Array(INNER_REFS);
+/** Room for a node that a merge has left far over its page. */
+const spareBoxes = new Float64Array(PAGE_NODE_BYTES / 2);
+const spareRefs = new Int32Array(PAGE_NODE_BYTES);
 
 /** A decoded node keeps its blob, and with it a second copy of the text. */
 function bytesOfId(id: Label): number {
@@ -76,7 +79,9 @@ function bytesOfId(id: Label): number {
 function bytesOfExtras(extras: RowExtras | Label | undefined): number {
   if (Array.isArray(extras))
     return STRING_OVERHEAD_BYTES + bytesOfExtras(extras[0]) + bytesOfExtras(extras[1]);
-  return typeof extras === 'string' ? 24 + 2 * extras.length : 0;
+  if (typeof extras !== 'string') return 0;
+  // V8 keeps ASCII in one byte a character.
+  return 24 + (Buffer.byteLength(extras) === extras.length ? 1 : 2) * extras.length;
 }
 
 /** A node of an R-tree: a leaf, whose slots are entries of one group, or an inner node, whose slots sum up its children. */
@@ -90,10 +95,10 @@ export class BoxNode extends CachedNode {
   /** What queries have read of the rows of a leaf's entries, by slot. */
   extras: (RowExtras | undefined)[] | undefined = undefined;
   /**
-   * The slots that differ from the stored node: twice the slot, plus 1 if more than its total differs.
+   * The slots that differ from the stored node, in order: twice the slot, plus 1 if more than its total differs.
    * Undefined if a patch cannot describe the difference.
    */
-  changes: readonly number[] | undefined = undefined;
+  changes: number[] | undefined = undefined;
   storedCount = 0;
   /** The memory of `ids` and `extras`. */
   #textBytes = 0;
@@ -271,6 +276,12 @@ export class BoxNode extends CachedNode {
     this.#noteRefs(slot);
   }
 
+  /** Accounts for one entry less below a slot, whose box it did not touch. */
+  exclude(slot: number): void {
+    this.refs[slot * INNER_REFS + TOTAL]--;
+    this.#noteChange(slot, false);
+  }
+
   /** Fills the slot with the last one. */
   removeSlot(slot: number): void {
     const last = this.count - 1;
@@ -302,11 +313,20 @@ export class BoxNode extends CachedNode {
     return picked;
   }
 
-  /** Takes over the contents of another node, which must not be used again. */
-  become(other: BoxNode): void {
-    ({ count: this.count, boxes: this.boxes, slotsAt: this.slotsAt, refs: this.refs } = other);
-    this.setIds(other.ids);
+  /** Keeps only the given slots, in that order. New arrays would cost more than the copy. */
+  keep(slots: ArrayLike<number>): void {
+    const { stride } = this.space;
+    const width = refsPerSlot(this.level);
+    const ids = this.unpackedIds();
+    spareBoxes.set(this.boxes);
+    spareRefs.set(this.refs);
+    this.count = 0;
     this.changes = undefined;
+    for (let i = 0; i < slots.length; i++) {
+      this.#pushBox(spareBoxes, this.slotsAt + slots[i] * stride);
+      for (let k = 0; k < width; k++) this.refs[i * width + k] = spareRefs[slots[i] * width + k];
+    }
+    this.setIds(ids && Array.from(slots, (slot) => ids[slot]));
   }
 
   #setId(slot: number, id: Label, tag: number): void {
@@ -322,8 +342,18 @@ export class BoxNode extends CachedNode {
   #noteChange(slot: number, whole: boolean): void {
     const { changes } = this;
     const code = 2 * slot + Number(whole);
-    if (!changes || changes.includes(code) || changes.includes(2 * slot + 1)) return;
-    this.changes = changes.length < MAX_CHANGES ? [...changes, code] : undefined;
+    if (changes === NO_CHANGES) this.changes = [code];
+    if (!changes || changes === NO_CHANGES) return;
+    let at = changes.length;
+    while (at > 0 && changes[at - 1] >> 1 > slot) at--;
+    if (at > 0 && changes[at - 1] >> 1 === slot) {
+      changes[at - 1] |= code;
+    } else if (changes.length === MAX_CHANGES) {
+      this.changes = undefined;
+    } else {
+      for (let i = changes.length; i > at; i--) changes[i] = changes[i - 1];
+      changes[at] = code;
+    }
   }
 
   /** Notes how an inner slot's integers differ from `oldRefs`. */
@@ -345,7 +375,10 @@ export class BoxNode extends CachedNode {
   }
 
   #grow(): void {
-    const grown = this.sibling(this.count + Math.min(GROWTH, this.count + 1));
+    const { count } = this;
+    const overfull = capacityOf(this.space, this.level) + 1;
+    const wanted = count + Math.min(GROWTH, count + 1);
+    const grown = this.sibling(count < overfull ? Math.min(wanted, overfull) : wanted);
     grown.boxes.set(this.boxes.subarray(0, this.slotsAt));
     grown.boxes.set(this.boxes.subarray(this.slotsAt), grown.slotsAt);
     grown.refs.set(this.refs);

@@ -41,7 +41,7 @@ export function takeOversize(leaf: BoxNode): BoxNode | undefined {
       if (sideOf(space, leaf.boxes, leaf.boxAt(slot), axis) > limit) taken.pushSlot(leaf, slot);
       else kept.push(slot);
     }
-    leaf.become(leaf.pick(kept));
+    leaf.keep(kept);
   }
   return taken;
 }

@@ -24,6 +24,8 @@ const SLOT_ROOM = 80;
 
 const bytes = Buffer.alloc(2048);
 const view = new DataView(bytes.buffer, bytes.byteOffset);
+/** By length. Making a view costs as much as making a small patch. */
+const views = new Array<Uint8Array | undefined>(bytes.length).fill(undefined);
 const box = new Float64Array(WIDE_LINE.stride);
 
 /** Gives the node's changes, as a view that the next call overwrites, and counts them as stored. */
@@ -34,15 +36,15 @@ export function takePatch(node: BoxNode): Uint8Array | undefined {
   let at = 0;
   bytes[at++] = storedCount;
   bytes[at++] = count;
-  for (const code of changes.length > 1 ? changes.toSorted((a, b) => a - b) : changes) {
+  for (const code of changes) {
     const slot = code >> 1;
-    if (slot >= count || (code % 2 === 0 && changes.includes(code + 1))) continue;
+    if (slot >= count) break;
     const id = level === 0 ? node.idAt(slot) : undefined;
     if (at + SLOT_ROOM + (typeof id === 'string' ? 3 * id.length : 0) > bytes.length) return undefined;
     bytes[at++] = slot;
     at = code % 2 === 0 ? writeTotal(node, slot, at) : writeSlot(node, slot, id, at);
   }
-  return bytes.subarray(0, at);
+  return (views[at] ??= new Uint8Array(bytes.buffer, bytes.byteOffset, at));
 }
 
 function writeTotal(node: BoxNode, slot: number, at: number): number {

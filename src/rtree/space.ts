@@ -120,6 +120,19 @@ export function isSameBox(
   return true;
 }
 
+/** Whether box `b` lies inside box `a` and is sure to touch none of its edges. */
+export function isWellInside(
+  { stride, limbs }: Space,
+  a: Float64Array,
+  i: number,
+  b: Float64Array,
+  j: number,
+): boolean {
+  for (let low = 0, high = stride >> 1; high < stride; low += limbs, high += limbs)
+    if (b[j + low] <= a[i + low] || b[j + high] >= a[i + high]) return false;
+  return true;
+}
+
 /** The length of a box along one axis. */
 export function sideOf(space: Space, boxes: Float64Array, at: number, axis: number): number {
   const low = at + axis * space.limbs;

@@ -289,6 +289,7 @@ export abstract class EntryIndex<
   protected updateAt(coordinates: unknown[], id: unknown, changes: unknown): boolean {
     const given = checkOptions(changes, EXTRAS);
     const row = this.#rows.partial(coordinates, id, given);
+    if (row.data === null && given.group === undefined) return this.#index.writeSmall(() => this.#set.move(row));
     return this.#index.writeSmall(() => {
       const old = this.#set.table.get(row.id);
       if (!old) return false;

@@ -7,10 +7,12 @@ import { NodeCache } from './nodes/cache.js';
 import { Statements } from './sqlite/statement.js';
 import { WalKeeper } from './wal.js';
 
-/** SQLite's own cache holds the entry rows that edits touch. It follows our budget, until the nodes need all of that. */
-const PAGE_CACHE_SHARE = 1 / 2;
+/** SQLite's own cache holds the entry rows that edits touch. It gets the part of our budget that the nodes leave. */
 const MIN_PAGE_CACHE_BYTES = 2 ** 23;
 const MAX_PAGE_CACHE_BYTES = 2 ** 28;
+
+/** A commit of no more statements than this is a small one. */
+const FEW_STATEMENTS = 32;
 
 const FIND_TRIGGER = "SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND tbl_name LIKE 'spanlite%'";
 
@@ -40,6 +42,9 @@ export class Session extends Statements {
   /** Whether the application has triggers on our tables, once the open write has asked. */
   #hasTriggers: boolean | undefined;
   #wal: WalKeeper | undefined;
+  /** How many calls of `withSmallPageCache` are under way. */
+  #passes = 0;
+  #pageCacheBytes = 0;
   /** For each open write, outermost first: who changed something in it. */
   readonly #frames: Set<Participant>[] = [];
   /** Why the innermost open write can no longer commit. */
@@ -57,9 +62,9 @@ export class Session extends Statements {
   ) {
     super(connection.db);
     this.commits = new CommitWatch(connection);
-    this.cache = new NodeCache(cacheBytes, () => this.#sizePageCache(0));
+    this.cache = new NodeCache(cacheBytes, () => this.#fitPageCache());
     this.#afterTransaction();
-    this.#sizePageCache(cacheBytes * PAGE_CACHE_SHARE);
+    this.#fitPageCache();
   }
 
   /** Whether reads now see one state, through a transaction of ours or of the application's. */
@@ -120,11 +125,13 @@ export class Session extends Statements {
 
   /** Runs work that passes over each page once, and has better use for the memory of SQLite's cache. */
   withSmallPageCache<T>(work: () => T): T {
-    this.#sizePageCache(0);
+    this.#passes++;
+    this.#fitPageCache();
     try {
       return work();
     } finally {
-      if (!this.cache.hasEvicted) this.#sizePageCache(this.cache.budget * PAGE_CACHE_SHARE);
+      this.#passes--;
+      this.#fitPageCache();
     }
   }
 
@@ -156,10 +163,11 @@ export class Session extends Statements {
     this.#frames[this.#frames.length - 1].add(participant);
   }
 
-  /** Runs `work` as a transaction, or as a savepoint inside one. A `small` one writes a few pages. */
-  write<T>(work: () => T, small = false): T {
+  /** Runs `work` as a transaction, or as a savepoint inside one. */
+  write<T>(work: () => T, _small = false): T {
     this.assertWritable();
     const outermost = !this.db.inTransaction;
+    const runsBefore = this.runs;
     const wal = this.connection.shared ? undefined : (this.#wal ??= new WalKeeper(this.connection));
     if (outermost) {
       if (wal) wal.begin(this.#beginWrite);
@@ -187,7 +195,7 @@ export class Session extends Statements {
       throw error;
     } finally {
       this.#afterTransaction();
-      if (outermost) wal?.ended(small);
+      if (outermost) wal?.ended(this.runs - runsBefore <= FEW_STATEMENTS);
       else this.#wroteInRead = this.#holdsRead;
     }
   }
@@ -275,11 +283,13 @@ export class Session extends Statements {
     this.commits.close();
   }
 
-  #sizePageCache(bytes: number): void {
-    if (this.connection.shared) return;
-    const bounded = Math.min(Math.max(bytes, MIN_PAGE_CACHE_BYTES), MAX_PAGE_CACHE_BYTES);
+  #fitPageCache(): void {
+    const room = this.#passes > 0 ? 0 : this.cache.room;
+    const bytes = Math.min(MIN_PAGE_CACHE_BYTES + room, MAX_PAGE_CACHE_BYTES);
+    if (this.connection.shared || bytes === this.#pageCacheBytes) return;
     try {
-      this.db.exec(`PRAGMA cache_size = -${Math.round(bounded / 1024)}`);
+      this.db.exec(`PRAGMA cache_size = -${Math.round(bytes / 1024)}`);
+      this.#pageCacheBytes = bytes;
     } catch {
       // It needs the schema, so it fails only where the work around it does, and must not hide that error.
     }

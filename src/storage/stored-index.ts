@@ -170,12 +170,12 @@ export class StoredIndex<
   }
 
   /** Runs `work` all or nothing. */
-  write<T>(work: () => T, small = false): T {
+  write<T>(work: () => T): T {
     return this.session.write(() => {
       this.#refresh();
       if (this.nodes.wordPatches) this.#migrateAgain();
       return work();
-    }, small);
+    });
   }
 
   /**
@@ -183,7 +183,7 @@ export class StoredIndex<
    * `work` must do all that can be refused before its first `touch`: a later error fails the whole transaction.
    */
   writeSmall<T>(work: () => T): T {
-    if (!this.session.ownsWrite) return this.write(work, true);
+    if (!this.session.ownsWrite) return this.write(work);
     this.#refresh();
     const before = this.stamp;
     try {
@@ -238,10 +238,11 @@ export class StoredIndex<
   flush(): void {
     const stored = this.#stored;
     if (!stored || !this.hasChanges) return;
-    const patches = this.nodes.flush(this.stamp);
-    const { id, name, kind, settings } = stored;
+    const { stamp, nodes } = this;
+    const patches = nodes.flush(stamp);
+    const { id, name, kind, settings, identity } = stored;
     const head = JSON.stringify(this.head);
-    const row = { id, stamp: this.stamp, name, kind, settings, head, nextNode: this.nodes.nextId, patches };
+    const row = { id, stamp, name, kind, settings, identity, head, nextNode: nodes.nextId, patches };
     if (!saveIndex(this.session, row, stored.stamp)) throw this.#partlyUndone();
     for (const companion of this.companions) companion.flush();
     this.#stored = row;

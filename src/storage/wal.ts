@@ -13,8 +13,9 @@ const RETRY_MS = 0.5;
 /**
  * A checkpoint copies each page once, however often it was written, and a WAL that is cut back costs as much again
  * to regrow. So both are put off for longer as the database grows: until the WAL is this share of it, within bounds.
+ * Small commits keep to the least, since they seldom write a page twice and are quickest in a WAL that does not grow.
  */
-const CHECKPOINT = { share: 1 / 2, least: 4 * 2 ** 20, most: 24 * 2 ** 20 };
+const CHECKPOINT = { share: 1, least: 4 * 2 ** 20, most: 24 * 2 ** 20 };
 const LIMIT = { share: 2, least: 16 * 2 ** 20, most: 56 * 2 ** 20 };
 
 /** A look at the WAL's size costs a tenth of a small commit. */
@@ -31,6 +32,7 @@ export class WalKeeper {
   #smallCommits = 0;
   #journalCommits = 0;
   #limitBytes = 0;
+  #checkpointBytes = 0;
   /** How many times in a row readers have kept the WAL from being emptied, and its size at the last. */
   #misses = 0;
   #missedAt = 0;
@@ -67,7 +69,7 @@ export class WalKeeper {
   /** Follows each transaction that wrote. */
   ended(small: boolean): void {
     if (this.connection.startWal) this.#leaveJournalIfDue();
-    else if (!small || ++this.#smallCommits % SMALL_COMMITS_PER_LOOK === 0) this.#trim();
+    else if (!small || ++this.#smallCommits % SMALL_COMMITS_PER_LOOK === 0) this.#trim(small);
     this.#lastEnded = performance.now();
   }
 
@@ -84,14 +86,14 @@ export class WalKeeper {
     }
   }
 
-  #trim(): void {
+  #trim(small: boolean): void {
     const { path } = this.connection;
     if (path === undefined) return;
     try {
       const { size } = statSync(`${path}-wal`);
       if (size > this.#limitBytes) this.#empty(size);
       else this.#misses = this.#missedAt = 0;
-      this.#fitToDatabase();
+      this.#fitToDatabase(small);
     } catch {
       // The write is over, so this must not change its outcome. The next checkpoint tries again.
     }
@@ -120,16 +122,16 @@ export class WalKeeper {
     if (busy && isDue) [this.#misses, this.#missedAt] = [this.#misses + 1, size];
   }
 
-  #fitToDatabase(): void {
+  #fitToDatabase(small = false): void {
     const { db, path } = this.connection;
     const size = (path && statSync(path, { throwIfNoEntry: false })?.size) || 0;
-    const [checkpoint, limit] = [CHECKPOINT, LIMIT].map(({ share, least, most }) =>
-      Math.round(Math.min(Math.max(size * share, least), most)),
-    );
-    if (limit === this.#limitBytes && limit === LIMIT.least) return;
+    const fit = ({ share, least, most }: typeof LIMIT): number =>
+      Math.round(Math.min(Math.max(size * share, least), most));
+    const [checkpoint, limit] = [small ? CHECKPOINT.least : fit(CHECKPOINT), fit(LIMIT)];
+    if (limit === this.#limitBytes && checkpoint === this.#checkpointBytes) return;
     const pages = Math.round(checkpoint / Number(scalar(db, 'PRAGMA page_size')));
     db.exec(`PRAGMA wal_autocheckpoint = ${pages}; PRAGMA journal_size_limit = ${limit}`);
-    this.#limitBytes = limit;
+    [this.#checkpointBytes, this.#limitBytes] = [checkpoint, limit];
   }
 
   #withoutWaiting<T>(work: () => T): T {

@@ -1,85 +1,105 @@
 import { chooseSlot } from './choose-subtree.js';
+import { MAX_LEVEL } from '../codec.js';
 import type { Forest, TreePath } from '../forest.js';
 import { splitIfFull } from './insert.js';
 import { type BoxNode, GROUP_HIGH, GROUP_LOW, type Item, RUN, TAG_LOW, tagOf } from '../node.js';
 import { areaOf } from './proportions.js';
-import { isSameBox } from '../space.js';
+import { runsMeeting, slotsMeeting } from '../query/query.js';
+import { copy, isSameBox, isWellInside, lowestBit, WIDE_LINE } from '../space.js';
 
-/** A node with a smaller share of its capacity merges with a sibling. */
-const MIN_FILL = 0.4;
+/** A node with a smaller share of its capacity merges with a sibling. A split leaves more, or the two would alternate. */
+const MIN_FILL = 0.3;
 
 /** Where an entry lies. The last of the slots is its slot in the leaf. */
 export interface EntryPath extends TreePath {
   tier: number;
 }
 
+/** The children that a search has yet to try, for each level of its path. */
+const candidates = new Uint8Array(256 * (MAX_LEVEL + 1));
+const removed = new Float64Array(WIDE_LINE.stride);
+
 /** The R-tree's FindLeaf: finds the entry with exactly this box, group and id. */
 export function findLeaf(forest: Forest, item: Item): EntryPath | undefined {
-  const { space } = forest;
+  const { roots } = forest.head;
   const tag = tagOf(item.id);
-  const place: EntryPath = { tier: 0, nodes: [], slots: [] };
-
-  function find(node: BoxNode, depth: number): boolean {
-    place.nodes[depth] = node;
-    if (node.level > 0) {
-      for (const slot of candidates(node, item, tag)) {
-        place.slots[depth] = slot;
-        if (find(forest.child(node, slot), depth + 1)) return true;
-      }
-      return false;
-    }
-    const { refs, count } = node;
-    for (let slot = refs.indexOf(tag); slot >= 0 && slot < count; slot = refs.indexOf(tag, slot + 1)) {
-      if (node.idAt(slot) !== item.id || node.group !== item.group) continue;
-      place.slots[depth] = slot;
-      place.nodes.length = place.slots.length = depth + 1;
-      return isSameBox(space, node.boxes, node.boxAt(slot), item.box, 0);
-    }
-    return false;
-  }
-
-  for (const root of forest.head.roots) {
-    if (find(forest.nodes.get(root), 0)) return place;
-    place.tier++;
+  for (let tier = 0; tier < roots.length; tier++) {
+    const root = forest.nodes.get(roots[tier]);
+    const length = root.level + 1;
+    const path = { tier, nodes: new Array<BoxNode>(length), slots: new Array<number>(length) };
+    if (findBelow(forest, root, item, tag, path)) return path;
   }
   return undefined;
 }
 
-/** The children that may hold the item, the tightest first: of nested children, it is the likely one. */
-function candidates(node: BoxNode, { box, group }: Item, tag: number): number[] {
-  const { space, boxes, count } = node;
-  const slots: number[] = [];
-  for (let first = 0, run = 0; first < count; first += RUN, run += space.stride) {
-    if (!space.covers(boxes, run, box, 0)) continue;
-    for (let slot = first; slot < Math.min(first + RUN, count); slot++) {
-      if (!space.covers(boxes, node.boxAt(slot), box, 0) || !node.holdsGroup(slot, group)) continue;
-      if (node.tagDistance(slot, tag) === 0 || !isSameBox(space, boxes, node.boxAt(slot), box, 0))
-        slots.push(slot);
+function findBelow(forest: Forest, node: BoxNode, item: Item, tag: number, path: TreePath): boolean {
+  const depth = path.nodes.length - 1 - node.level;
+  path.nodes[depth] = node;
+  if (node.level === 0) return (path.slots[depth] = slotOf(node, item, tag)) >= 0;
+  const first = 256 * node.level;
+  for (let i = first, end = listCandidates(node, item, tag, first); i < end; i++) {
+    path.slots[depth] = candidates[i];
+    if (findBelow(forest, forest.child(node, candidates[i]), item, tag, path)) return true;
+  }
+  return false;
+}
+
+function slotOf(leaf: BoxNode, { box, group, id }: Item, tag: number): number {
+  const { refs, count } = leaf;
+  for (let slot = leaf.group === group ? 0 : count; slot < count; slot++) {
+    if (refs[slot] !== tag || leaf.idAt(slot) !== id) continue;
+    return isSameBox(leaf.space, leaf.boxes, leaf.boxAt(slot), box, 0) ? slot : -1;
+  }
+  return -1;
+}
+
+/**
+ * Lists the children that may hold the item, from `first` on, and gives where the list ends. The tightest comes
+ * first: of nested children, it is the likely one.
+ */
+function listCandidates(node: BoxNode, { box, group }: Item, tag: number, first: number): number {
+  const { space, boxes } = node;
+  let end = first;
+  for (let runs = runsMeeting(node, box); runs !== 0; runs &= runs - 1) {
+    const run = lowestBit(runs);
+    for (let slots = slotsMeeting(node, run, box); slots !== 0; slots &= slots - 1) {
+      const slot = run * RUN + lowestBit(slots);
+      const at = node.boxAt(slot);
+      if (!space.covers(boxes, at, box, 0) || !node.holdsGroup(slot, group)) continue;
+      if (node.tagDistance(slot, tag) > 0 && isSameBox(space, boxes, at, box, 0)) continue;
+      let to = end++;
+      for (; to > first && isTighter(node, at, node.boxAt(candidates[to - 1])); to--)
+        candidates[to] = candidates[to - 1];
+      candidates[to] = slot;
     }
   }
-  if (slots.length < 2) return slots;
-  return slots.sort((a, b) => {
-    const i = node.boxAt(a);
-    const j = node.boxAt(b);
-    if (space.axes === 2) return areaOf(boxes, i) - areaOf(boxes, j);
-    return (
-      space.difference(boxes, j, boxes, i) || space.difference(boxes, i + space.limbs, boxes, j + space.limbs)
-    );
-  });
+  return end;
+}
+
+function isTighter({ space, boxes }: BoxNode, i: number, j: number): boolean {
+  if (space.axes === 2) return areaOf(boxes, i) < areaOf(boxes, j);
+  const { limbs } = space;
+  return (space.difference(boxes, j, boxes, i) || space.difference(boxes, i + limbs, boxes, j + limbs)) < 0;
 }
 
 /** Removes the entry that `findLeaf` found. A node that underflows merges with a sibling, as in a B-tree. */
 export function remove(forest: Forest, { tier, nodes, slots }: EntryPath): void {
+  const { space } = forest;
   const leafDepth = nodes.length - 1;
+  const leaf = nodes[leafDepth];
   forest.proportions.refresh(forest);
-  nodes[leafDepth].removeSlot(slots[leafDepth]);
-  forest.nodes.changed(nodes[leafDepth]);
+  copy(removed, 0, leaf.boxes, leaf.boxAt(slots[leafDepth]), space.stride);
+  leaf.removeSlot(slots[leafDepth]);
+  forest.nodes.changed(leaf);
   for (let depth = leafDepth; depth > 0; depth--) {
     const node = nodes[depth];
     const parent = nodes[depth - 1];
     const slot = slots[depth - 1];
     if (node.count > 0) {
-      parent.refit(slot, node);
+      // Unless the leaf has gone, and maybe its group with it, such an entry shows only in the totals above it.
+      if (leaf.count > 0 && isWellInside(space, parent.boxes, parent.boxAt(slot), removed, 0))
+        parent.exclude(slot);
+      else parent.refit(slot, node);
       forest.nodes.changed(parent);
       if (node.count < forest.capacity(node) * MIN_FILL) mergeWithSibling(forest, parent, slot, node);
     } else {
@@ -96,13 +116,18 @@ export function remove(forest: Forest, { tier, nodes, slots }: EntryPath): void 
  * whether it did. This is the bottom-up update of an R-tree.
  */
 export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, { box, id }: Item): boolean {
+  const { space } = forest;
   let depth = nodes.length - 1;
-  const parent = nodes[depth - 1];
-  if (parent && !forest.space.covers(parent.boxes, parent.boxAt(slots[depth - 1]), box, 0)) return false;
-  if (!parent && !isSameBox(forest.space, nodes[0].boxes, nodes[0].boxAt(slots[0]), box, 0)) return false;
-  nodes[depth].setEntry(slots[depth], box, 0, id, tagOf(id));
-  forest.nodes.changed(nodes[depth]);
-  while (depth-- > 0) {
+  const leaf = nodes[depth];
+  const from = leaf.boxAt(slots[depth]);
+  // A leaf that is a root has no box on record, and takes only an entry that stays where it is.
+  const { boxes } = nodes[Math.max(depth - 1, 0)];
+  const at = depth > 0 ? nodes[depth - 1].boxAt(slots[depth - 1]) : from;
+  if (!(depth > 0 ? space.covers(boxes, at, box, 0) : isSameBox(space, boxes, at, box, 0))) return false;
+  const keepsBounds = isWellInside(space, boxes, at, leaf.boxes, from) && isWellInside(space, boxes, at, box, 0);
+  leaf.setEntry(slots[depth], box, 0, id, tagOf(id));
+  forest.nodes.changed(leaf);
+  while (!keepsBounds && depth-- > 0) {
     nodes[depth].refit(slots[depth], nodes[depth + 1]);
     if (nodes[depth].changes?.length === 0) break;
     forest.nodes.changed(nodes[depth]);

@@ -21,7 +21,7 @@ export function split(node: BoxNode, proportions: Proportions): BoxNode {
   const { order, size } =
     cutBetweenGroups(node) ?? (node.space.axes === 1 ? cutLine(node) : cutPlane(node, proportions));
   const second = node.pick(order.slice(size));
-  node.become(node.pick(order.slice(0, size)));
+  node.keep(order.slice(0, size));
   return second;
 }
 
@@ -50,6 +50,7 @@ function cutPlane(node: BoxNode, proportions: Proportions): Cut {
   return { order, size: sizeForArrivalOrder(node, order) ?? size };
 }
 
+const begins = new Float64Array(512);
 const heads = new Float64Array(4 * 256);
 const tails = new Float64Array(4 * 256);
 
@@ -101,15 +102,28 @@ function fits(node: BoxNode, size: number): boolean {
 function sortAlong(node: BoxNode, axis: number): number[] {
   const { space, boxes, slotsAt } = node;
   const { stride } = space;
-  const tagOf = (slot: number): number => (node.level === 0 ? node.refs[slot] : node.ref(slot, TAG_LOW));
-  return slotsOf(node).sort((a, b) => {
-    const i = slotsAt + a * stride;
-    const j = slotsAt + b * stride;
-    if (boxes[i + axis] !== boxes[j + axis]) return boxes[i + axis] < boxes[j + axis] ? -1 : 1;
-    for (let k = 0; k < stride; k++)
-      if (boxes[i + k] !== boxes[j + k]) return boxes[i + k] < boxes[j + k] ? -1 : 1;
-    return tagOf(a) - tagOf(b);
-  });
+  const order = slotsOf(node);
+  // For so few, an insertion sort beats the built-in one, which calls back for each comparison.
+  for (let slot = 0; slot < order.length; slot++) {
+    const begin = boxes[slotsAt + slot * stride + axis];
+    let to = slot;
+    for (; to > 0 && begins[to - 1] >= begin; to--) {
+      if (begins[to - 1] === begin && !breaksTie(node, slot, order[to - 1])) break;
+      begins[to] = begins[to - 1];
+      order[to] = order[to - 1];
+    }
+    begins[to] = begin;
+    order[to] = slot;
+  }
+  return order;
+}
+
+/** Whether slot `a` comes before slot `b`, which has the same begin. */
+function breaksTie(node: BoxNode, a: number, b: number): boolean {
+  const { boxes, refs } = node;
+  for (let i = node.boxAt(a), j = node.boxAt(b); i < node.boxAt(a + 1); i++, j++)
+    if (boxes[i] !== boxes[j]) return boxes[i] < boxes[j];
+  return node.level === 0 ? refs[a] < refs[b] : node.ref(a, TAG_LOW) < node.ref(b, TAG_LOW);
 }
 
 function slotsOf(node: BoxNode): number[] {

@@ -39,7 +39,7 @@ export class EntrySet {
     this.table = new EntryTable(index, this.shape.layout);
     this.geometry = new GeometryTable(index);
     this.groups = new Groups(index);
-    index.companions.push(this.groups);
+    index.companions.push(this.groups, this.table);
     this.forest = new Forest(this.shape.space, index);
     this.reader = new EntryReader(index, this.shape, this.table, this.forest);
     this.#item = { box: new Float64Array(this.shape.space.stride), group: 0, id: 0 };
@@ -58,15 +58,12 @@ export class EntrySet {
     return true;
   }
 
-  /** Puts `row` in the place of `old`, which has the same id. */
+  /** Puts `row` in the place of `old`, which has the same id. If they agree in data and group, neither need have the data. */
   replace(old: EntryRow, row: EntryRow): void {
     if (this.index.settings.overlap === 'reject') this.#rejectOverlap(row);
     const place = this.#locate(old);
-    // A row that does not grow needs no room.
-    this.table.update(
-      row,
-      this.index.session.ownsOnlyWrite || (row.data === old.data && row.group === old.group),
-    );
+    if (row.data === old.data && row.group === old.group) this.table.move(row);
+    else this.table.update(row, this.index.session.ownsOnlyWrite);
     this.index.touch();
     this.addToChecksum(old, -1);
     this.addToChecksum(row, 1);
@@ -74,6 +71,15 @@ export class EntrySet {
     if (!place && samePlace(old, row)) return;
     this.#unlink(old, place);
     this.#link(row);
+  }
+
+  /** Gives an entry the coordinates of `row`, which has no data. Gives false if the id is not there. */
+  move(row: EntryRow): boolean {
+    const old = this.table.placeOf(row.id);
+    if (!old) return false;
+    row.group = old.group;
+    this.replace(old, row);
+    return true;
   }
 
   remove(id: Label): boolean {
@@ -98,6 +104,7 @@ export class EntrySet {
     this.index.head = emptyHead();
     this.index.nodes.clear();
     this.groups.clear();
+    this.table.forget();
   }
 
   /** Counts a row in (1) or out (-1). */

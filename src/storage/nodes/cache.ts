@@ -47,6 +47,8 @@ export abstract class CachedNode {
   /** Whether it was used since the cache last considered evicting it. */
   used = false;
   charged = 0;
+  /** Its place in the list of changed nodes, or -1. */
+  changedAt = -1;
   owner: NodeOwner | undefined = undefined;
   queue: Queue | undefined = undefined;
   older: CachedNode | undefined = undefined;
@@ -59,8 +61,10 @@ export abstract class CachedNode {
 /** The node object, its typed-array views and its map entry. */
 const NODE_OVERHEAD_BYTES = 512;
 const FEW_NODES = 8;
+/** What the nodes leave of the budget is reported in steps of this share of it. */
+const ROOM_STEP = 1 / 16;
 const PROBATION_SHARE = 1 / 4;
-/** Changed nodes are written once they fill the first share of the budget, down to the second. */
+/** Changed nodes that wait to be evicted are written once they fill the first share of the budget, down to the second. */
 const DIRTY_HIGH = 7 / 8;
 const DIRTY_LOW = 13 / 16;
 
@@ -106,8 +110,8 @@ class Queue {
  * The loaded nodes of all indices of a store, within a byte budget.
  *
  * This is 2Q, with a second chance in place of exact recency. A new node is on probation, and only a second use
- * makes it protected, so one large scan replaces only the probation queue. Changed nodes are never evicted;
- * `settle` writes them first.
+ * makes it protected, so one large scan replaces only the probation queue. Changed nodes are never evicted:
+ * when their turn comes, they wait for `settle` to write them.
  */
 export class NodeCache {
   hits = 0;
@@ -119,17 +123,19 @@ export class NodeCache {
 
   readonly #probation = new Queue();
   readonly #protected = new Queue();
-  readonly #dirty = new Queue();
+  readonly #waiting = new Queue();
+  readonly #changed: CachedNode[] = [];
   /** Recently evicted nodes, by hash. They let a working set that outgrows probation become protected. */
   readonly #ghosts: Int32Array;
 
   /** The budget less the room for evicted nodes. */
   #limit: number;
   readonly #leastLimit: number;
+  #reportedRoom = Infinity;
 
   constructor(
     readonly budget: number,
-    private readonly onFirstEviction: () => void,
+    private readonly onRoomChange: () => void,
   ) {
     this.#limit = budget;
     this.#leastLimit = Math.min(budget, Math.max(budget - MAX_GARBAGE_BYTES, KEPT_BYTES));
@@ -137,7 +143,12 @@ export class NodeCache {
   }
 
   get bytes(): number {
-    return this.#probation.bytes + this.#protected.bytes + this.#dirty.bytes + this.#reservedShare();
+    return this.#probation.bytes + this.#protected.bytes + this.#waiting.bytes + this.#reservedShare();
+  }
+
+  /** The part of the budget that the nodes do not need. */
+  get room(): number {
+    return this.hasEvicted ? 0 : Math.max(this.budget * (1 - ROOM_STEP) - this.bytes, 0);
   }
 
   /** Changes `reserved`. */
@@ -163,11 +174,13 @@ export class NodeCache {
 
   /** Takes in a node that differs from its stored form, even one that was evicted while its caller held it. */
   markDirty(owner: NodeOwner, node: CachedNode): void {
-    if (node.queue === this.#dirty) this.#dirty.recharge(node);
-    else this.#place(owner, node, this.#dirty);
+    if (node.queue) node.queue.recharge(node);
+    else this.#place(owner, node, this.#probation);
+    if (node.changedAt < 0) node.changedAt = this.#changed.push(node) - 1;
   }
 
   remove(node: CachedNode): void {
+    if (node.changedAt >= 0) this.#markClean(node);
     node.queue?.remove(node);
     node.owner?.resident.delete(node.id);
     node.owner = undefined;
@@ -175,19 +188,19 @@ export class NodeCache {
 
   /** Returns to the budget, writing the nodes that changed first if it must. */
   settle(): void {
+    const waiting = this.#waiting;
     const room = this.#limit - this.#reservedShare();
-    if (this.#dirty.bytes > room * DIRTY_HIGH) {
-      while (this.#dirty.oldest && this.#dirty.bytes > room * DIRTY_LOW) this.#clean(this.#dirty.oldest);
-    }
+    this.#evictToBudget();
+    if (waiting.bytes <= room * DIRTY_HIGH) return;
+    while (waiting.oldest && waiting.bytes > room * DIRTY_LOW) this.#save(waiting.oldest);
     this.#evictToBudget();
   }
 
   /** Writes all changed nodes, in key order, which is the order SQLite takes them fastest. */
   flush(): void {
-    const nodes: CachedNode[] = [];
-    for (let node = this.#dirty.oldest; node; node = node.newer) nodes.push(node);
-    if (nodes.length > FEW_NODES) nodes.sort((a, b) => a.id - b.id);
-    for (const node of nodes) this.#clean(node);
+    const changed = this.#changed;
+    if (changed.length > FEW_NODES) changed.sort((a, b) => b.id - a.id).forEach((node, at) => (node.changedAt = at));
+    while (changed.length > 0) this.#save(changed[changed.length - 1]);
     this.#evictToBudget();
   }
 
@@ -195,21 +208,25 @@ export class NodeCache {
     return Math.min(this.reserved, Math.floor(this.budget / 2));
   }
 
-  #clean(node: CachedNode): void {
+  #save(node: CachedNode): void {
     node.owner?.save(node);
-    this.#dirty.remove(node);
+    this.#markClean(node);
+    if (node.queue !== this.#waiting) return;
+    this.#waiting.remove(node);
     (node.used ? this.#protected : this.#probation).push(node);
   }
 
+  #markClean(node: CachedNode): void {
+    const last = this.#changed.pop() as CachedNode;
+    if (last !== node) this.#changed[(last.changedAt = node.changedAt)] = last;
+    node.changedAt = -1;
+  }
+
   #place(owner: NodeOwner, node: CachedNode, queue: Queue): void {
-    if (node.queue) {
-      node.queue.remove(node);
-    } else {
-      const twin = owner.resident.get(node.id);
-      if (twin) this.remove(twin);
-      owner.resident.add(node);
-      node.owner = owner;
-    }
+    const twin = owner.resident.get(node.id);
+    if (twin) this.remove(twin);
+    owner.resident.add(node);
+    node.owner = owner;
     node.charged = chargeOf(node);
     queue.push(node);
   }
@@ -219,8 +236,11 @@ export class NodeCache {
       const fromProbation = this.#probation.bytes > this.#limit * PROBATION_SHARE || !this.#protected.oldest;
       const queue = fromProbation ? this.#probation : this.#protected;
       const node = queue.oldest;
-      if (!node?.owner) return;
-      if (node.used) {
+      if (!node?.owner) break;
+      if (node.changedAt >= 0) {
+        queue.remove(node);
+        this.#waiting.push(node);
+      } else if (node.used) {
         node.used = false;
         queue.remove(node);
         this.#protected.push(node);
@@ -228,11 +248,13 @@ export class NodeCache {
         const ghost = ghostOf(node.owner, node);
         if (fromProbation) this.#ghosts[ghost % this.#ghosts.length] = ghost;
         this.remove(node);
-        if (!this.hasEvicted) this.onFirstEviction();
         this.hasEvicted = true;
         this.#limit = Math.max(this.#limit - node.charged * GARBAGE_SHARE, this.#leastLimit);
       }
     }
+    if (Math.abs(this.room - this.#reportedRoom) <= this.budget * ROOM_STEP) return;
+    this.#reportedRoom = this.room;
+    this.onRoomChange();
   }
 }
 

@@ -2,7 +2,7 @@ import { SpanliteError } from '../../errors.js';
 import { deleteKeyed, KEYS_PER_INDEX } from '../tables/catalog.js';
 import { type CachedNode, type NodeCache, NodeMap, type NodeOwner } from './cache.js';
 import { kindOfNode, type NodeCodec, openEnvelope, seal } from './codec.js';
-import { PatchLog, TAIL_BYTES } from './patch-log.js';
+import { PatchLog } from './patch-log.js';
 import type { WordPatches } from '../schema/format-1.js';
 import type { Session } from '../session.js';
 import type { Statement } from '../sqlite/statement.js';
@@ -15,8 +15,8 @@ const MAX_PATCH_BYTES = 1024;
 const MAX_LOG_BYTES = 4 * 2 ** 20;
 const LOG_SHARE = 1 / 16;
 const LOG_BYTES_PER_ENTRY = 8;
-/** Bounds the pause of a checkpoint. */
-const MAX_PATCHED_NODES = 16_384;
+/** A log of this length stays in the index's row. */
+const MIN_LOG_BYTES = 1024;
 
 let tables = 0;
 
@@ -53,6 +53,11 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   #freed: number[] = [];
   /** What the cache has been told that the log takes. */
   #logBytes = 0;
+  /**
+   * How many more nodes to write whole that could wait. Once a savepoint has changed 16 pages, SQLite journals it,
+   * and every later one of the transaction, in a file.
+   */
+  #spareWrites = Infinity;
 
   constructor(
     private readonly session: Session,
@@ -118,14 +123,16 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     if (this.#freed.length > 1024) this.#deleteFreed();
     this.#cache.settle();
     // An index without changes is neither saved by a commit nor forgotten by a rollback.
-    if (this.host.hasChanges) this.#checkpointIfDue();
+    if (this.host.hasChanges) this.#trimLog();
   }
 
   /** Stores all changes under a stamp. Gives the end of the log, for the index's row to hold at once. */
   flush(stamp: number): Uint8Array {
+    this.#spareWrites = this.session.ownsOnlyWrite ? Infinity : 1;
     this.#deleteFreed();
     this.#cache.flush();
-    this.#checkpointIfDue();
+    this.#trimLog();
+    this.#spareWrites = Infinity;
     const end = this.#log.commit(stamp);
     this.#chargeLog();
     return end;
@@ -133,7 +140,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   /** Follows the commits of others, node by node. Gives false if the log cannot tell. */
   catchUp(logEnd: Uint8Array): boolean {
-    return this.#log.length > 0 && this.readLog(logEnd);
+    return !this.#log.isEmpty && this.readLog(logEnd);
   }
 
   /** Gives false if the log is damaged. */
@@ -153,7 +160,8 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   save(node: N): void {
     const patch = this.codec.patches?.take(node);
-    const fits = patch && this.#log.patchBytesOf(node.id) + patch.length <= MAX_PATCH_BYTES;
+    const most = this.#spareWrites > 0 ? MAX_PATCH_BYTES : 2 * MAX_PATCH_BYTES;
+    const fits = patch && this.#log.patchBytesOf(node.id) + patch.length <= most;
     if (!fits) this.#writeWhole(node);
     this.#log.add(node.id, fits ? patch : undefined);
   }
@@ -207,26 +215,24 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     const upsert = this.session.ownsOnlyWrite ? this.#upsertQuickly : this.#upsert;
     upsert.run(this.#key(node.id), seal(this.codec.encode(node), this.codec.kind, this.host.id, node.id));
     this.#cache.nodesWritten++;
+    this.#spareWrites--;
   }
 
-  /** Writes the patched nodes whole and empties the log, once it is long. */
-  #checkpointIfDue(): void {
-    const log = this.#log;
-    if (log.length < TAIL_BYTES / 2) return;
+  #trimLog(): void {
     // Where the leaves are the only copy, damage to a stored segment must not put them out of reach.
     const limit = this.codec.patches
       ? Math.min(MAX_LOG_BYTES, this.#cache.budget * LOG_SHARE, this.host.size * LOG_BYTES_PER_ENTRY)
       : 0;
-    if (log.length <= limit && log.patchedCount <= MAX_PATCHED_NODES) return;
-    for (const id of log.patchedIds()) {
-      const node = this.resident.get(id) ?? this.readStored(id);
-      // A damaged node stays damaged without its patches, and must not fail writes that do not need it.
-      if (typeof node === 'string') continue;
-      this.codec.patches?.take(node);
-      this.#writeWhole(node);
-    }
-    log.clear();
+    this.#log.trim(Math.max(limit, MIN_LOG_BYTES), this.#spareWrites, this.#checkpoint);
   }
+
+  readonly #checkpoint = (id: number): void => {
+    const node = this.resident.get(id) ?? this.readStored(id);
+    // A damaged node stays damaged without its patches, and must not fail writes that do not need it.
+    if (typeof node === 'string') return;
+    this.codec.patches?.take(node);
+    this.#writeWhole(node);
+  };
 
   #chargeLog(): void {
     this.#cache.reserve(this.#log.byteSize - this.#logBytes);

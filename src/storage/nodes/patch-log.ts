@@ -7,10 +7,12 @@
  *
  * The log is a row of records, each `u32 node id, u16 length, bytes`. A record without bytes says that the node
  * was written whole or freed, which voids its earlier patches. Each commit ends with a record of node 0 that holds
- * the commit's stamp as an f64. A checkpoint writes the patched nodes whole, and empties the log.
+ * the commit's stamp as an f64. As the log grows at its end, its oldest records are given up, and a node that
+ * still needs one of them is written whole. This is incremental checkpointing.
  *
- * The end of the log rides in the index's own row, which every commit writes anyway, after a u32 with its offset.
- * What outgrows that row becomes a segment in `spanlite_log`, after a u32 with its CRC-32.
+ * The newest records ride in the index's own row, which every commit writes anyway, after three u32: the offset at
+ * which the log begins, their own offset, and their CRC-32 xor the first. What outgrows that row becomes a segment in
+ * `spanlite_log`, after a u32 with its CRC-32. Each CRC is seeded from the index and the offset of its first record.
  */
 import { crc32 } from 'node:zlib';
 import type { Statements } from '../sqlite/statement.js';
@@ -18,19 +20,33 @@ import { deleteKeyed, KEYS_PER_INDEX } from '../tables/catalog.js';
 
 const HEADER_BYTES = 6;
 const COMMIT_BYTES = HEADER_BYTES + 8;
+const TAIL_HEADER_BYTES = 12;
 /** Keeps the index's row within one page. */
-export const TAIL_BYTES = 3400;
+const TAIL_BYTES = 3400;
 const NODE_OVERHEAD_BYTES = 120;
+/** Each patched node takes memory in every process that reads the log. */
+const MAX_PATCHED_NODES = 16_384;
+/** A log that has moved on by this many times its limit is emptied and starts again, so offsets stay small. */
+const MAX_LAPS = 200;
+const SLACK = 1.25;
 
 const NO_BYTES = new Uint8Array(0);
-const tail = Buffer.alloc(4 + TAIL_BYTES);
+const tail = new Uint8Array(TAIL_HEADER_BYTES + TAIL_BYTES);
+const tailHeader = new Uint32Array(tail.buffer, 0, 3);
 
 export class PatchLog {
-  length = 0;
-  #bytes = Buffer.alloc(0);
-  /** How much of the log is in segments. */
+  /** The offsets of the oldest record, of the first that is in no segment, and of the end. */
+  #start = 0;
   #segmented = 0;
-  /** For each patched node: the total length of its patches, and then where each of their records lies. */
+  #end = 0;
+  /** The CRC of the records from `#segmented` up to `#summed`, so that a commit sums only its own. */
+  #sum = 0;
+  #summed = 0;
+  /** The log from offset `#base` on. */
+  #bytes = NO_BYTES;
+  #view = new DataView(NO_BYTES.buffer);
+  #base = 0;
+  /** For each patched node: the total length of its patches, and then the offset of each of their records. */
   readonly #patches = new Map<number, number[]>();
 
   constructor(
@@ -38,17 +54,13 @@ export class PatchLog {
     private readonly index: { readonly id: number },
   ) {}
 
-  get patchedCount(): number {
-    return this.#patches.size;
+  get isEmpty(): boolean {
+    return this.#end === this.#start;
   }
 
   /** The memory that it takes. */
   get byteSize(): number {
     return this.#bytes.length + NODE_OVERHEAD_BYTES * this.#patches.size;
-  }
-
-  patchedIds(): number[] {
-    return [...this.#patches.keys()].sort((a, b) => a - b);
   }
 
   patchBytesOf(id: number): number {
@@ -57,27 +69,56 @@ export class PatchLog {
 
   /** Oldest first. The views last until the log next changes. */
   patchesOf(id: number): Uint8Array[] | undefined {
-    const bytes = this.#bytes;
     return this.#patches
       .get(id)
       ?.slice(1)
-      .map((at) => bytes.subarray(at + HEADER_BYTES, at + HEADER_BYTES + bytes.readUInt16LE(at + 4)));
+      .map((at) => this.#bodyAt(at));
   }
 
   /** Without a patch, records that the node was written whole or freed. */
   add(id: number, patch: Uint8Array = NO_BYTES): void {
     const at = this.#addRecord(id, patch.length);
-    this.#bytes.set(patch, at + HEADER_BYTES);
+    this.#bytes.set(patch, at + HEADER_BYTES - this.#base);
     this.#note(id, at, patch.length);
+  }
+
+  /**
+   * Gives up the oldest records until `limit` bytes are left. `writeWhole` must store a node with its patches.
+   * While the log is only a little too long, it is called at most `writes` times.
+   */
+  trim(limit: number, writes: number, writeWhole: (id: number) => void): void {
+    const before = this.#start;
+    const restarts = before > MAX_LAPS * limit;
+    while (!this.#isWithin(restarts ? 0 : limit, MAX_PATCHED_NODES)) {
+      const at = this.#start;
+      const id = this.#idAt(at);
+      if (this.#patches.get(id)?.[1] === at) {
+        if (!restarts && writes-- <= 0 && this.#isWithin(limit * SLACK, MAX_PATCHED_NODES * SLACK)) break;
+        writeWhole(id);
+        this.add(id);
+      }
+      this.#start = at + HEADER_BYTES + this.#lengthAt(at);
+    }
+    if (restarts) return this.clear();
+    const hasPassedSegment = Math.floor(before / TAIL_BYTES) < Math.floor(this.#start / TAIL_BYTES);
+    if (before < this.#segmented && (hasPassedSegment || this.#start >= this.#segmented))
+      deleteKeyed(this.sql, 'spanlite_log', this.index.id, this.#start);
+    if (this.#start > this.#segmented) this.#beginTail(this.#start);
   }
 
   /** Ends the records of a commit. Gives what the index's row must hold, as a view that the next call overwrites. */
   commit(stamp: number): Uint8Array {
     const at = this.#addRecord(0, 8);
-    this.#bytes.writeDoubleLE(stamp, at + HEADER_BYTES);
-    if (this.length - this.#segmented > TAIL_BYTES) this.#storeSegment();
-    tail.writeUInt32LE(this.#segmented, 0);
-    return tail.subarray(0, 4 + this.#bytes.copy(tail, 4, this.#segmented, this.length));
+    this.#view.setFloat64(at + HEADER_BYTES - this.#base, stamp, true);
+    const sum = this.#summed > this.#segmented ? this.#sum : this.#seedAt(this.#segmented);
+    this.#sum = crc32(this.#between(this.#summed, this.#end), sum);
+    this.#summed = this.#end;
+    if (this.#end - this.#segmented > TAIL_BYTES) this.#storeSegment();
+    tailHeader[0] = this.#start;
+    tailHeader[1] = this.#segmented;
+    tailHeader[2] = this.#sum ^ this.#start;
+    tail.set(this.#between(this.#segmented, this.#end), TAIL_HEADER_BYTES);
+    return tail.subarray(0, TAIL_HEADER_BYTES + this.#end - this.#segmented);
   }
 
   /**
@@ -85,29 +126,30 @@ export class PatchLog {
    * Gives false if the stored log does not continue this one, or is damaged. Then `forget` must follow.
    */
   readOn(inRow: Uint8Array, changed: (id: number, patch: Uint8Array) => void): boolean {
-    if (inRow.length < 4) return this.length === 0;
-    const known = this.length;
-    const from = Math.max(known - COMMIT_BYTES, 0);
-    const segmented = Buffer.from(inRow.subarray(0, 4)).readUInt32LE();
-    const stored = this.#readFrom(from, segmented, inRow.subarray(4));
+    const follows = !this.isEmpty;
+    if (inRow.length < TAIL_HEADER_BYTES) return !follows;
+    const [start, segmented, sum] = new Uint32Array(new Uint8Array(inRow.subarray(0, TAIL_HEADER_BYTES)).buffer);
+    const records = inRow.subarray(TAIL_HEADER_BYTES);
+    if (sum !== (this.#checksum(records, segmented) ^ start) >>> 0) return false;
+    if (!follows) this.#base = this.#start = this.#end = start;
+    const from = follows ? this.#end - COMMIT_BYTES : start;
+    const stored = from < start ? undefined : this.#readFrom(from, segmented, records);
     // Stamps are never reused, so a log that has our last one in its place has all that came before it.
-    if (!stored?.subarray(0, known - from).equals(this.#bytes.subarray(from, known))) return false;
+    if (!stored?.subarray(0, this.#end - from).equals(this.#between(from, this.#end))) return false;
 
+    let at = this.#end;
+    this.#start = start;
+    this.#beginTail(segmented);
     this.#reserve(from + stored.length);
-    this.#bytes.set(stored, from);
-    this.length = from + stored.length;
-    this.#segmented = segmented;
-    let at = known;
-    while (at + HEADER_BYTES <= this.length) {
-      const id = this.#bytes.readUInt32LE(at);
-      const length = this.#bytes.readUInt16LE(at + 4);
-      if (id !== 0) {
-        this.#note(id, at, length);
-        if (known > 0) changed(id, this.#bytes.subarray(at + HEADER_BYTES, at + HEADER_BYTES + length));
-      }
-      at += HEADER_BYTES + length;
+    this.#bytes.set(stored.subarray(at - from), at - this.#base);
+    this.#end = from + stored.length;
+    for (; at + HEADER_BYTES <= this.#end; at += HEADER_BYTES + this.#lengthAt(at)) {
+      const id = this.#idAt(at);
+      if (id === 0) continue;
+      this.#note(id, at, this.#lengthAt(at));
+      if (follows) changed(id, this.#bodyAt(at));
     }
-    return at === this.length;
+    return at === this.#end;
   }
 
   /** Empties the log, in the file too. */
@@ -117,9 +159,30 @@ export class PatchLog {
   }
 
   forget(): void {
-    this.length = this.#segmented = 0;
-    this.#bytes = Buffer.alloc(0);
+    this.#base = this.#start = this.#end = 0;
+    this.#beginTail(0);
+    this.#use(NO_BYTES);
     this.#patches.clear();
+  }
+
+  #isWithin(bytes: number, nodes: number): boolean {
+    return this.#end - this.#start <= bytes && this.#patches.size <= nodes;
+  }
+
+  #idAt(at: number): number {
+    return this.#view.getUint32(at - this.#base, true);
+  }
+
+  #lengthAt(at: number): number {
+    return this.#view.getUint16(at + 4 - this.#base, true);
+  }
+
+  #bodyAt(at: number): Uint8Array {
+    return this.#between(at + HEADER_BYTES, at + HEADER_BYTES + this.#lengthAt(at));
+  }
+
+  #between(from: number, to: number): Uint8Array {
+    return this.#bytes.subarray(from - this.#base, to - this.#base);
   }
 
   #note(id: number, at: number, length: number): void {
@@ -134,33 +197,46 @@ export class PatchLog {
     }
   }
 
-  /** Gives where the record lies. */
+  /** Gives the record's offset. */
   #addRecord(id: number, length: number): number {
-    const at = this.length;
+    const at = this.#end;
     this.#reserve(at + HEADER_BYTES + length);
-    this.length += HEADER_BYTES + length;
-    this.#bytes.writeUInt32LE(id, at);
-    this.#bytes.writeUInt16LE(length, at + 4);
+    this.#end += HEADER_BYTES + length;
+    this.#view.setUint32(at - this.#base, id, true);
+    this.#view.setUint16(at + 4 - this.#base, length, true);
     return at;
   }
 
-  #reserve(length: number): void {
-    if (length <= this.#bytes.length) return;
-    const grown = Buffer.alloc(Math.ceil(length * 1.25) + 64);
-    this.#bytes.copy(grown, 0, 0, this.length);
-    this.#bytes = grown;
+  /** Makes room up to an offset. New memory costs far more than a move within the old. */
+  #reserve(end: number): void {
+    if (end - this.#base <= this.#bytes.length) return;
+    const kept = this.#between(this.#start, this.#end);
+    const needed = end - this.#start;
+    if (needed * 1.1 > this.#bytes.length) this.#use(new Uint8Array(2 * needed));
+    this.#bytes.set(kept);
+    this.#base = this.#start;
+  }
+
+  #use(bytes: Uint8Array<ArrayBuffer>): void {
+    this.#bytes = bytes;
+    this.#view = new DataView(bytes.buffer);
   }
 
   #storeSegment(): void {
-    const records = this.#bytes.subarray(this.#segmented, this.length);
+    const records = this.#between(this.#segmented, this.#end);
     const segment = Buffer.allocUnsafe(4 + records.length);
-    segment.writeUInt32LE(this.#checksum(records, this.length));
+    segment.writeUInt32LE(this.#sum);
     segment.set(records, 4);
     // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
     this.sql
       .statement('INSERT INTO spanlite_log (key, bytes) SELECT ?, ?')
-      .run(this.index.id * KEYS_PER_INDEX + this.length, segment);
-    this.#segmented = this.length;
+      .run(this.index.id * KEYS_PER_INDEX + this.#end, segment);
+    this.#beginTail(this.#end);
+  }
+
+  #beginTail(at: number): void {
+    this.#segmented = this.#summed = at;
+    this.#sum = this.#seedAt(at);
   }
 
   /** The stored log from an offset on, or undefined if a segment is damaged or missing. */
@@ -176,16 +252,20 @@ export class PatchLog {
       for (const segment of segments.all(base + from, base + segmented)) {
         if (!ArrayBuffer.isView(segment) || segment.byteLength < 4) return undefined;
         const records = (segment as Buffer).subarray(4);
+        start -= records.length;
         if ((segment as Buffer).readUInt32LE() !== this.#checksum(records, start)) return undefined;
         parts.push(records);
-        start -= records.length;
       }
     }
     return start <= from ? Buffer.concat(parts.reverse()).subarray(from - start) : undefined;
   }
 
-  /** The seed makes a segment fail its check in any other place. */
-  #checksum(records: Uint8Array, end: number): number {
-    return crc32(records, (Math.imul(this.index.id, 0x9e3779b1) ^ end) >>> 0);
+  #checksum(records: Uint8Array, at: number): number {
+    // zlib starts afresh when it is given no bytes.
+    return records.length > 0 ? crc32(records, this.#seedAt(at)) : this.#seedAt(at);
+  }
+
+  #seedAt(at: number): number {
+    return (Math.imul(this.index.id, 0x9e3779b1) ^ at) >>> 0;
   }
 }

@@ -34,6 +34,8 @@ function utf16Labels(bigEndian: boolean): LabelBinding {
 
 /** The statements of one connection. */
 export class Statements {
+  /** How many statements that give no rows have run. */
+  runs = 0;
   readonly #bySql = new Map<string, Statement<unknown>>();
   #labels: LabelBinding | undefined;
 
@@ -78,6 +80,7 @@ export class Statement<Row = never> {
 
   runWith(parameters: unknown[]): number {
     this.host.assertUsable();
+    this.host.runs++;
     try {
       // The driver reads arguments twice as fast as the elements of an array.
       return this.#statement().run(...parameters).changes;

@@ -33,6 +33,8 @@ export interface IndexRow {
   nextNode: number;
   /** The end of the patch log. */
   patches: Uint8Array;
+  /** The checksum of the fields that never change, once it is known. */
+  identity?: number;
 }
 
 export interface FoundIndex extends IndexRow {
@@ -61,7 +63,8 @@ export function findIndex(sql: Statements, name: string): FoundIndex | undefined
     .get(sql.labels.bind(name));
   if (!found) return undefined;
   assertKnownFormat(found.format, sql.db.name);
-  return { ...found, intact: found.checksum === checksumOf(found, found.format) };
+  const intact = found.checksum === checksumOf(found, found.format);
+  return { ...found, intact };
 }
 
 /** From the rows themselves, so that `findIndex` fails on a name that is damaged there or in SQLite's index. */
@@ -114,10 +117,16 @@ export function deleteIndex(sql: Statements, id: number): void {
   sql.statement('DELETE FROM spanlite_indices WHERE id = ?').run(id);
 }
 
-export function deleteKeyed(sql: Statements, table: (typeof KEYED_TABLES)[number], id: number): void {
+/** Deletes an index's rows whose numbers go up to `last`. */
+export function deleteKeyed(
+  sql: Statements,
+  table: (typeof KEYED_TABLES)[number],
+  id: number,
+  last = KEYS_PER_INDEX - 1,
+): void {
   sql
-    .statement(`DELETE FROM ${table} WHERE key >= ? AND key < ?`)
-    .run(id * KEYS_PER_INDEX, (id + 1) * KEYS_PER_INDEX);
+    .statement(`DELETE FROM ${table} WHERE key BETWEEN ? AND ?`)
+    .run(id * KEYS_PER_INDEX, id * KEYS_PER_INDEX + last);
 }
 
 /** Deletes in pages, because SQLite may gather the keys of all rows that one DELETE will remove. */
@@ -181,8 +190,13 @@ function freeIndexId(sql: Statements): number {
 }
 
 function checksumOf(row: IndexRow, format = 2): number {
-  const name = format === 1 ? '' : `${row.name} `;
-  const sum = crc32(`${name}${row.kind} ${row.settings} ${row.head} ${row.nextNode}`, row.id);
+  const { id, kind, settings, head, nextNode, patches } = row;
+  if (format > 1) {
+    // The patch log has a checksum of its own.
+    row.identity ??= crc32(`${row.name} ${kind} ${settings}`, id);
+    return crc32(String(head), (row.identity ^ nextNode ^ Math.imul(patches.length, 0x9e3779b1)) >>> 0);
+  }
+  const sum = crc32(`${kind} ${settings} ${head} ${nextNode}`, id);
   // zlib starts afresh when it is given no bytes.
-  return row.patches.length > 0 ? crc32(row.patches, sum) : sum;
+  return patches.length > 0 ? crc32(patches, sum) : sum;
 }

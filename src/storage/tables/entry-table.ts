@@ -41,6 +41,7 @@ export function layoutOf(key: string | undefined): TableLayout {
 
 /** Rows in one INSERT. More gain nothing. */
 export const BATCH_ROWS = 128;
+const MOVED_ROWS = 2048;
 const PAGE_ROWS = 1024;
 const SMALL_DATA_LENGTH = 1024;
 /** Among many rows, longer data comes as '' and is read by itself, to keep the result small. */
@@ -62,12 +63,16 @@ export interface RowOwner {
 export class EntryTable {
   readonly #labels: LabelBinding;
   readonly #select: Statement<unknown[]>;
+  readonly #selectPlace: Statement<unknown[]>;
   readonly #exists: Statement<number>;
   readonly #selectData: Statement<RowExtras>;
   readonly #selectDataAndGroup: Statement<RowExtras>;
   readonly #insert: Statement[];
   readonly #update: Statement[];
+  readonly #move: Statement;
   readonly #delete: Statement;
+  /** Entries that are being dragged move again and again, so the places of the last ones are kept. */
+  readonly #moved = new Map<Label, EntryRow>();
   /** A batch's statement is large, so only the last is kept. */
   #batch: { form: string; statement: Statement } | undefined;
 
@@ -83,7 +88,8 @@ export class EntryTable {
     const byId = `WHERE index_id = ? AND id = ${mark}`;
     const byIds = `FROM json_each(?) AS wanted CROSS JOIN ${table} AS e ON e.index_id = ? AND e.id = wanted.value`;
 
-    this.#select = session.statement(`SELECT id, ${changing} FROM ${table} ${byId}`, 'array');
+    this.#select = session.statement(`SELECT ${changing} FROM ${table} ${byId}`, 'array');
+    this.#selectPlace = session.statement(`SELECT ${columns.join()}, group_name FROM ${table} ${byId}`, 'array');
     this.#exists = session.statement(`SELECT 1 FROM ${table} ${byId}`, 'value');
     this.#selectData = session.statement(`SELECT ${SHORT_DATA} ${byIds}`, 'value');
     this.#selectDataAndGroup = session.statement(`SELECT ${SHORT_DATA}, group_name ${byIds}`, 'array');
@@ -96,13 +102,23 @@ export class EntryTable {
     this.#update = ['FROM (SELECT 1)', ''].map((from) =>
       session.statement(`UPDATE ${table} SET (${changing}) = (${values}) ${from} ${byId}`),
     );
+    this.#move = session.statement(`UPDATE ${table} SET ${columns.join(' = ?, ')} = ? ${byId}`);
     this.#delete = session.statement(`DELETE FROM ${table} ${byId}`);
   }
 
   get(id: Label): EntryRow | undefined {
-    this.owner.beforeFileRead();
-    const values = this.#select.get(this.owner.id, this.#labels.bind(id));
-    return values && this.#toRow(values);
+    return this.#read(this.#select, id);
+  }
+
+  /** The row without its data. Only for a write. */
+  placeOf(id: Label): EntryRow | undefined {
+    return this.#moved.get(id) ?? this.#read(this.#selectPlace, id);
+  }
+
+  flush(): void {}
+
+  forget(): void {
+    this.#moved.clear();
   }
 
   has(id: Label): boolean {
@@ -125,7 +141,7 @@ export class EntryTable {
   *all(withData: boolean): Generator<EntryRow> {
     const { table, columns } = this.layout;
     const select = this.owner.session.statement<unknown[]>(
-      `SELECT id, ${columns.join()}, group_name ${withData ? `, ${SHORT_DATA}` : ''} FROM ${table}
+      `SELECT ${columns.join()}, group_name, ${withData ? SHORT_DATA : 'NULL'}, id FROM ${table}
        WHERE index_id = ? AND id > ${this.#labels.mark} ORDER BY id LIMIT ${PAGE_ROWS}`,
       'array',
     );
@@ -133,11 +149,11 @@ export class EntryTable {
       this.owner.beforeFileRead();
       const page: unknown[][] = select.all(this.owner.id, after);
       for (const values of page) {
-        const row = this.#toRow(values);
+        const row = this.#toRow(values[values.length - 1] as Label, values);
         yield (row.data === '' && this.get(row.id)) || row;
       }
       if (page.length < PAGE_ROWS) return;
-      after = page[PAGE_ROWS - 1][0];
+      after = page[PAGE_ROWS - 1].at(-1);
       if (typeof after === 'string') after = this.#labels.bind(after);
     }
   }
@@ -169,17 +185,35 @@ export class EntryTable {
 
   /** The row must be there. */
   update(row: EntryRow, alone: boolean): void {
+    this.#moved.delete(row.id);
     if (!this.#store(this.#update, row, alone)) throw this.#ignored(`the change to entry ${show(row.id)}`);
+  }
+
+  /** Changes only the coordinates. The row must be there. */
+  move(row: EntryRow): void {
+    const { id, coordinates } = row;
+    const values: unknown[] = this.layout.wide ? coordinates.map(String) : coordinates.slice();
+    values.push(this.owner.id, this.#labels.bind(id));
+    if (this.#move.runWith(values) === 0) throw this.#ignored(`the change to entry ${show(id)}`);
+    if (this.#moved.size === MOVED_ROWS) this.#moved.clear();
+    this.#moved.set(id, row.data === null ? row : { ...row, data: null });
   }
 
   /** The row must be there. */
   delete(id: Label): void {
+    this.#moved.delete(id);
     if (this.#delete.run(this.owner.id, this.#labels.bind(id)) === 0)
       throw this.#ignored(`the removal of entry ${show(id)}`);
   }
 
   clear(): void {
     deleteRows(this.owner.session, this.layout.table, this.owner.id);
+  }
+
+  #read(select: Statement<unknown[]>, id: Label): EntryRow | undefined {
+    this.owner.beforeFileRead();
+    const values = select.get(this.owner.id, this.#labels.bind(id));
+    return values && this.#toRow(id, values);
   }
 
   /** Gives whether the row was stored. If a small one finds no room, neither would the commit. */
@@ -225,14 +259,14 @@ export class EntryTable {
     return invalid(`A trigger of the application's on ${this.layout.table} refused ${what}.`);
   }
 
-  #toRow(values: unknown[]): EntryRow {
-    const end = 1 + this.layout.columns.length;
-    const stored = values.slice(1, end);
+  #toRow(id: Label, values: unknown[]): EntryRow {
+    const end = this.layout.columns.length;
+    const stored = values.slice(0, end);
     return {
-      id: values[0] as Label,
+      id,
       coordinates: this.layout.wide ? stored.map(parseWide) : (stored as number[]),
       group: values[end] as Label | null,
-      data: (values[end + 1] ?? null) as string | null,
+      data: (values.length > end + 1 ? values[end + 1] : null) as string | null,
     };
   }
 }

@@ -1,6 +1,7 @@
 /*
  * The entry tables are the application's to read and write, so they have no column for a checksum. Instead the
  * index's head keeps one for all its rows: the sum of their hashes, which each write can update (a multiset hash).
+ * A row's place and its data are hashed apart, so that a move need not read the data.
  * A second sum weighs each hash by the row's id. If one row has changed, the two differences tell which.
  */
 import { crc32 } from 'node:zlib';
@@ -21,25 +22,22 @@ export function addRow(
   { id, coordinates, group, data }: EntryRow,
   sign: 1 | -1,
 ): void {
-  const weight = weightOf(id);
-  let hash = mixValue(0, id);
+  const seed = mixValue(1, id);
+  const weight = seed | 1;
+  let hash = seed;
   for (let i = 0; i < coordinates.length; i++) hash = mixValue(hash, coordinates[i]);
-  hash = mixValue(mixValue(hash, group), data);
+  if (group !== null) hash = mixValue(hash, group);
+  if (data !== null) hash = (hash + mixValue(~seed, data)) | 0;
   checksum[0] = (checksum[0] + sign * hash) | 0;
   checksum[1] = (checksum[1] + sign * Math.imul(hash, weight)) | 0;
 }
 
 /** Whether a change to this row alone would leave such a difference between two checksums. */
 export function explains(id: Label, difference: RowChecksum): boolean {
-  return Math.imul(difference[0], weightOf(id)) === difference[1];
+  return Math.imul(difference[0], mixValue(1, id) | 1) === difference[1];
 }
 
-function weightOf(id: Label): number {
-  return mixValue(1, id) | 1;
-}
-
-function mixValue(hash: number, value: Label | bigint | null): number {
-  if (value === null) return mixWord(hash, -1);
+function mixValue(hash: number, value: Label | bigint): number {
   if (typeof value === 'number') {
     double[0] = value + 0;
     return mixWord(mixWord(hash, halves[0]), halves[1]);
