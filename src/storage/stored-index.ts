@@ -38,6 +38,9 @@ export interface IndexKind<
   check(index: StoredIndex<S, H, N>, audit: NodeAudit<N>): void;
 }
 
+const SELECT_STAMP = 'SELECT stamp FROM spanlite_indices WHERE id = ?';
+const SELECT_NODE = 'SELECT bytes FROM spanlite_nodes WHERE key = ?';
+
 /** Ends a read that has run on stale nodes. */
 const STALE = new Error('The index has changed.');
 
@@ -71,9 +74,11 @@ export class StoredIndex<
   #checkedIn: object | undefined;
   /** What the watch for commits gave just before memory was last found good. */
   #checkedAt: object | undefined;
-  /** An optimistic read is under way: one that holds no lock, and has yet to learn whether memory is good. */
-  #optimistic = false;
+  /** While a read that holds no lock is under way: whether it has learnt that memory is good. */
+  #optimistic: 'unsure' | 'confirmed' | undefined;
   readonly #selectStamp: Statement<number>;
+  readonly #selectNode: Statement<unknown>;
+  readonly #selectNodeIfCurrent: Statement<unknown>;
   readonly #halfBuilt: Set<string>;
 
   constructor(
@@ -83,7 +88,9 @@ export class StoredIndex<
     readonly settings: S,
   ) {
     this.nodes = new NodeTable(session, this, kind.codec(settings));
-    this.#selectStamp = session.statement('SELECT stamp FROM spanlite_indices WHERE id = ?', 'value');
+    this.#selectStamp = session.statement(SELECT_STAMP, 'value');
+    this.#selectNode = session.statement(SELECT_NODE, 'value');
+    this.#selectNodeIfCurrent = session.statement(`${SELECT_NODE} AND (${SELECT_STAMP}) = ?`, 'value');
     this.#halfBuilt = halfBuiltOn(session);
   }
 
@@ -136,20 +143,28 @@ export class StoredIndex<
       this.#refresh();
       return work();
     }
+    let token: object | undefined;
     if (this.#stored && !this.session.epoch) {
       // Stamps are never reused. So if the stamp is ours after the work, the file was ours all through it.
-      this.#optimistic = true;
+      this.#optimistic = 'unsure';
       try {
         const result = work();
-        if (!this.#optimistic || this.#isStillCurrent()) return result;
+        if (this.#optimistic !== 'unsure') return result;
+        token = this.session.commits.look();
+        if ((token && token === this.#checkedAt) || this.#isCurrent()) {
+          this.#checkedAt = token;
+          return result;
+        }
       } catch (error) {
         if (error !== STALE && (!this.#optimistic || this.#isCurrent())) throw error;
       } finally {
-        if (this.#optimistic) this.#optimistic = false;
+        if (this.#optimistic) this.#optimistic = undefined;
         else this.session.endRead();
       }
     }
-    return this.readLocked(work);
+    const result = this.readLocked(work);
+    this.#checkedAt = token;
+    return result;
   }
 
   /** Like `read`, for work that must run only once or that reads many rows. */
@@ -221,9 +236,20 @@ export class StoredIndex<
   /** Must precede every read of the index's nodes and rows. An optimistic read takes its lock here. */
   beforeFileRead(): void {
     if (!this.#optimistic) return;
-    if (this.session.beginRead()) this.#optimistic = false;
+    if (this.session.beginRead()) this.#optimistic = undefined;
     if (!this.#isCurrent()) throw STALE;
     this.#checkedIn = this.#optimistic ? undefined : this.session.epoch;
+  }
+
+  /** Most reads that need the file need one node, which a single statement can give together with the check. */
+  readNode(key: number): unknown {
+    const bytes = this.#optimistic === 'unsure' && this.#selectNodeIfCurrent.get(key, this.id, this.stamp);
+    if (bytes) {
+      this.#optimistic = 'confirmed';
+      return bytes;
+    }
+    this.beforeFileRead();
+    return this.#selectNode.get(key);
   }
 
   /** `problem` completes the sentence `Index "name" is damaged: …`. */
@@ -281,15 +307,6 @@ export class StoredIndex<
 
   #isCurrent(): boolean {
     return this.#stored !== undefined && this.#selectStamp.get(this.id) === this.#stored.stamp;
-  }
-
-  /** Outside any transaction. */
-  #isStillCurrent(): boolean {
-    const token = this.session.commits.look();
-    if (token && token === this.#checkedAt) return true;
-    if (!this.#isCurrent()) return false;
-    this.#checkedAt = token;
-    return true;
   }
 
   #refresh(): void {

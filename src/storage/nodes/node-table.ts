@@ -26,7 +26,8 @@ export interface NodeHost {
   /** The number of entries. */
   readonly size: number;
   readonly hasChanges: boolean;
-  beforeFileRead(): void;
+  /** Gives a node's blob, in the state that memory holds. */
+  readNode(key: number): unknown;
   /** Called before each change. */
   touch(): void;
   corrupt(problem: string): SpanliteError;
@@ -46,7 +47,6 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   readonly #log: PatchLog;
   readonly #cache: NodeCache;
-  readonly #select: Statement<unknown>;
   readonly #upsert: Statement;
   readonly #upsertQuickly: Statement;
   /** Freed nodes whose rows still stand. Deleting them later keeps SQL, which can fail, out of tree changes. */
@@ -65,7 +65,6 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     private readonly codec: NodeCodec<N>,
   ) {
     this.#cache = session.cache;
-    this.#select = session.statement('SELECT bytes FROM spanlite_nodes WHERE key = ?', 'value');
     this.#log = new PatchLog(session, host);
     this.#upsertQuickly = session.statement('REPLACE INTO spanlite_nodes (key, bytes) VALUES (?, ?)');
     // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
@@ -169,7 +168,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   /** Reads a node past the cache. Gives the node, or what is wrong with it. */
   readStored(id: number): N | string {
     const { codec } = this;
-    const bytes = openEnvelope(this.#select.get(this.#key(id)), this.host.id, id);
+    const bytes = openEnvelope(this.host.readNode(this.#key(id)), this.host.id, id);
     this.#cache.nodesRead++;
     if (typeof bytes === 'string') return bytes;
     if (kindOfNode(bytes) !== codec.kind) return 'is of the wrong kind';
@@ -193,7 +192,6 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   }
 
   #load(id: number): N {
-    this.host.beforeFileRead();
     const node = this.readStored(id);
     if (typeof node === 'string') throw this.host.corrupt(`node ${id} ${node}`);
     this.#cache.admit(this, node);
