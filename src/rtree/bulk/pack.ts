@@ -104,12 +104,14 @@ export class Packer {
     const partitioner = this.#partitioner;
     const leaf = this.#leaf;
     const { boxes, refs, stride } = records;
+    const { order } = partitioner;
     partitioner.divide(low, high, RUN, runsFor(high - low));
     leaf.count = 0;
     leaf.setIds(undefined);
     leaf.group = partitioner.groupAt(low);
+    records.prefetch(order, low, high);
     for (let position = low; position < high; position++) {
-      const i = partitioner.order[position];
+      const i = order[position];
       leaf.pushEntry(boxes, i * stride, records.idAt(i), refs[2 * i]);
     }
     const oversize =

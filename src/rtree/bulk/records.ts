@@ -3,6 +3,9 @@ import { copy } from '../space.js';
 
 const ID_OVERHEAD_BYTES = 40;
 
+/** Keeps the compiler from dropping reads. */
+const fetched = new Float64Array(1);
+
 /** Entries that await packing, in flat arrays. */
 export class Records {
   count = 0;
@@ -29,6 +32,15 @@ export class Records {
 
   idAt(i: number): Label {
     return this.ids === undefined ? this.refs[2 * i] : this.ids[i];
+  }
+
+  /** Has the processor fetch the entries at some positions of an order side by side, and not each at its use. */
+  prefetch(order: Int32Array, low: number, high: number): void {
+    const { boxes, refs, stride } = this;
+    let sum = 0;
+    for (let at = low; at < high; at++)
+      sum += refs[2 * order[at]] + boxes[order[at] * stride] + boxes[(order[at] + 1) * stride - 1];
+    fetched[0] = sum;
   }
 
   push(boxes: Float64Array, at: number, group: number, id: Label, tag: number): void {
