@@ -1,9 +1,8 @@
 import type { Feature, Geometry } from 'geojson';
 import * as z from 'zod/mini';
 import type { Group, Id, Neighbor, Rectangle, Store, SummaryOptions } from '../index.js';
-import { checkOptions } from '../spatial/arguments.js';
 import { type ProgressOptions, progressOptions } from '../util/progress.js';
-import { checkIterable, parse } from '../util/validate.js';
+import { checkOptions, checkIterable, parse } from '../util/validate.js';
 import { assemble, skeletonOf } from './pieces/assemble.js';
 import { FeatureReader, inBox, inGeometry } from './query/feature-reader.js';
 import { FeatureLoader } from './pieces/load.js';

@@ -11,12 +11,33 @@
  *       ...   a leaf whose ids are not all 32-bit integers: the ids, as `id-text.ts` lays them out
  *
  * The three arrays have the length that `storedRoom` gives for the count, and are zero where no slot is.
+ *
+ * A patch to a node holds the slots that have changed:
+ *
+ *   u8  the count of slots before the patch, and u8 the count after it
+ *   and for each changed slot, in rising order:
+ *   u8  the slot
+ *   u8  what follows:
+ *       0  i32 the total of an inner slot
+ *       1  the slot's box and integers, as in a stored node
+ *       2  the same for a leaf, then u16 length and UTF-8 of an id that is a string
+ *       3  the same, then an f64 id that is not its own tag
  */
 import { BODY_OFFSET, type NodeCodec, PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
+import type { Label } from '../util/labels.js';
 import { decodeIds, encodeIds, PackedIds } from './id-text.js';
-import { arrayBytes, BoxNode, capacityOf, HEADER_BYTES, refsPerSlot, RUN, runsFor } from './node.js';
-import { applyPatch, takePatch } from './patch.js';
-import type { Space } from './space.js';
+import {
+  arrayBytes,
+  BoxNode,
+  capacityOf,
+  HEADER_BYTES,
+  INNER_REFS,
+  refsPerSlot,
+  RUN,
+  runsFor,
+  TOTAL,
+} from './node.js';
+import { type Space, WIDE_LINE } from './space.js';
 
 /** Far above any real tree, and it bounds the recursion over a forged one. */
 export const MAX_LEVEL = 31;
@@ -79,4 +100,101 @@ function decode(space: Space, bytes: Uint8Array, sparing = false): BoxNode | und
   const text = Buffer.from(bytes.buffer, bytes.byteOffset + end, bytes.length - end);
   node.setIds((sparing ? PackedIds.from(text, count) : undefined) ?? decodeIds(text, count));
   return node.ids && node;
+}
+
+const TOTAL_ONLY = 0;
+const SLOT = 1;
+const SLOT_AND_STRING = 2;
+const SLOT_AND_NUMBER = 3;
+
+/** Room for any one slot: a box of bigints with six integers, or with a wide id. */
+const SLOT_ROOM = 80;
+
+const patchBytes = Buffer.alloc(2048);
+const view = new DataView(patchBytes.buffer, patchBytes.byteOffset);
+/** By length. Making a view costs as much as making a small patch. */
+const views = new Array<Uint8Array | undefined>(patchBytes.length).fill(undefined);
+const box = new Float64Array(WIDE_LINE.stride);
+
+/** Gives the node's changes, as a view that the next call overwrites, and counts them as stored. */
+function takePatch(node: BoxNode): Uint8Array | undefined {
+  const { changes, count, storedCount, level } = node;
+  node.markStored();
+  if (!changes) return undefined;
+  let at = 0;
+  patchBytes[at++] = storedCount;
+  patchBytes[at++] = count;
+  for (const code of changes) {
+    const slot = code >> 1;
+    if (slot >= count) break;
+    const id = level === 0 ? node.idAt(slot) : undefined;
+    if (at + SLOT_ROOM + (typeof id === 'string' ? 3 * id.length : 0) > patchBytes.length) return undefined;
+    patchBytes[at++] = slot;
+    at = code % 2 === 0 ? writeTotal(node, slot, at) : writeSlot(node, slot, id, at);
+  }
+  return (views[at] ??= new Uint8Array(patchBytes.buffer, patchBytes.byteOffset, at));
+}
+
+function writeTotal(node: BoxNode, slot: number, at: number): number {
+  patchBytes[at] = TOTAL_ONLY;
+  view.setInt32(at + 1, node.ref(slot, TOTAL), true);
+  return at + 5;
+}
+
+function writeSlot(node: BoxNode, slot: number, id: Label | undefined, at: number): number {
+  const width = refsPerSlot(node.level);
+  const isPlain = id === undefined || id === node.refs[slot];
+  patchBytes[at++] = isPlain ? SLOT : typeof id === 'string' ? SLOT_AND_STRING : SLOT_AND_NUMBER;
+  for (let i = node.boxAt(slot); i < node.boxAt(slot + 1); i++, at += 8)
+    view.setFloat64(at, node.boxes[i], true);
+  for (let i = 0; i < width; i++, at += 4) view.setInt32(at, node.refs[slot * width + i], true);
+  if (isPlain) return at;
+  if (typeof id === 'number') return patchBytes.writeDoubleLE(id, at);
+  const length = patchBytes.write(id, at + 2);
+  return patchBytes.writeUInt16LE(length, at) + length;
+}
+
+/** Gives false if the patch does not fit the node. */
+function applyPatch(node: BoxNode, patch: Uint8Array): boolean {
+  const { space, level } = node;
+  const count = patch[1];
+  if (patch[0] !== node.count) return false;
+  if (count < 1 || count > capacityOf(space, level) || patch.length + SLOT_ROOM > patchBytes.length)
+    return false;
+  // Reading from the longer buffer spares a check of the length at each step.
+  patchBytes.set(patch);
+  node.changes = undefined;
+  node.truncate(count);
+  let at = 2;
+  while (at < patch.length) {
+    const slot = patchBytes[at++];
+    const form = patchBytes[at++];
+    if (slot >= count || slot > node.count) return false;
+    if (form === TOTAL_ONLY) {
+      if (level === 0 || slot === node.count) return false;
+      node.refs[slot * INNER_REFS + TOTAL] = view.getInt32(at, true);
+      at += 4;
+    } else {
+      at = readSlot(node, slot, form, at);
+    }
+  }
+  node.markStored();
+  return at === patch.length && node.count === count;
+}
+
+function readSlot(node: BoxNode, slot: number, form: number, at: number): number {
+  for (let i = 0; i < node.space.stride; i++, at += 8) box[i] = view.getFloat64(at, true);
+  if (node.level > 0) {
+    node.setBox(slot, box, 0);
+    for (let i = 0; i < INNER_REFS; i++, at += 4) node.refs[slot * INNER_REFS + i] = view.getInt32(at, true);
+    return at;
+  }
+  const tag = view.getInt32(at, true);
+  let id: Label = tag;
+  at += 4;
+  if (form === SLOT_AND_STRING)
+    id = patchBytes.toString('utf8', at + 2, (at += 2 + view.getUint16(at, true)));
+  if (form === SLOT_AND_NUMBER) [id, at] = [view.getFloat64(at, true), at + 8];
+  node.setEntry(slot, box, 0, id, tag);
+  return at;
 }

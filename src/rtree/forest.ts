@@ -52,6 +52,11 @@ export class Forest {
     return this.host.head;
   }
 
+  /** Precedes a change. It may load nodes. */
+  prepareChange(): void {
+    if (this.space.axes === 2) this.proportions.refresh(this);
+  }
+
   capacity(node: BoxNode): number {
     return node.level === 0 ? this.leafCapacity : this.innerCapacity;
   }

@@ -2,7 +2,7 @@
 import type { Relation } from '../rtree/query/query.js';
 import { invalid, show } from '../errors.js';
 import type { Label } from '../util/labels.js';
-import { checkLabel } from '../util/validate.js';
+import { checkLabel, checkOptions } from '../util/validate.js';
 
 export interface Filter {
   group: Label | undefined;
@@ -14,19 +14,6 @@ const NO_FILTER: Filter = { group: undefined, relation: 'overlaps', limit: Infin
 
 const QUERY_OPTIONS = ['group', 'relation', 'limit'];
 const FIND_OPTIONS = [...QUERY_OPTIONS, 'where'];
-
-/** Refuses unknown options: a misspelt `group` would otherwise search everything. */
-export function checkOptions(options: unknown, known: readonly string[]): Record<string, unknown> {
-  if (options === undefined) return {};
-  if (typeof options !== 'object' || options === null || options instanceof Date) {
-    throw invalid(`The options must be an object, not ${show(options)}.`);
-  }
-  for (const name in options) {
-    if (!known.includes(name))
-      throw invalid(`There is no option ${show(name)}; there are ${known.join(', ')}.`);
-  }
-  return options as Record<string, unknown>;
-}
 
 export function parseQuery(query: unknown): Filter {
   if (query === undefined) return NO_FILTER;

@@ -8,8 +8,8 @@ import { readMetadata, writeMetadata } from '../storage/tables/catalog.js';
 import type { EntryRow } from '../storage/tables/entry-table.js';
 import { lazyResult } from '../storage/lazy-result.js';
 import { registryOf } from '../storage/registry.js';
-import { checkIterable, checkLabel, parse } from '../util/validate.js';
-import { checkOptions, parseFindQuery, parseGroup, parseLimit, parseQuery } from './arguments.js';
+import { checkOptions, checkIterable, checkLabel, parse } from '../util/validate.js';
+import { parseFindQuery, parseGroup, parseLimit, parseQuery } from './arguments.js';
 import { EntrySet, samePlace } from './entries/entry-set.js';
 import { extentOf } from './entries/extent.js';
 import { rowCopier } from './entries/geometry.js';
@@ -17,15 +17,16 @@ import { emptyHead, type StoredEntryIndex } from './entries/head.js';
 import type { OpenedEntries } from './kinds.js';
 import { load, loadAsync } from './load/load.js';
 import { rebuild } from './load/rebuild.js';
-import { RowMaker } from './load/row-maker.js';
 import { Searcher } from './searcher.js';
-import type { Shape } from './shape.js';
+import { RowMaker, type Shape } from './shape.js';
 import type { Bounds, Entry, Group, IdOf, InsertManyOptions, Requirements, SummaryOptions } from './types.js';
 
-const insertManyOptions = z.extend(progressOptions, {
-  onDuplicate: z.optional(z.enum(['error', 'skip', 'replace'])),
-  deferBuild: z.optional(z.boolean()),
-});
+const insertManyOptions = z.lazy(() =>
+  z.extend(progressOptions, {
+    onDuplicate: z.optional(z.enum(['error', 'skip', 'replace'])),
+    deferBuild: z.optional(z.boolean()),
+  }),
+);
 
 const EXTRAS = ['data', 'group'];
 
@@ -289,7 +290,8 @@ export abstract class EntryIndex<
   protected updateAt(coordinates: unknown[], id: unknown, changes: unknown): boolean {
     const given = checkOptions(changes, EXTRAS);
     const row = this.#rows.partial(coordinates, id, given);
-    if (row.data === null && given.group === undefined) return this.#index.writeSmall(() => this.#set.move(row));
+    if (row.data === null && given.group === undefined)
+      return this.#index.writeSmall(() => this.#set.move(row));
     return this.#index.writeSmall(() => {
       const old = this.#set.table.get(row.id);
       if (!old) return false;

@@ -2,10 +2,10 @@ import { invalid, mismatch, show } from '../errors.js';
 import { type IdPair, joinForests, type JoinSide } from '../rtree/query/join.js';
 import { everywhere } from '../rtree/space.js';
 import { lazyBatches } from '../storage/lazy-result.js';
-import { checkOptions } from './arguments.js';
 import type { EntrySet } from './entries/entry-set.js';
 import { queryOfAll, UNGROUPED } from './entries/groups.js';
 import { Searcher } from './searcher.js';
+import { checkOptions } from '../util/validate.js';
 
 /** The searcher of the index that a caller has passed to `join`. */
 export function joinable(other: unknown): Searcher {

@@ -1,10 +1,19 @@
+// The door between a caller's values and what an index stores: rows, and the closed boxes of the trees.
 import { nextUp } from '../util/doubles.js';
 import { LINE, PLANE, type Space, WIDE_LINE } from '../rtree/space.js';
 import { invalid, show } from '../errors.js';
-import { type Coordinate, layoutOf, parseWide, type TableLayout } from '../storage/tables/entry-table.js';
+import {
+  type Coordinate,
+  type EntryRow,
+  layoutOf,
+  parseWide,
+  type TableLayout,
+} from '../storage/tables/entry-table.js';
+import { encodePayload } from '../util/json.js';
 import type { Label } from '../util/labels.js';
+import { applySchema, checkLabel, type Schema } from '../util/validate.js';
 import { type KeyName, KEYS, type KeyCodec } from './keys.js';
-import type { Bounds } from './types.js';
+import type { Bounds, Requirements } from './types.js';
 
 /** The stored options of a segment tree or, without `key`, a rectangle set. */
 export type EntrySettings = {
@@ -18,7 +27,7 @@ export function spaceOf({ key }: EntrySettings): Space {
   return key === undefined ? PLANE : key === 'bigint' ? WIDE_LINE : LINE;
 }
 
-/** The door between a caller's coordinates and the closed boxes of the trees. */
+/** Checks and converts the coordinates of one index. */
 export class Shape {
   readonly space: Space;
   readonly layout: TableLayout;
@@ -160,5 +169,55 @@ export class Shape {
   #badAxis(range: Coordinate[], axis: number, fault: string, advice: string): Error {
     const named = (i: number): string => `${this.names[i]} (${show(this.keys.format(range[i]))})`;
     return invalid(`${named(axis)} ${fault} ${named(this.space.axes + axis)}. ${advice}`);
+  }
+}
+
+interface Extras {
+  group?: unknown;
+  data?: unknown;
+}
+
+/** Checks what a caller writes against one handle's schema and requirements, and makes rows of it. */
+export class RowMaker {
+  constructor(
+    private readonly shape: Shape,
+    private readonly schema: Schema<unknown> | undefined,
+    private readonly required: Requirements,
+  ) {}
+
+  /** The row of a new entry. */
+  whole(coordinates: unknown[], id: unknown, extras: Extras): EntryRow {
+    const row = this.partial(coordinates, id, extras);
+    this.#require(row.data, row.id);
+    return row;
+  }
+
+  /** A row whose data may yet come from the one that it replaces. */
+  partial(coordinates: unknown[], id: unknown, { group, data }: Extras): EntryRow {
+    const { required } = this;
+    if (required.id && typeof id !== required.id)
+      throw invalid(`This index requires each id to be a ${required.id}, not ${show(id)}.`);
+    if (required.finite && coordinates.some((key) => key === Infinity || key === -Infinity))
+      throw invalid(`This index requires finite ends, and entry ${show(id)} has an open one.`);
+    return {
+      coordinates: this.shape.parseEntry(coordinates),
+      id: checkLabel(id, 'id'),
+      group: group === undefined || group === null ? null : checkLabel(group, 'group'),
+      data: this.#encode(data),
+    };
+  }
+
+  data(data: unknown, id: unknown): string | null {
+    return this.#require(this.#encode(data), id);
+  }
+
+  #encode(data: unknown): string | null {
+    const checked = this.schema && data !== undefined ? applySchema(this.schema, data, 'data') : data;
+    return checked === undefined ? null : encodePayload(checked);
+  }
+
+  #require(text: string | null, id: unknown): string | null {
+    if (text !== null || !this.required.data) return text;
+    throw invalid(`This index requires data, and entry ${show(id)} has none.`);
   }
 }

@@ -1,4 +1,3 @@
-import { performance } from 'node:perf_hooks';
 import { hasCode, show, SpanliteError } from '../errors.js';
 import type { StoredIndex } from './stored-index.js';
 

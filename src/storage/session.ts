@@ -164,7 +164,7 @@ export class Session extends Statements {
   }
 
   /** Runs `work` as a transaction, or as a savepoint inside one. */
-  write<T>(work: () => T, _small = false): T {
+  write<T>(work: () => T): T {
     this.assertWritable();
     const outermost = !this.db.inTransaction;
     const runsBefore = this.runs;

@@ -64,7 +64,7 @@ export class StoredIndex<
   /** Names the state that memory holds, unwritten changes included. */
   stamp = NaN;
   /** Further state in memory that is written and dropped together with the head and the nodes. */
-  readonly companions: Participant[] = [];
+  readonly companions: { flush?(): void; forget(): void }[] = [];
 
   /** The index's row as the file has it while memory is good. Undefined until it is loaded. */
   #stored: IndexRow | undefined;
@@ -270,7 +270,7 @@ export class StoredIndex<
     const head = JSON.stringify(this.head);
     const row = { id, stamp, name, kind, settings, identity, head, nextNode: nodes.nextId, patches };
     if (!saveIndex(this.session, row, stored.stamp)) throw this.#partlyUndone();
-    for (const companion of this.companions) companion.flush();
+    for (const companion of this.companions) companion.flush?.();
     this.#stored = row;
   }
 

@@ -38,7 +38,10 @@ export type Schema<T = unknown> = StandardSchema<T> | ZodSchema<T>;
 // zod's own setting for the language is global, and belongs to the application.
 const IN_ENGLISH = { error: english().localeError };
 
-/** Parses with one of our own schemas, and reports the first complaint as `INVALID_INPUT`. */
+/**
+ * Parses with one of our own schemas, and reports the first complaint as `INVALID_INPUT`. Those that many programs
+ * never need are lazy, because making a schema slows the start of a process.
+ */
 export function parse<S extends z.ZodMiniType>(schema: S, value: unknown, what: string): z.output<S> {
   const result = schema.safeParse(value, IN_ENGLISH);
   if (result.success) return result.data;
@@ -120,4 +123,17 @@ export function checkIterable(value: unknown, what: string): void {
   if (typeof (value as Partial<Iterable<unknown>> | undefined)?.[Symbol.iterator] !== 'function') {
     throw invalid(`The ${what} must be an array or another synchronous iterable, not ${show(value)}.`);
   }
+}
+
+/** Refuses unknown options, for a call that runs in loops, where zod would cost more than the call. */
+export function checkOptions(options: unknown, known: readonly string[]): Record<string, unknown> {
+  if (options === undefined) return {};
+  if (typeof options !== 'object' || options === null || options instanceof Date) {
+    throw invalid(`The options must be an object, not ${show(options)}.`);
+  }
+  for (const name in options) {
+    if (!known.includes(name))
+      throw invalid(`There is no option ${show(name)}; there are ${known.join(', ')}.`);
+  }
+  return options as Record<string, unknown>;
 }

@@ -4,8 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MIGRATIONS } from '../../src/storage/schema/embedded-migrations.js';
-import { migrate } from '../../src/storage/schema/migrate.js';
-import { formatVersion } from '../../src/storage/schema/version.js';
+import { formatVersion, migrate } from '../../src/storage/schema/migrate.js';
 import { adapt } from '../../src/storage/sqlite/drivers.js';
 import { expectError, tempPath, testStore, uncheckedStore } from '../support/stores.js';
 

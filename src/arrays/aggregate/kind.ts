@@ -7,14 +7,18 @@ import { arrayKind, checkArray, openArray } from '../tree/kind.js';
 import { checkNotNaN, NumberAlgebra, type NumberTree } from './algebra.js';
 import { numberCodec, type NumberNode } from './node.js';
 
-const numberSettings = z.strictObject({
-  length: z.int().check(z.nonnegative()),
-  // JSON has no infinite numbers.
-  fill: z.union([z.number(), z.enum(['Infinity', '-Infinity'])]),
-});
+const numberSettings = z.lazy(() =>
+  z.strictObject({
+    length: z.int().check(z.nonnegative()),
+    // JSON has no infinite numbers.
+    fill: z.union([z.number(), z.enum(['Infinity', '-Infinity'])]),
+  }),
+);
 type NumberSettings = z.infer<typeof numberSettings>;
 
-const numberOptions = z.partial(z.extend(numberSettings, { fill: z.unknown() }));
+const numberOptions = z.lazy(() =>
+  z.partial(z.strictObject({ length: z.int().check(z.nonnegative()), fill: z.unknown() })),
+);
 
 export const aggregateTreeKind: IndexKind<NumberSettings, ArrayHead, NumberNode> = {
   ...arrayKind,

@@ -16,24 +16,27 @@ import {
   misdescribed,
 } from './tree/node.js';
 
-const count = z.int().check(z.nonnegative());
-const settings = z.strictObject({ rows: count, cols: count });
-const root = z.strictObject({
-  id: z.int32().check(z.positive()),
-  level: count.check(z.lte(MAX_MATRIX_LEVEL)),
-  start: count,
-  end: count,
-  types: count.check(z.gte(2), z.lte(ALL_TYPES)),
+const count = (): z.ZodMiniInt => z.int().check(z.nonnegative());
+const settings = z.lazy(() => z.strictObject({ rows: count(), cols: count() }));
+const head = z.lazy(() => {
+  const root = z.strictObject({
+    id: z.int32().check(z.positive()),
+    level: count().check(z.lte(MAX_MATRIX_LEVEL)),
+    start: count(),
+    end: count(),
+    types: count().check(z.gte(2), z.lte(ALL_TYPES)),
+  });
+  return z
+    .strictObject({ rows: count(), cols: count(), root: z.nullable(root) })
+    .check(
+      z.refine((head) => Number.isSafeInteger(cellCount(head)) && (head.root?.end ?? 0) <= cellCount(head)),
+    );
 });
 
 export const matrixKind: IndexKind<MatrixSettings, MatrixHead, MatrixNode> = {
   name: 'matrix',
   settings,
-  head: z
-    .extend(settings, { root: z.nullable(root) })
-    .check(
-      z.refine((head) => Number.isSafeInteger(cellCount(head)) && (head.root?.end ?? 0) <= cellCount(head)),
-    ),
+  head,
   repairAdvice: 'Its nodes are the only copy of its cells. Restore a backup, or clear() it.',
   codec: () => matrixCodec,
   size: cellCount,

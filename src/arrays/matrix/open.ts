@@ -9,14 +9,16 @@ import { writeRuns } from './tree/writer.js';
 import type { MatrixOptions, MatrixSize } from './types.js';
 import { fillWith, Series, topLeft, toTypedValue } from './values.js';
 
-const matrixOptions = z.partial(
-  z.strictObject({
-    rows: z.number(),
-    cols: z.number(),
-    fill: z.unknown(),
-    values: z.unknown(),
-    type: z.unknown(),
-  }),
+const matrixOptions = z.lazy(() =>
+  z.partial(
+    z.strictObject({
+      rows: z.number(),
+      cols: z.number(),
+      fill: z.unknown(),
+      values: z.unknown(),
+      type: z.unknown(),
+    }),
+  ),
 );
 
 export function openMatrix(registry: Registry, name: string, options: MatrixOptions = {}): StoredMatrix {

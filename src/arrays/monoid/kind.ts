@@ -16,21 +16,25 @@ export interface OpenedMonoid {
 }
 
 /** `identity` and `fill` are the text of `value-text.ts`. */
-const monoidSettings = z.strictObject({
-  length: z.int().check(z.nonnegative()),
-  identity: z.string(),
-  fill: z.string(),
-});
+const monoidSettings = z.lazy(() =>
+  z.strictObject({
+    length: z.int().check(z.nonnegative()),
+    identity: z.string(),
+    fill: z.string(),
+  }),
+);
 
 const anyFunction = z.custom((value) => typeof value === 'function', 'expected a function');
-const monoidOptions = z.strictObject({
-  schema: anySchema,
-  identity: z.optional(z.unknown()),
-  merge: anyFunction,
-  lazy: z.optional(z.strictObject({ schema: anySchema, apply: anyFunction, compose: anyFunction })),
-  length: z.optional(z.int().check(z.nonnegative())),
-  fill: z.optional(z.unknown()),
-});
+const monoidOptions = z.lazy(() =>
+  z.strictObject({
+    schema: anySchema,
+    identity: z.optional(z.unknown()),
+    merge: anyFunction,
+    lazy: z.optional(z.strictObject({ schema: anySchema, apply: anyFunction, compose: anyFunction })),
+    length: z.optional(z.int().check(z.nonnegative())),
+    fill: z.optional(z.unknown()),
+  }),
+);
 
 /** For `verify`: the functions that each index was last opened with. */
 const lastOpened = new WeakMap<object, MonoidAlgebra>();

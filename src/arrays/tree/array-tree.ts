@@ -3,13 +3,15 @@ import { invalid, show, SpanliteError } from '../../errors.js';
 import type { Settings, StoredIndex } from '../../storage/stored-index.js';
 import type { ArrayNode, Radix } from './array-node.js';
 
-export const arrayHead = z.strictObject({
-  length: z.int().check(z.nonnegative()),
-  /** 0 until the first write. */
-  root: z.int32().check(z.nonnegative()),
-  /** There has been a range update since the last build, so some may be pending. */
-  updated: z.boolean(),
-});
+export const arrayHead = z.lazy(() =>
+  z.strictObject({
+    length: z.int().check(z.nonnegative()),
+    /** 0 until the first write. */
+    root: z.int32().check(z.nonnegative()),
+    /** There has been a range update since the last build, so some may be pending. */
+    updated: z.boolean(),
+  }),
+);
 
 export type ArrayHead = z.infer<typeof arrayHead>;
 

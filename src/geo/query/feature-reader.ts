@@ -1,7 +1,7 @@
 import type { Geometry } from 'geojson';
 import { invalid } from '../../errors.js';
 import type { Group, Id, Neighbor } from '../../index.js';
-import { checkOptions, parseDistance, parseGroup, parseLimit, parseWhere } from '../../spatial/arguments.js';
+import { parseDistance, parseGroup, parseLimit, parseWhere } from '../../spatial/arguments.js';
 import { parseNumber } from '../../spatial/keys.js';
 import { parseMetric } from '../../spatial/rectangle-set/sphere-metric.js';
 import { MAX_COORDINATE } from '../outline.js';
@@ -12,6 +12,7 @@ import { Region } from '../region.js';
 import { readState, type State } from '../pieces/state.js';
 import type { FeatureInfo } from '../types.js';
 import { wrapBox } from '../wrap.js';
+import { checkOptions } from '../../util/validate.js';
 
 /** A place to look, as the function that gives the features there. */
 type Place = (scope: Scope) => Id[];

@@ -1,7 +1,6 @@
 import { Partitioner } from './partition.js';
-import { compareRecords, Records } from './records.js';
+import { compareRecords, RecordFile, Records } from './records.js';
 import type { Space } from '../space.js';
-import { RecordFile } from './record-file.js';
 
 /** With more parts their buffers would outgrow memory, so a longer list takes a further pass. */
 const MAX_PARTS = 128;

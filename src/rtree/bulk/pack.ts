@@ -5,8 +5,7 @@ import { distribute } from './distribute.js';
 import { type Forest, type ForestHead, MAX_TIERS } from '../forest.js';
 import { BoxNode, CHILD, type Item, RUN, runsFor, tagOf } from '../node.js';
 import { takeOversize } from '../oversize.js';
-import { Records } from './records.js';
-import { RecordFile } from './record-file.js';
+import { RecordFile, Records } from './records.js';
 
 /** A tree of many leaves is packed only this full, or the first inserts would split them all. */
 const LEAF_FILL = 0.92;

@@ -9,7 +9,7 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
   const { nodes } = forest;
   const { roots } = forest.head;
   const tag = tagOf(item.id);
-  forest.proportions.refresh(forest);
+  forest.prepareChange();
   for (; tier < roots.length; tier++) {
     const path = descend(forest, nodes.get(roots[tier]), item, tag);
     const last = path.nodes[path.slots.length];

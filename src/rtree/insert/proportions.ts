@@ -5,7 +5,6 @@ import type { BoxNode } from '../node.js';
 interface Trees {
   readonly head: { leaves: number; roots: number[] };
   readonly nodes: { get(id: number): BoxNode };
-  readonly space: { axes: number };
   child(parent: BoxNode, slot: number): BoxNode;
 }
 
@@ -47,7 +46,7 @@ export class Proportions {
   refresh(forest: Trees): void {
     const { leaves, roots } = forest.head;
     if (Math.abs(leaves - this.#leaves) <= leaves * STALE_SHARE) return;
-    if (forest.space.axes === 1 || roots.length === 0) return;
+    if (roots.length === 0) return;
     this.#leaves = leaves;
     try {
       this.#measure(forest, forest.nodes.get(roots[0]));

@@ -87,7 +87,7 @@ export function remove(forest: Forest, { tier, nodes, slots }: EntryPath): void 
   const { space } = forest;
   const leafDepth = nodes.length - 1;
   const leaf = nodes[leafDepth];
-  forest.proportions.refresh(forest);
+  forest.prepareChange();
   copy(removed, 0, leaf.boxes, leaf.boxAt(slots[leafDepth]), space.stride);
   leaf.removeSlot(slots[leafDepth]);
   forest.nodes.changed(leaf);
@@ -124,7 +124,8 @@ export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, { bo
   const { boxes } = nodes[Math.max(depth - 1, 0)];
   const at = depth > 0 ? nodes[depth - 1].boxAt(slots[depth - 1]) : from;
   if (!(depth > 0 ? space.covers(boxes, at, box, 0) : isSameBox(space, boxes, at, box, 0))) return false;
-  const keepsBounds = isWellInside(space, boxes, at, leaf.boxes, from) && isWellInside(space, boxes, at, box, 0);
+  const keepsBounds =
+    isWellInside(space, boxes, at, leaf.boxes, from) && isWellInside(space, boxes, at, box, 0);
   leaf.setEntry(slots[depth], box, 0, id, tagOf(id));
   forest.nodes.changed(leaf);
   while (!keepsBounds && depth-- > 0) {

@@ -55,7 +55,7 @@ export function openParts(store: Store, name: string): WorkbookParts {
  */
 export function edit<Checked, T>(store: Store, check: () => Checked, change: (checked: Checked) => T): T {
   const { session } = registryOf(store);
-  if (!session.ownsWrite) return session.write(() => change(check()), true);
+  if (!session.ownsWrite) return session.write(() => change(check()));
   const checked = check();
   try {
     return change(checked);

@@ -11,6 +11,7 @@ import { addRow } from '../../storage/tables/row-checksum.js';
 import { EntryReader } from './entry-reader.js';
 import { Groups, LAST_UNPOOLED, POOLED } from './groups.js';
 import { emptyHead, type StoredEntryIndex } from './head.js';
+import { LastMoves } from './last-moves.js';
 import { Shape } from '../shape.js';
 
 /** Subtree totals are 32-bit integers, and a pooled entry counts twice. */
@@ -26,6 +27,7 @@ export class EntrySet {
   readonly groups: Groups;
   readonly forest: Forest;
   readonly reader: EntryReader;
+  readonly #lastMoves: LastMoves;
   readonly #item: Item;
 
   static of(index: StoredEntryIndex): EntrySet {
@@ -39,7 +41,8 @@ export class EntrySet {
     this.table = new EntryTable(index, this.shape.layout);
     this.geometry = new GeometryTable(index);
     this.groups = new Groups(index);
-    index.companions.push(this.groups, this.table);
+    this.#lastMoves = new LastMoves(index);
+    index.companions.push(this.groups, this.#lastMoves);
     this.forest = new Forest(this.shape.space, index);
     this.reader = new EntryReader(index, this.shape, this.table, this.forest);
     this.#item = { box: new Float64Array(this.shape.space.stride), group: 0, id: 0 };
@@ -75,10 +78,11 @@ export class EntrySet {
 
   /** Gives an entry the coordinates of `row`, which has no data. Gives false if the id is not there. */
   move(row: EntryRow): boolean {
-    const old = this.table.placeOf(row.id);
+    const old = this.#lastMoves.find(row.id) ?? this.table.getWithoutData(row.id);
     if (!old) return false;
     row.group = old.group;
     this.replace(old, row);
+    this.#lastMoves.note(row);
     return true;
   }
 
@@ -104,7 +108,6 @@ export class EntrySet {
     this.index.head = emptyHead();
     this.index.nodes.clear();
     this.groups.clear();
-    this.table.forget();
   }
 
   /** Counts a row in (1) or out (-1). */

@@ -1,5 +1,5 @@
 import { streamIds } from '../../rtree/query/stream.js';
-import { checkOptions, type Filter, parseFindQuery, parseQuery } from '../arguments.js';
+import { type Filter, parseFindQuery, parseQuery } from '../arguments.js';
 import { EntryIndex } from '../entry-index.js';
 import { parseNumber } from '../keys.js';
 import { joinable, overlappingIds } from '../pairs.js';
@@ -22,6 +22,7 @@ import type {
 import type { Coordinate, EntryRow } from '../../storage/tables/entry-table.js';
 import { PlaneMetric } from './plane-metric.js';
 import { type MetricOption, parseMetric, SphereMetric } from './sphere-metric.js';
+import { checkOptions } from '../../util/validate.js';
 
 const POINT_OPTIONS = [...NEAREST_OPTIONS, 'metric'];
 

@@ -6,12 +6,12 @@ import { type Segment, streamSegments } from '../../rtree/query/stream.js';
 import { lazyResult } from '../../storage/lazy-result.js';
 import type { Coordinate } from '../../storage/tables/entry-table.js';
 import type { Label } from '../../util/labels.js';
-import { checkOptions } from '../arguments.js';
 import type { EntrySet } from '../entries/entry-set.js';
 import { LAST_UNPOOLED, NO_GROUP, UNGROUPED } from '../entries/groups.js';
 import type { Searcher } from '../searcher.js';
 import type { Shape } from '../shape.js';
 import type { CountedRange } from './sweep.js';
+import { checkOptions } from '../../util/validate.js';
 
 /** With this few hits, learning their groups from their rows beats asking each of many groups. */
 const FEW_HITS = 1000;

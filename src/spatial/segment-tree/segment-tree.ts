@@ -3,14 +3,7 @@ import { type Segment, streamSegments } from '../../rtree/query/stream.js';
 import { lazyResult } from '../../storage/lazy-result.js';
 import type { Coordinate, EntryRow } from '../../storage/tables/entry-table.js';
 import type { Label } from '../../util/labels.js';
-import {
-  checkOptions,
-  type Filter,
-  parseDistance,
-  parseFindQuery,
-  parseGroup,
-  parseQuery,
-} from '../arguments.js';
+import { type Filter, parseDistance, parseFindQuery, parseGroup, parseQuery } from '../arguments.js';
 import { EntryIndex } from '../entry-index.js';
 import { joinable, overlappingIds } from '../pairs.js';
 import { NEAREST_OPTIONS } from '../searcher.js';
@@ -43,6 +36,7 @@ import type {
   MergeOptions,
   NearestRangeOptions,
 } from './types.js';
+import { checkOptions } from '../../util/validate.js';
 
 const NEAREST_RANGE_OPTIONS = [...NEAREST_OPTIONS, 'side'];
 

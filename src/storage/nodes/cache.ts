@@ -199,7 +199,8 @@ export class NodeCache {
   /** Writes all changed nodes, in key order, which is the order SQLite takes them fastest. */
   flush(): void {
     const changed = this.#changed;
-    if (changed.length > FEW_NODES) changed.sort((a, b) => b.id - a.id).forEach((node, at) => (node.changedAt = at));
+    if (changed.length > FEW_NODES)
+      changed.sort((a, b) => b.id - a.id).forEach((node, at) => (node.changedAt = at));
     while (changed.length > 0) this.#save(changed[changed.length - 1]);
     this.#evictToBudget();
   }

@@ -128,7 +128,9 @@ export class PatchLog {
   readOn(inRow: Uint8Array, changed: (id: number, patch: Uint8Array) => void): boolean {
     const follows = !this.isEmpty;
     if (inRow.length < TAIL_HEADER_BYTES) return !follows;
-    const [start, segmented, sum] = new Uint32Array(new Uint8Array(inRow.subarray(0, TAIL_HEADER_BYTES)).buffer);
+    const [start, segmented, sum] = new Uint32Array(
+      new Uint8Array(inRow.subarray(0, TAIL_HEADER_BYTES)).buffer,
+    );
     const records = inRow.subarray(TAIL_HEADER_BYTES);
     if (sum !== (this.#checksum(records, segmented) ^ start) >>> 0) return false;
     if (!follows) this.#base = this.#start = this.#end = start;

@@ -18,8 +18,7 @@ import { type Driver, scalar } from './driver.js';
 import { adapt, openDriver } from './drivers.js';
 import { driverCode, translate } from './driver-errors.js';
 import { refuseSecondCopy } from './other-copies.js';
-import { migrate } from '../schema/migrate.js';
-import { formatVersion, requireIndices } from '../schema/version.js';
+import { formatVersion, migrate, requireIndices } from '../schema/migrate.js';
 import { removeLeftover, spillPathOf } from '../spill-file.js';
 
 export interface ConnectionSettings {

@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { invalid, show, SpanliteError } from '../../errors.js';
 import { compareByCodePoint } from '../../util/labels.js';
-import { assertKnownFormat } from '../schema/version.js';
+import { MIGRATIONS } from '../schema/embedded-migrations.js';
 import type { Statements } from '../sqlite/statement.js';
 
 /** The key of a node or a log segment is `index id * KEYS_PER_INDEX + its number`, and must be a safe integer. */
@@ -65,6 +65,14 @@ export function findIndex(sql: Statements, name: string): FoundIndex | undefined
   assertKnownFormat(found.format, sql.db.name);
   const intact = found.checksum === checksumOf(found, found.format);
   return { ...found, intact };
+}
+
+export function assertKnownFormat(version: number, file: string, newest = MIGRATIONS.length): void {
+  if (version <= newest) return;
+  throw new SpanliteError(
+    'NEWER_FORMAT',
+    `${show(file)} has format ${version}, and this spanlite reads up to ${newest}. Upgrade spanlite.`,
+  );
 }
 
 /** From the rows themselves, so that `findIndex` fails on a name that is damaged there or in SQLite's index. */

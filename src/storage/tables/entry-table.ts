@@ -41,7 +41,6 @@ export function layoutOf(key: string | undefined): TableLayout {
 
 /** Rows in one INSERT. More gain nothing. */
 export const BATCH_ROWS = 128;
-const MOVED_ROWS = 2048;
 const PAGE_ROWS = 1024;
 const SMALL_DATA_LENGTH = 1024;
 /** Among many rows, longer data comes as '' and is read by itself, to keep the result small. */
@@ -71,8 +70,6 @@ export class EntryTable {
   readonly #update: Statement[];
   readonly #move: Statement;
   readonly #delete: Statement;
-  /** Entries that are being dragged move again and again, so the places of the last ones are kept. */
-  readonly #moved = new Map<Label, EntryRow>();
   /** A batch's statement is large, so only the last is kept. */
   #batch: { form: string; statement: Statement } | undefined;
 
@@ -89,7 +86,10 @@ export class EntryTable {
     const byIds = `FROM json_each(?) AS wanted CROSS JOIN ${table} AS e ON e.index_id = ? AND e.id = wanted.value`;
 
     this.#select = session.statement(`SELECT ${changing} FROM ${table} ${byId}`, 'array');
-    this.#selectPlace = session.statement(`SELECT ${columns.join()}, group_name FROM ${table} ${byId}`, 'array');
+    this.#selectPlace = session.statement(
+      `SELECT ${columns.join()}, group_name FROM ${table} ${byId}`,
+      'array',
+    );
     this.#exists = session.statement(`SELECT 1 FROM ${table} ${byId}`, 'value');
     this.#selectData = session.statement(`SELECT ${SHORT_DATA} ${byIds}`, 'value');
     this.#selectDataAndGroup = session.statement(`SELECT ${SHORT_DATA}, group_name ${byIds}`, 'array');
@@ -110,15 +110,8 @@ export class EntryTable {
     return this.#read(this.#select, id);
   }
 
-  /** The row without its data. Only for a write. */
-  placeOf(id: Label): EntryRow | undefined {
-    return this.#moved.get(id) ?? this.#read(this.#selectPlace, id);
-  }
-
-  flush(): void {}
-
-  forget(): void {
-    this.#moved.clear();
+  getWithoutData(id: Label): EntryRow | undefined {
+    return this.#read(this.#selectPlace, id);
   }
 
   has(id: Label): boolean {
@@ -185,23 +178,18 @@ export class EntryTable {
 
   /** The row must be there. */
   update(row: EntryRow, alone: boolean): void {
-    this.#moved.delete(row.id);
     if (!this.#store(this.#update, row, alone)) throw this.#ignored(`the change to entry ${show(row.id)}`);
   }
 
   /** Changes only the coordinates. The row must be there. */
-  move(row: EntryRow): void {
-    const { id, coordinates } = row;
+  move({ id, coordinates }: EntryRow): void {
     const values: unknown[] = this.layout.wide ? coordinates.map(String) : coordinates.slice();
     values.push(this.owner.id, this.#labels.bind(id));
     if (this.#move.runWith(values) === 0) throw this.#ignored(`the change to entry ${show(id)}`);
-    if (this.#moved.size === MOVED_ROWS) this.#moved.clear();
-    this.#moved.set(id, row.data === null ? row : { ...row, data: null });
   }
 
   /** The row must be there. */
   delete(id: Label): void {
-    this.#moved.delete(id);
     if (this.#delete.run(this.owner.id, this.#labels.bind(id)) === 0)
       throw this.#ignored(`the removal of entry ${show(id)}`);
   }

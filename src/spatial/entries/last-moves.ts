@@ -1,0 +1,47 @@
+import type { EntryRow } from '../../storage/tables/entry-table.js';
+import type { Label } from '../../util/labels.js';
+import type { StoredEntryIndex } from './head.js';
+
+const CACHE_SHARE = 1 / 64;
+const ROW_OVERHEAD_BYTES = 300;
+
+/**
+ * The rows of an unbroken run of moves, without their data. Entries that are being dragged move again and again,
+ * and this spares each move the read of its old place.
+ */
+export class LastMoves {
+  readonly #rows = new Map<Label, EntryRow>();
+  /** The index's stamp after the last move. Any other change gives it another. */
+  #stamp = NaN;
+  #bytes = 0;
+
+  constructor(private readonly index: StoredEntryIndex) {}
+
+  /** Call it before a move. */
+  find(id: Label): EntryRow | undefined {
+    const { stamp, session } = this.index;
+    if (stamp !== this.#stamp || this.#bytes > session.cache.budget * CACHE_SHARE) this.forget();
+    return this.#rows.get(id);
+  }
+
+  /** Call it after a move. */
+  note(row: EntryRow): void {
+    const { size } = this.#rows;
+    this.#stamp = this.index.stamp;
+    if (this.#rows.set(row.id, row).size === size) return;
+    const bytes = ROW_OVERHEAD_BYTES + textBytes(row.id) + textBytes(row.group);
+    this.#bytes += bytes;
+    this.index.session.cache.reserve(bytes);
+  }
+
+  forget(): void {
+    if (this.#bytes === 0) return;
+    this.#rows.clear();
+    this.index.session.cache.reserve(-this.#bytes);
+    this.#bytes = 0;
+  }
+}
+
+function textBytes(label: Label | null): number {
+  return typeof label === 'string' ? 2 * label.length : 0;
+}
