@@ -286,9 +286,9 @@ export class BoxNode extends CachedNode {
   removeSlot(slot: number): void {
     const last = this.count - 1;
     if (this.level === 0) {
-      const extras = this.extras?.[last];
+      const moved = slot < last ? this.extras?.[last] : undefined;
       this.setEntry(slot, this.boxes, this.boxAt(last), this.idAt(last), this.refs[last]);
-      this.setExtras(slot, extras);
+      if (moved !== undefined && this.extras) [this.extras[slot], this.extras[last]] = [moved, undefined];
     } else {
       this.setBox(slot, this.boxes, this.boxAt(last));
       this.refs.copyWithin(slot * INNER_REFS, last * INNER_REFS, (last + 1) * INNER_REFS);

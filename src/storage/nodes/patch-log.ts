@@ -12,7 +12,7 @@
  *
  * The newest records ride in the index's own row, which every commit writes anyway, after three u32: the offset at
  * which the log begins, their own offset, and their CRC-32 xor the first. What outgrows that row becomes a segment in
- * `spanlite_log`, after a u32 with its CRC-32. Each CRC is seeded from the index and the offset of its first record.
+ * `spanlite_log`, after a u32 with its CRC-32.
  */
 import { crc32 } from 'node:zlib';
 import type { Statements } from '../sqlite/statement.js';
@@ -23,15 +23,20 @@ const COMMIT_BYTES = HEADER_BYTES + 8;
 const TAIL_HEADER_BYTES = 12;
 /** Keeps the index's row within one page. */
 const TAIL_BYTES = 3400;
+/** A longer blob takes new memory at each step on its way into the file. */
+const SEGMENT_BYTES = 32_000;
 const NODE_OVERHEAD_BYTES = 120;
 /** Each patched node takes memory in every process that reads the log. */
 const MAX_PATCHED_NODES = 16_384;
 /** A log that has moved on by this many times its limit is emptied and starts again, so offsets stay small. */
 const MAX_LAPS = 200;
+/** How far past its bounds the log may be before a write must trim all that is due. */
 const SLACK = 1.25;
+const MAX_SPARE_BYTES = 2 ** 19;
 
 const NO_BYTES = new Uint8Array(0);
 const tail = new Uint8Array(TAIL_HEADER_BYTES + TAIL_BYTES);
+const segment = Buffer.allocUnsafeSlow(4 + SEGMENT_BYTES);
 const tailHeader = new Uint32Array(tail.buffer, 0, 3);
 
 export class PatchLog {
@@ -110,13 +115,10 @@ export class PatchLog {
   commit(stamp: number): Uint8Array {
     const at = this.#addRecord(0, 8);
     this.#view.setFloat64(at + HEADER_BYTES - this.#base, stamp, true);
-    const sum = this.#summed > this.#segmented ? this.#sum : this.#seedAt(this.#segmented);
-    this.#sum = crc32(this.#between(this.#summed, this.#end), sum);
-    this.#summed = this.#end;
-    if (this.#end - this.#segmented > TAIL_BYTES) this.#storeSegment();
+    while (this.#end - this.#segmented > TAIL_BYTES) this.#storeSegment();
     tailHeader[0] = this.#start;
     tailHeader[1] = this.#segmented;
-    tailHeader[2] = this.#sum ^ this.#start;
+    tailHeader[2] = this.#sumUpTo(this.#end) ^ this.#start;
     tail.set(this.#between(this.#segmented, this.#end), TAIL_HEADER_BYTES);
     return tail.subarray(0, TAIL_HEADER_BYTES + this.#end - this.#segmented);
   }
@@ -129,29 +131,30 @@ export class PatchLog {
     const follows = !this.isEmpty;
     if (inRow.length < TAIL_HEADER_BYTES) return !follows;
     const [start, segmented, sum] = new Uint32Array(
-      new Uint8Array(inRow.subarray(0, TAIL_HEADER_BYTES)).buffer,
+      Uint8Array.from(inRow.subarray(0, TAIL_HEADER_BYTES)).buffer,
     );
-    const records = inRow.subarray(TAIL_HEADER_BYTES);
-    if (sum !== (this.#checksum(records, segmented) ^ start) >>> 0) return false;
+    const newest = inRow.subarray(TAIL_HEADER_BYTES);
+    if (sum !== (this.#checksum(newest, segmented) ^ start) >>> 0) return false;
     if (!follows) this.#base = this.#start = this.#end = start;
-    const from = follows ? this.#end - COMMIT_BYTES : start;
-    const stored = from < start ? undefined : this.#readFrom(from, segmented, records);
-    // Stamps are never reused, so a log that has our last one in its place has all that came before it.
-    if (!stored?.subarray(0, this.#end - from).equals(this.#between(from, this.#end))) return false;
+    const known = this.#end;
+    const from = follows ? known - COMMIT_BYTES : start;
+    const end = segmented + newest.length;
+    const segments = from >= start && known <= end && this.#readSegments(from, segmented);
+    if (!segments) return false;
 
-    let at = this.#end;
-    this.#start = start;
-    this.#beginTail(segmented);
-    this.#reserve(from + stored.length);
-    this.#bytes.set(stored.subarray(at - from), at - this.#base);
-    this.#end = from + stored.length;
-    for (; at + HEADER_BYTES <= this.#end; at += HEADER_BYTES + this.#lengthAt(at)) {
-      const id = this.#idAt(at);
-      if (id === 0) continue;
-      this.#note(id, at, this.#lengthAt(at));
-      if (follows) changed(id, this.#bodyAt(at));
+    const stamp = follows && this.#view.getFloat64(known - 8 - this.#base, true);
+    this.#start = Math.max(start, this.#start);
+    this.#reserve(end);
+    this.#end = end;
+    let next = end;
+    for (const part of [newest, ...segments]) {
+      const skipped = Math.max(from - (next -= part.length), 0);
+      if (skipped < part.length) this.#bytes.set(part.subarray(skipped), next + skipped - this.#base);
     }
-    return at === this.#end;
+    // Stamps are never reused, so a log that has our last one in its place has all that came before it.
+    if (follows && this.#view.getFloat64(known - 8 - this.#base, true) !== stamp) return false;
+    this.#beginTail(segmented);
+    return this.#noteFrom(known, follows ? changed : undefined);
   }
 
   /** Empties the log, in the file too. */
@@ -187,6 +190,24 @@ export class PatchLog {
     return this.#bytes.subarray(from - this.#base, to - this.#base);
   }
 
+  /** Gives whether the records fill the rest of the log exactly. */
+  #noteFrom(offset: number, changed?: (id: number, patch: Uint8Array) => void): boolean {
+    const view = this.#view;
+    const base = this.#base;
+    let at = offset;
+    // A new process runs this before it is compiled, when each call is dear.
+    for (const last = this.#end - HEADER_BYTES; at <= last;) {
+      const id = view.getUint32(at - base, true);
+      const length = view.getUint16(at + 4 - base, true);
+      if (id !== 0) {
+        this.#note(id, at, length);
+        changed?.(id, this.#bodyAt(at));
+      }
+      at += HEADER_BYTES + length;
+    }
+    return at === this.#end;
+  }
+
   #note(id: number, at: number, length: number): void {
     const patches = this.#patches.get(id);
     if (length === 0) {
@@ -214,7 +235,8 @@ export class PatchLog {
     if (end - this.#base <= this.#bytes.length) return;
     const kept = this.#between(this.#start, this.#end);
     const needed = end - this.#start;
-    if (needed * 1.1 > this.#bytes.length) this.#use(new Uint8Array(2 * needed));
+    if (needed * 1.1 > this.#bytes.length)
+      this.#use(new Uint8Array(needed + Math.min(needed, MAX_SPARE_BYTES + (needed >> 3))));
     this.#bytes.set(kept);
     this.#base = this.#start;
   }
@@ -225,49 +247,54 @@ export class PatchLog {
   }
 
   #storeSegment(): void {
-    const records = this.#between(this.#segmented, this.#end);
-    const segment = Buffer.allocUnsafe(4 + records.length);
-    segment.writeUInt32LE(this.#sum);
+    const end = Math.min(this.#end, this.#segmented + SEGMENT_BYTES);
+    const records = this.#between(this.#segmented, end);
+    segment.writeUInt32LE(this.#sumUpTo(end));
     segment.set(records, 4);
     // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
     this.sql
       .statement('INSERT INTO spanlite_log (key, bytes) SELECT ?, ?')
-      .run(this.index.id * KEYS_PER_INDEX + this.#end, segment);
-    this.#beginTail(this.#end);
+      .run(this.index.id * KEYS_PER_INDEX + end, segment.subarray(0, 4 + records.length));
+    this.#beginTail(end);
+  }
+
+  /** The records of the segments from an offset on, newest first, or undefined if one is damaged or missing. */
+  #readSegments(from: number, segmented: number): Uint8Array[] | undefined {
+    if (from >= segmented) return [];
+    const base = this.index.id * KEYS_PER_INDEX;
+    const select = this.sql.statement<unknown>(
+      'SELECT bytes FROM spanlite_log WHERE key > ? AND key <= ? ORDER BY key DESC',
+      'value',
+    );
+    const parts: Uint8Array[] = [];
+    let start = segmented;
+    for (const stored of select.all(base + from, base + segmented)) {
+      if (!ArrayBuffer.isView(stored) || stored.byteLength < 4) return undefined;
+      const records = (stored as Buffer).subarray(4);
+      start -= records.length;
+      if ((stored as Buffer).readUInt32LE() !== this.#checksum(records, start)) return undefined;
+      parts.push(records);
+    }
+    return start <= from ? parts : undefined;
   }
 
   #beginTail(at: number): void {
     this.#segmented = this.#summed = at;
-    this.#sum = this.#seedAt(at);
   }
 
-  /** The stored log from an offset on, or undefined if a segment is damaged or missing. */
-  #readFrom(from: number, segmented: number, end: Uint8Array): Buffer | undefined {
-    const parts = [end];
-    let start = segmented;
-    if (from < start) {
-      const base = this.index.id * KEYS_PER_INDEX;
-      const segments = this.sql.statement<unknown>(
-        'SELECT bytes FROM spanlite_log WHERE key > ? AND key <= ? ORDER BY key DESC',
-        'value',
-      );
-      for (const segment of segments.all(base + from, base + segmented)) {
-        if (!ArrayBuffer.isView(segment) || segment.byteLength < 4) return undefined;
-        const records = (segment as Buffer).subarray(4);
-        start -= records.length;
-        if ((segment as Buffer).readUInt32LE() !== this.#checksum(records, start)) return undefined;
-        parts.push(records);
-      }
-    }
-    return start <= from ? Buffer.concat(parts.reverse()).subarray(from - start) : undefined;
+  /** The CRC of the records from `#segmented` up to an offset. */
+  #sumUpTo(end: number): number {
+    const records = this.#between(this.#summed, end);
+    if (this.#summed === this.#segmented) this.#sum = this.#checksum(records, this.#segmented);
+    else this.#sum = crc32(records, this.#sum);
+    this.#summed = end;
+    return this.#sum;
   }
 
+  /** The seed makes records fail their check in any other place. */
   #checksum(records: Uint8Array, at: number): number {
+    const seed = (Math.imul(this.index.id, 0x9e3779b1) ^ at) >>> 0;
     // zlib starts afresh when it is given no bytes.
-    return records.length > 0 ? crc32(records, this.#seedAt(at)) : this.#seedAt(at);
-  }
-
-  #seedAt(at: number): number {
-    return (Math.imul(this.index.id, 0x9e3779b1) ^ at) >>> 0;
+    return records.length > 0 ? crc32(records, seed) : seed;
   }
 }

@@ -183,9 +183,9 @@ export class EntryTable {
 
   /** Changes only the coordinates. The row must be there. */
   move({ id, coordinates }: EntryRow): void {
-    const values: unknown[] = this.layout.wide ? coordinates.map(String) : coordinates.slice();
-    values.push(this.owner.id, this.#labels.bind(id));
-    if (this.#move.runWith(values) === 0) throw this.#ignored(`the change to entry ${show(id)}`);
+    const keys = this.layout.wide ? coordinates.map(String) : coordinates;
+    if (this.#move.run(...keys, this.owner.id, this.#labels.bind(id)) === 0)
+      throw this.#ignored(`the change to entry ${show(id)}`);
   }
 
   /** The row must be there. */
