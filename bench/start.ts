@@ -16,6 +16,7 @@ import {
 } from './measure.js';
 
 const SHAPES = 200_000;
+const EDITS = 50_000;
 const ROUNDS = 25;
 
 // Whole coordinates are exact in the R*Tree's float32, so both give the same answer.
@@ -25,10 +26,18 @@ const shapes = Array.from({ length: SHAPES }, (_, id) => {
   return { id, x1, y1, x2: x1 + 1 + random.int(20), y2: y1 + 1 + random.int(20) };
 });
 
-const [ourPath, peerPath] = [scratchPath(), scratchPath()];
-const store = open(ourPath);
-store.rectangleSet('shapes', { bounds: 'closed' }).insertMany(shapes);
-store.close();
+const [ourPath, editedPath, peerPath] = [scratchPath(), scratchPath(), scratchPath()];
+for (const path of [ourPath, editedPath]) {
+  const store = open(path);
+  const set = store.rectangleSet('shapes', { bounds: 'closed' });
+  set.insertMany(shapes);
+  // Each is stored where it was, which fills the patch log and changes no answer.
+  for (let first = 0; path === editedPath && first < EDITS; first += 1000) {
+    const edited = shapes.slice(first, first + 1000);
+    store.transaction(() => edited.forEach(({ id, x1, y1, x2, y2 }) => set.update(x1, y1, x2, y2, id)));
+  }
+  store.close();
+}
 
 const db = new Database(peerPath);
 db.exec('PRAGMA journal_mode = WAL; CREATE VIRTUAL TABLE shapes USING rtree (id, x1, x2, y1, y2)');
@@ -60,12 +69,19 @@ printHeader(`A new process, to its first answer (${describeMachine()})`, [
   'R*Tree, ms',
   'R*Tree ÷ spanlite',
 ]);
-for (const [by, extension, loadOurs, loadPeer] of [
-  ['import', 'mjs', `import { open } from 'spanlite'`, `import Database from 'better-sqlite3'`],
-  ['require', 'cjs', `const { open } = require('spanlite')`, `const Database = require('better-sqlite3')`],
+const IMPORTS = ['mjs', `import { open } from 'spanlite'`, `import Database from 'better-sqlite3'`];
+const REQUIRES = [
+  'cjs',
+  `const { open } = require('spanlite')`,
+  `const Database = require('better-sqlite3')`,
+];
+for (const [by, path, extension, loadOurs, loadPeer] of [
+  ['import', ourPath, ...IMPORTS],
+  ['require', ourPath, ...REQUIRES],
+  ['import, with a full patch log', editedPath, ...IMPORTS],
 ]) {
   const { ours, peer } = alternate(ROUNDS, {
-    ours: program(`ours.${extension}`, loadOurs, OURS, ourPath),
+    ours: program(`ours.${extension}`, loadOurs, OURS, path),
     peer: program(`peer.${extension}`, loadPeer, PEER, peerPath),
   });
   printRow([by, ...[ours, peer, peer / ours].map(rounded)]);

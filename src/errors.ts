@@ -32,7 +32,24 @@ export type Remedy = keyof typeof REMEDIES;
 
 const BRAND = Symbol.for('spanlite.error');
 
-/** Every error that spanlite raises. The call that threw it changed nothing. */
+/**
+ * Every error that spanlite raises. The call that threw it changed nothing.
+ *
+ * @example
+ * ```ts
+ * import { open, SpanliteError } from 'spanlite';
+ *
+ * const rooms = open(':memory:').segmentTree('rooms', { overlap: 'reject' });
+ * rooms.insert(9, 11, 'review');
+ * try {
+ *   rooms.insert(10, 12, 'lunch');
+ * } catch (error) {
+ *   if (!(error instanceof SpanliteError)) throw error;
+ *   error.code; // => 'OVERLAP'
+ *   error.conflict; // => 'review'
+ * }
+ * ```
+ */
 export class SpanliteError extends Error {
   static {
     // Some loaders give `import` and `require` a copy each, and `instanceof` must hold across them.

@@ -47,7 +47,7 @@ export interface NodeDatabaseHandle {
 export interface StoreOptions {
   /**
    * The memory for all that the store caches, across its indices. The default is 64 MiB. On a connection of its own,
-   * SQLite's cache of pages takes 8 MiB, or half as much again until the budget is full.
+   * SQLite's cache of pages takes 8 MiB beside it, and whatever of it is unused.
    */
   cacheBytes?: number;
   /** Never write, create or migrate. A file that you may not write is opened this way in any case. */

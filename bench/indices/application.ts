@@ -1,104 +1,27 @@
 // What an application does with 200,000 shapes that have payloads, beside an R*Tree with a data column.
-import type Database from 'better-sqlite3';
-import { open, type RectangleEntry, type Store } from 'spanlite';
+import Database from 'better-sqlite3';
+import { open } from 'spanlite';
 import { Random } from '../../test/support/random.js';
 import { microseconds, scratchPath } from '../measure.js';
-import { assertSame, type Comparison, perStep } from './comparison.js';
+import {
+  bareRows,
+  type Box,
+  boxAt,
+  type Canvas,
+  ourCanvas,
+  peerCanvas,
+  someBox,
+  someBoxes,
+  windows,
+} from './canvases.js';
+import { assertSame, type Comparison, type Part, perStep } from './comparison.js';
 import { flatbush, peerDatabase } from './contenders.js';
 
 const SHAPES = 200_000;
-const SIDE = 450;
 /** A window of this side holds about 130 shapes. */
 const WINDOW = 11;
 const CHANGES = 5000;
 const DRAGGED = 500;
-
-type Box = [x1: number, y1: number, x2: number, y2: number];
-
-interface Canvas {
-  path: string;
-  find(x1: number, y1: number, x2: number, y2: number): RectangleEntry[];
-  ids(x1: number, y1: number, x2: number, y2: number): unknown[];
-  insert(id: number, box: Box): void;
-  move(id: number, box: Box): void;
-  remove(id: number): void;
-  transaction(work: () => void): void;
-  close(): void;
-}
-
-/** About 60 bytes of JSON. */
-function payloadOf(id: number): object {
-  return { name: `shape ${id}`, color: '#3366cc', z: id % 1000, locked: false };
-}
-
-/** Coordinates are exact in float32, so that both sides find the same shapes. */
-function boxAt(x: number, y: number, width: number, height: number): Box {
-  return [Math.fround(x), Math.fround(y), Math.fround(x + width), Math.fround(y + height)];
-}
-
-function someBox(random: Random): Box {
-  return boxAt(random.next() * SIDE, random.next() * SIDE, random.next(), random.next());
-}
-
-function someBoxes(count: number, seed: number): Box[] {
-  const random = new Random(seed);
-  return Array.from({ length: count }, () => someBox(random));
-}
-
-function windows(count: number, side: number): Box[] {
-  return someBoxes(count, 2).map(([x, y]) => boxAt(x, y, side, side));
-}
-
-/** With a handle, transactions are the application's own. */
-function ourCanvas(path: string, shapes: Box[], db?: Database.Database): Canvas {
-  const store: Store = open(db ?? path);
-  const set = store.rectangleSet('shapes', { bounds: 'closed' });
-  set.insertMany(shapes.map(([x1, y1, x2, y2], id) => ({ id, x1, y1, x2, y2, data: payloadOf(id) })));
-  return {
-    path,
-    find: (x1, y1, x2, y2) => (x1 === x2 ? set.find(x1, y1) : set.findRange(x1, y1, x2, y2)),
-    ids: (x1, y1, x2, y2) => set.searchRange(x1, y1, x2, y2),
-    insert: (id, box) => set.insert(box[0], box[1], box[2], box[3], id, { data: payloadOf(id) }),
-    move: (id, box) => set.update(box[0], box[1], box[2], box[3], id),
-    remove: (id) => set.remove(id),
-    transaction: (work) => (db ? db.transaction(work)() : store.transaction(work)),
-    close: () => (store.close(), db?.close()),
-  };
-}
-
-function peerCanvas(path: string, shapes: Box[]): Canvas {
-  const db = peerDatabase(path);
-  db.exec('CREATE VIRTUAL TABLE IF NOT EXISTS t USING rtree (id, x1, x2, y1, y2, +data)');
-  const where = 'FROM t WHERE x1 <= ? AND x2 >= ? AND y1 <= ? AND y2 >= ?';
-  // Rows as arrays are faster than the driver's own objects.
-  const find = db
-    .prepare<number[], [number, ...Box, string]>(`SELECT id, x1, y1, x2, y2, data ${where}`)
-    .raw();
-  const ids = db.prepare(`SELECT id ${where}`).pluck();
-  const insert = db.prepare('INSERT INTO t (id, x1, y1, x2, y2, data) VALUES (?, ?, ?, ?, ?, ?)');
-  const move = db.prepare('UPDATE t SET x1 = ?, y1 = ?, x2 = ?, y2 = ? WHERE id = ?');
-  const remove = db.prepare('DELETE FROM t WHERE id = ?');
-  const canvas: Canvas = {
-    path,
-    find: (x1, y1, x2, y2) =>
-      find.all(x2, x1, y2, y1).map((row) => ({
-        id: row[0],
-        x1: row[1],
-        y1: row[2],
-        x2: row[3],
-        y2: row[4],
-        data: JSON.parse(row[5]),
-      })),
-    ids: (x1, y1, x2, y2) => ids.all(x2, x1, y2, y1),
-    insert: (id, box) => insert.run(id, box[0], box[1], box[2], box[3], JSON.stringify(payloadOf(id))),
-    move: (id, box) => move.run(box[0], box[1], box[2], box[3], id),
-    remove: (id) => remove.run(id),
-    transaction: (work) => db.transaction(work)(),
-    close: () => db.close(),
-  };
-  canvas.transaction(() => shapes.forEach((box, id) => canvas.insert(id, box)));
-  return canvas;
-}
 
 /** Gives each side a round of its own, made by `start`, so that both make the same changes. */
 function between(
@@ -115,11 +38,12 @@ function hitsOf(search: Canvas['ids'], queries: Box[]): number {
   return hits;
 }
 
-function* editing(handle: 'own connection' | 'shared handle'): Generator<Comparison> {
+/** `connect` opens the peer's database, and ours if it is shared. */
+function* readingAndEditing(handle: string, shared: boolean, connect = peerDatabase): Generator<Comparison> {
   const shapes = someBoxes(SHAPES, 1);
-  const path = scratchPath();
-  const ours = ourCanvas(path, shapes, handle === 'shared handle' ? peerDatabase(path) : undefined);
-  const peer = peerCanvas(scratchPath(), shapes);
+  const [path, peerPath] = [scratchPath(), scratchPath()];
+  const ours = ourCanvas(path, shapes, shared ? connect(path) : undefined);
+  const peer = peerCanvas(peerPath, shapes, connect(peerPath));
   const middles = someBoxes(10_000, 1).map(([x1, y1, x2, y2]) => boxAt((x1 + x2) / 2, (y1 + y2) / 2, 0, 0));
 
   for (const [work, queries] of [
@@ -131,7 +55,14 @@ function* editing(handle: 'own connection' | 'shared handle'): Generator<Compari
       microseconds(() => hitsOf(canvas.find, queries)) / queries.length;
     yield { work: `${work}; ${handle}`, rounds: 5, ...between(ours, peer, round) };
   }
+  yield* editing(handle, shapes, ours, peer);
+  const checks = windows(300, WINDOW);
+  assertSame('After the same writes', hitsOf(ours.find, checks), hitsOf(peer.find, checks));
+  ours.close();
+  peer.close();
+}
 
+function* editing(handle: string, shapes: Box[], ours: Canvas, peer: Canvas): Generator<Comparison> {
   const dragged = (ours.ids(200, 200, 225, 225) as number[]).sort((a, b) => a - b).slice(0, DRAGGED);
   const drag = (canvas: Canvas): (() => number) => {
     let shift = 0;
@@ -170,14 +101,25 @@ function* editing(handle: 'own connection' | 'shared handle'): Generator<Compari
       ...between(ours, peer, round),
     };
   }
-  const checks = windows(300, WINDOW);
-  assertSame('After the same writes', hitsOf(ours.find, checks), hitsOf(peer.find, checks));
-  ours.close();
-  peer.close();
 }
 
-export const ownConnection = (): Iterable<Comparison> => editing('own connection');
-export const sharedHandle = (): Iterable<Comparison> => editing('shared handle');
+export const ownConnection: Part = () => readingAndEditing('own connection', false);
+export const sharedHandle: Part = () => readingAndEditing('shared handle', true);
+
+/** With SQLite's own page cache and checkpoint interval, as most applications leave them. */
+export function untuned(shared: boolean): Iterable<Comparison> {
+  const connect = (path: string): Database.Database =>
+    new Database(path).exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = full');
+  return readingAndEditing(`${shared ? 'shared' : 'own'}, default pragmas`, shared, connect);
+}
+
+export function* editingFloor(stamped: boolean): Generator<Comparison> {
+  const shapes = someBoxes(SHAPES, 1);
+  const [rows, peer] = [bareRows(scratchPath(), shapes, stamped), peerCanvas(scratchPath(), shapes)];
+  yield* editing(stamped ? 'rows and stamps alone' : 'rows alone', shapes, rows, peer);
+  rows.close();
+  peer.close();
+}
 
 /** Only the reader is timed. */
 export function* besideWriter(): Generator<Comparison> {

@@ -15,16 +15,16 @@ import {
 import type { Dataset } from './datasets.js';
 import { makeQueries, runQueries } from './queries.js';
 
-export function* loading(data: Dataset): Generator<Comparison> {
+export function* loading(data: Dataset, exclusive = false): Generator<Comparison> {
   const load = (contender: Durable): number => {
     const time = microseconds(contender.load) / data.count;
     discard(contender);
     return time;
   };
   yield {
-    work: `Bulk load; ${data.name}`,
+    work: `Bulk load${exclusive ? ' with `exclusive`' : ''}; ${data.name}`,
     rounds: 1,
-    ours: () => load(spanlite(data)),
+    ours: () => load(spanlite(data, { exclusive })),
     peer: () => load(rtree(data)),
   };
 }

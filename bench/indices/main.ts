@@ -3,8 +3,16 @@ import { program } from 'commander';
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { alternate, describeMachine, median, printHeader, printRow, rounded } from '../measure.js';
-import { besideWriter, exclusive, ownConnection, sharedHandle } from './application.js';
+import {
+  besideWriter,
+  editingFloor,
+  exclusive,
+  ownConnection,
+  sharedHandle,
+  untuned,
+} from './application.js';
 import { loading, loadingUuids, querying } from './boxes.js';
+import { loadingFloor, smallCacheFloor } from './floors.js';
 import { drawChart, type Result } from './chart.js';
 import type { Comparison, Part } from './comparison.js';
 import { datasets, rectangles } from './datasets.js';
@@ -13,30 +21,51 @@ program
   .argument('[folder]', 'the folder of the real data sets')
   .option('--only <pattern>', 'run the parts whose names match, such as own or load:uniform', '')
   .option('--all', 'add the data sets that the docs leave out')
+  .option('--floors', 'time the least that any design with our tables must do')
+  .option('--untuned', 'leave the pragmas of the peer, and of a shared handle, as they are')
   .option('--runs <count>', 'how many times to run each part', Number, 3)
   .option('--chart <file.svg>', 'draw the ratios')
   .option('--part <name>', 'run one part once, and print its times as JSON')
   .parse();
-const { only, all, runs, chart, part } = program.opts<{
+const { only, all, runs, chart, part, ...mode } = program.opts<{
   only: string;
   all?: true;
+  floors?: true;
+  untuned?: true;
   runs: number;
   chart?: string;
   part?: string;
 }>();
 
-const parts: Record<string, Part> = {
-  own: ownConnection,
-  shared: sharedHandle,
-  'beside-writer': besideWriter,
-  exclusive,
-};
-for (const [name, make] of Object.entries(datasets(program.args[0]))) {
-  if (all || name.startsWith('uniform') || name === 'ring-boxes')
-    parts[`load:${name}`] = () => loading(make());
-  if (all || name === 'uniform-rectangles') parts[`query:${name}`] = () => querying(make());
+function chooseParts(): Record<string, Part> {
+  const sets = datasets(program.args[0]);
+  if (mode.untuned) return { own: () => untuned(false), shared: () => untuned(true) };
+  if (mode.floors) {
+    const loaded = ['uniform-rectangles', 'ring-boxes'].filter((name) => name in sets);
+    return {
+      own: () => editingFloor(false),
+      shared: () => editingFloor(true),
+      ...Object.fromEntries(loaded.map((name) => [`load:${name}`, () => loadingFloor(sets[name]())])),
+      query: () => smallCacheFloor(sets['uniform-rectangles']()),
+    };
+  }
+  const parts: Record<string, Part> = {
+    own: ownConnection,
+    shared: sharedHandle,
+    'beside-writer': besideWriter,
+    exclusive,
+  };
+  for (const [name, make] of Object.entries(sets)) {
+    if (all || name.startsWith('uniform') || name === 'ring-boxes')
+      parts[`load:${name}`] = () => loading(make());
+    if (all || name === 'uniform-rectangles') parts[`query:${name}`] = () => querying(make());
+  }
+  parts['load:exclusive'] = () => loading(sets['uniform-rectangles'](), true);
+  parts['load:uuids'] = () => loadingUuids(rectangles('3M boxes', 3e6, 0));
+  return parts;
 }
-parts['load:uuids'] = () => loadingUuids(rectangles('3M boxes', 3e6, 0));
+
+const parts = chooseParts();
 
 interface Row {
   work: string;

@@ -93,7 +93,7 @@ test('a reader that is many commits behind loads only the nodes that were writte
   expect(store.stats().nodesRead - before).toBe(1);
 });
 
-test('the log is emptied before it outgrows its share of the file, and a reader from before notices', () => {
+test('the log keeps to its share of the file, and a reader from before its oldest record notices', () => {
   const db = new Database(tempPath());
   const { store, tree } = patched(db);
   const reader = testStore(db).segmentTree('t');
@@ -103,10 +103,78 @@ test('the log is emptied before it outgrows its share of the file, and a reader 
     ...times(3000, (i) => (tree.remove(i * 5), logBytes.get() as number)),
   ])();
   expect(Math.max(...sizes)).toBeGreaterThan(50_000);
-  expect(Math.max(...sizes)).toBeLessThan(8.1 * 15_000);
+  expect(Math.max(...sizes)).toBeLessThan(8.5 * 15_000);
   expect(sizes.some((size, i) => size < sizes[i - 1])).toBe(true);
   expect(sorted(reader.searchRange(0, 11))).toEqual([1, 2, 3, 4, 6, 7, 8, 9]);
   expectSound(store);
+});
+
+/** The offsets at which the log and its newest records begin. */
+function offsetsOf(db: Database.Database) {
+  const tail = db.prepare('SELECT patches FROM spanlite_indices').pluck().get() as Buffer;
+  return { start: tail.readUInt32LE(0), segmented: tail.readUInt32LE(4) };
+}
+
+test('a reader that keeps up holds on to its nodes while the log gives up its oldest records', () => {
+  const db = new Database(':memory:');
+  const { store: writer, tree } = patched(db);
+  const store = testStore(db);
+  const reader = store.segmentTree('t');
+  expect(reader.searchRange(0, 15_000)).toHaveLength(15_000);
+  const [read, written] = [store.stats().nodesRead, writer.stats().nodesWritten];
+  for (let i = 1; i <= 3000; i++) {
+    tree.remove((i * 47) % 15_000);
+    if (i % 100 === 0) expect(reader.searchRange(0, 15_000)).toHaveLength(15_000 - i);
+  }
+  expect(offsetsOf(db).start).toBeGreaterThan(50_000);
+  expect(store.stats().nodesRead - read).toBeLessThanOrEqual(writer.stats().nodesWritten - written);
+});
+
+test('a log that has gone far starts again, and its readers follow', () => {
+  const db = new Database(':memory:');
+  // So small a cache keeps the log short.
+  const [tree, reader] = [20_000, undefined].map((cacheBytes) =>
+    testStore(db, { cacheBytes }).segmentTree('t'),
+  );
+  tree.insertMany(times(1000, span));
+  let restarts = 0;
+  for (let i = 0, last = 0; i < 6000; i++) {
+    tree.update(2000 + i, 2001 + i, i % 1000);
+    expect(reader.search(2000 + i)).toEqual([i % 1000]);
+    const { start } = offsetsOf(db);
+    if (start < last) restarts++;
+    last = start;
+  }
+  expect(restarts).toBeGreaterThan(0);
+});
+
+test('one large commit makes several segments, which a new reader and a following one both read', () => {
+  const path = tempPath();
+  const store = testStore(path);
+  const tree = store.segmentTree('t');
+  tree.insertMany(times(40_000, span));
+  const follower = testStore(path).segmentTree('t');
+  expect(follower.searchRange(0, 40_000)).toHaveLength(40_000);
+  store.transaction(() => [...times(4000, (i) => tree.remove(i * 10))]);
+  const db = new Database(path);
+  expect(db.prepare('SELECT count(*) FROM spanlite_log').pluck().get()).toBeGreaterThan(1);
+  db.close();
+  for (const reader of [follower, testStore(path).segmentTree('t')])
+    expect(reader.searchRange(0, 40_000).filter((id) => Number(id) % 10 > 0)).toHaveLength(36_000);
+});
+
+test("a flipped bit anywhere in the log's end is found", () => {
+  const db = new Database(':memory:');
+  patched(db).edit(2);
+  const tail = db.prepare('SELECT patches FROM spanlite_indices').pluck().get() as Buffer;
+  for (let at = 0; at < tail.length; at++) {
+    const flipped = Buffer.from(tail);
+    flipped[at] ^= 1 << (at % 8);
+    db.prepare('UPDATE spanlite_indices SET patches = ?').run(flipped);
+    expectError(() => uncheckedStore(db).segmentTree('t').search(0), 'CORRUPT', 'patch log');
+  }
+  db.exec("UPDATE spanlite_indices SET patches = x''");
+  expectError(() => uncheckedStore(db).segmentTree('t').search(0), 'CORRUPT', 'patch log');
 });
 
 test('a log that was rolled back and then grew again is not taken for a continuation', () => {

@@ -43,6 +43,7 @@ export class EntryModel {
   #index!: SegmentTree | RectangleSet;
   /** A second connection, whose cache falls behind until it takes over. */
   #idle: [Database.Database | undefined, Store, SegmentTree | RectangleSet] | undefined;
+  #dragged: Label[] = [];
   #nextId = 0;
   #depth = 0;
 
@@ -80,7 +81,8 @@ export class EntryModel {
     if (this.#depth === 0 && this.#random.chance(0.02)) this.#changeConnection();
     const roll = this.#random.next();
     if (roll < 0.3) this.#insert();
-    else if (roll < 0.4) this.#update();
+    else if (roll < 0.39) this.#update();
+    else if (roll < 0.4) this.#drag();
     else if (roll < 0.42) this.#setData();
     else if (roll < 0.72) this.#remove(this.#someId());
     else if (roll < 0.95) this.#query();
@@ -130,11 +132,11 @@ export class EntryModel {
     for (let i = 0; i < count; i++) action();
   }
 
-  #transaction() {
+  #transaction(steps = () => this.#repeat(this.#random.int(25), () => this.#step())) {
     const before = new Map(this.#model.entries);
     const rollback = this.#random.chance(0.5) ? new Error('roll back') : undefined;
     const work = () => {
-      this.#repeat(this.#random.int(25), () => this.#step());
+      steps();
       if (rollback) throw rollback;
     };
     this.#depth++;
@@ -182,6 +184,27 @@ export class EntryModel {
     if (old && this.#refused(entry, write)) return;
     equal(write(), old !== undefined);
     if (old) this.#model.entries.set(entry.id, entry);
+  }
+
+  /** Moves a few entries again and again. Other steps and rollbacks come between the moves. */
+  #drag() {
+    if (this.#dragged.length === 0 || this.#random.chance(0.2))
+      this.#dragged = [this.#someId(), this.#someId()];
+    const frame = () =>
+      this.#repeat(3, () => {
+        const { id, at } = this.#entry(this.#random.pick(this.#dragged));
+        const old = this.#model.entries.get(id);
+        const write = () => this.#call.update(...this.#outward(at), id);
+        if (old && this.#refused({ ...old, at }, write)) return;
+        equal(write(), old !== undefined);
+        if (old) this.#model.entries.set(id, { ...old, at });
+      });
+    frame();
+    const roll = this.#random.next();
+    if (roll < 0.3) this.#transaction(frame);
+    else if (roll < 0.4) this.#remove(this.#dragged[0]);
+    else if (roll < 0.6 && this.#depth === 0) this.#changeConnection();
+    frame();
   }
 
   #setData() {
