@@ -13,7 +13,7 @@ export function checkForest(
   function check(node: BoxNode): void {
     if (!hasExactRuns(node)) audit.report(`node ${node.id} has run boxes that disagree with its slots`);
     if (node.level === 0) {
-      if (node.unpackedIds()?.some((id, slot) => tagOf(id) !== node.refs[slot])) {
+      if (node.idList()?.some((id, slot) => tagOf(id) !== node.refs[slot])) {
         audit.report(`node ${node.id} has tags that disagree with its ids`);
       }
       leaves++;

@@ -80,7 +80,7 @@ function encode(node: BoxNode): Uint8Array {
     i--
   )
     pageInts[at + i] = refs[i];
-  const ids = node.unpackedIds();
+  const ids = node.idList();
   return ids ? Buffer.concat([arrays, encodeIds(ids)]) : arrays;
 }
 

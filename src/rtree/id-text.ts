@@ -34,6 +34,9 @@ export function decodeIds(bytes: Buffer, count: number): Label[] | undefined {
 
 /** Ids that are all ASCII strings, left in their bytes. They take a fifth of the memory, and are slower to give out. */
 export class PackedIds {
+  /** The ids that have been set since, by slot. Unpacking the rest for a change would fill the heap with strings. */
+  #newer: Map<number, Label> | undefined;
+
   private constructor(
     private readonly bytes: Buffer,
     private readonly count: number,
@@ -57,16 +60,29 @@ export class PackedIds {
     return this.bytes.length;
   }
 
-  at(slot: number): string {
-    return this.bytes.toString('latin1', this.#startOf(slot), readShort(this.bytes, slot));
+  /** Replaces an id, or adds one after the last. Gives the one that an earlier call set there, if any. */
+  set(slot: number, id: Label): Label | undefined {
+    const earlier = this.#newer?.get(slot);
+    (this.#newer ??= new Map()).set(slot, id);
+    return earlier;
+  }
+
+  at(slot: number): Label {
+    return (
+      this.#newer?.get(slot) ??
+      this.bytes.toString('latin1', this.#startOf(slot), readShort(this.bytes, slot))
+    );
   }
 
   /** Appends the ids of some slots. One call makes the text of them all. */
-  pushTo(ids: Label[], first = 0, end = this.count): Label[] {
-    const start = this.#startOf(first);
-    const text = this.bytes.toString('latin1', start, this.#startOf(end));
-    for (let slot = first, from = 0; slot < end; slot++)
-      ids.push(text.slice(from, (from = readShort(this.bytes, slot) - start)));
+  pushTo(ids: Label[], first: number, end: number): Label[] {
+    const start = this.#startOf(Math.min(first, this.count));
+    const text = this.bytes.toString('latin1', start, this.#startOf(Math.min(end, this.count)));
+    for (let slot = first, from = 0; slot < end; slot++) {
+      const to = slot < this.count ? readShort(this.bytes, slot) - start : from;
+      ids.push(this.#newer?.get(slot) ?? text.slice(from, to));
+      from = to;
+    }
     return ids;
   }
 

@@ -166,10 +166,9 @@ export class BoxNode extends CachedNode {
     return ids === undefined ? this.refs[slot] : Array.isArray(ids) ? ids[slot] : ids.at(slot);
   }
 
-  /** The ids as an array that may be changed, unless they all equal their tags. */
-  unpackedIds(): Label[] | undefined {
-    if (this.ids instanceof PackedIds) this.setIds(this.ids.pushTo([]));
-    return this.ids as Label[] | undefined;
+  /** The ids, unless they all equal their tags. */
+  idList(): readonly Label[] | undefined {
+    return this.ids instanceof PackedIds ? this.ids.pushTo([], 0, this.count) : this.ids;
   }
 
   /** One of an inner slot's integers. */
@@ -298,10 +297,10 @@ export class BoxNode extends CachedNode {
 
   /** Removes the slots from `count` on. */
   truncate(count: number): void {
-    const ids = this.count > count ? this.unpackedIds() : undefined;
+    const { ids } = this;
     while (this.count > count) {
       this.setExtras(--this.count, undefined);
-      if (ids) this.#textBytes -= bytesOfId(ids.pop() as Label);
+      if (Array.isArray(ids)) this.#textBytes -= bytesOfId(ids.pop() as Label);
     }
     this.#refitRun(count >> 3);
   }
@@ -317,7 +316,7 @@ export class BoxNode extends CachedNode {
   keep(slots: ArrayLike<number>): void {
     const { stride } = this.space;
     const width = refsPerSlot(this.level);
-    const ids = this.unpackedIds();
+    const ids = this.idList();
     spareBoxes.set(this.boxes);
     spareRefs.set(this.refs);
     this.count = 0;
@@ -333,10 +332,11 @@ export class BoxNode extends CachedNode {
     if (id !== tag && !this.ids) this.setIds(Array.from(this.refs.subarray(0, this.count)));
     this.refs[slot] = tag;
     if (this.extras) this.setExtras(slot, undefined);
-    const ids = this.ids && this.unpackedIds();
+    const { ids } = this;
     if (!ids) return;
-    this.#textBytes += bytesOfId(id) - (slot < ids.length ? bytesOfId(ids[slot]) : 0);
-    ids[slot] = id;
+    const replaced = Array.isArray(ids) ? ids.at(slot) : ids.set(slot, id);
+    if (Array.isArray(ids)) ids[slot] = id;
+    this.#textBytes += bytesOfId(id) - (replaced === undefined ? 0 : bytesOfId(replaced));
   }
 
   #noteChange(slot: number, whole: boolean): void {
