@@ -5,6 +5,15 @@ export const WIDE = 2n ** 127n;
 
 export const spans = Array.from({ length: 400 }, (_, id) => ({ id, begin: 2 * id, end: 2 * id + 1.5 }));
 
+const many = Array.from({ length: 1500 }, (_, i) => ({ id: `e${i}`, begin: i, end: i + 1 }));
+
+/** From format 2 on: entries that are loaded, those that are then removed one by one, and what is left. */
+export const edits = {
+  loaded: many,
+  removed: many.filter((_, i) => i % 4 === 0),
+  kept: [{ id: 2 ** 40, begin: -1, end: 0, data: 'late' }, ...many.filter((_, i) => i % 4 > 0)],
+};
+
 /** More groups than are searched one by one, and ids of every sort. */
 export const boxes = Array.from({ length: 160 }, (_, i) => ({
   id: [i, `box ${i} é`, i * 2 ** 32][i % 3],

@@ -3,8 +3,8 @@
 import { existsSync } from 'node:fs';
 import { open } from 'spanlite';
 import { featureIndex } from 'spanlite/geo';
-import { absAddress, absRange, DirtyCellTracker, StringPool } from 'spanlite/sheet';
-import { boxes, circle, lists, spans, WIDE } from './contents.js';
+import { absAddress, absRange, DirtyCellTracker, StringPool, Workbook } from 'spanlite/sheet';
+import { boxes, circle, edits, lists, spans, WIDE } from './contents.js';
 
 const path = process.argv[2];
 if (existsSync(path)) throw new Error(`${path} exists.`);
@@ -28,6 +28,10 @@ store
 const deep = store.segmentTree('deep', { key: 'bigint' });
 deep.insertMany(Array.from({ length: 60 }, (_, id) => ({ id, group: id, begin: 0n, end: 9n })));
 deep.insert(20n, 30n, 'patched', { group: 7 });
+const edited = store.segmentTree('edited');
+edited.insertMany(edits.loaded);
+for (const { id } of edits.removed) edited.remove(id);
+edited.insertMany(edits.kept.slice(0, 1));
 store.segmentTree('deferred').insertMany(spans.slice(0, 5), { deferBuild: true });
 store.rectangleSet('boxes', { allowPoints: true }).insertMany(boxes);
 
@@ -61,6 +65,13 @@ featureIndex(store, 'features').insertMany([
 ]);
 new StringPool(store, 'strings').add('north');
 new DirtyCellTracker(store, 'dependencies').add(absAddress(0, 0, 1), absRange(0, 0, 0, 10, 1));
+const book = new Workbook(store, 'book');
+const sheet = book.addSheet('Prices');
+const [a1, b1, c1] = [0, 1, 2].map((column) => absAddress(sheet, 0, column));
+book.setValue(a1, 'text');
+book.setFormula(b1, '6*7');
+book.setResult(b1, 42);
+book.setFormula(c1, 'B1*2');
 
 store.compact();
 store.close();

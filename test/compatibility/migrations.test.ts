@@ -17,7 +17,7 @@ test('the build embeds exactly the SQL files', () => {
 });
 
 test('released migrations are never edited', () => {
-  const released = ['4ccc26b4b5d4957e'];
+  const released = ['4ccc26b4b5d4957e', '65733ad0aad49dbb'];
   const hashes = MIGRATIONS.map(({ sql }) => createHash('sha256').update(sql).digest('hex').slice(0, 16));
   expect(hashes.slice(0, released.length)).toEqual(released);
 });

@@ -1,23 +1,47 @@
-// Every later release must pass this test on the same file.
+// Every later release must pass this test on the same files, one of each released format.
 import Database from 'better-sqlite3';
 import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { featureIndex } from 'spanlite/geo';
-import { absAddress, absRange, DirtyCellTracker, StringPool } from 'spanlite/sheet';
+import { absAddress, absRange, DirtyCellTracker, StringPool, Workbook } from 'spanlite/sheet';
 import { describe, expect, test } from 'vitest';
 import { expectError, sorted, tempPath, testStore, uncheckedStore } from '../support/stores.js';
-import { boxes, circle, lists, spans, WIDE } from './contents.js';
+import { boxes, circle, edits, lists, spans, WIDE } from './contents.js';
 
-const FIXTURE = join(import.meta.dirname, 'fixtures/version-1.db');
+const fixtureOf = (format: number) => join(import.meta.dirname, `fixtures/version-${format}.db`);
 
-function copyOfFixture() {
+function copyOfFixture(format = 1) {
   const path = tempPath();
-  copyFileSync(FIXTURE, path);
+  copyFileSync(fixtureOf(format), path);
   return path;
 }
 
-describe.each([false, true])('with readonly %s', (readonly) => {
-  const openFixture = () => testStore(copyOfFixture(), { readonly });
+describe.each([
+  [1, false],
+  [1, true],
+  [2, false],
+  [2, true],
+])('format %i with readonly %s', (format, readonly) => {
+  const openFixture = () => testStore(copyOfFixture(format), { readonly });
+
+  test.runIf(format >= 2)(
+    'its patch log, which has segments and has been trimmed, and its workbook answer',
+    () => {
+      const store = openFixture();
+      const ids = store.segmentTree('edited').searchRange(-Infinity, Infinity);
+      expect(sorted(ids)).toEqual(sorted(edits.kept.map(({ id }) => id)));
+      expect(store.segmentTree('edited').find(-1)).toEqual([edits.kept[0]]);
+      const book = new Workbook(store, 'book');
+      const [a1, b1, c1] = [0, 1, 2].map((column) => absAddress(0, 0, column));
+      expect([
+        book.sheets(),
+        book.getValue(a1),
+        book.getValue(b1),
+        book.getFormula(c1),
+        book.dirty(),
+      ]).toEqual([['Prices'], 'text', 42, 'B1*2', [c1]]);
+    },
+  );
 
   test('its segment trees answer, for every type of key', () => {
     const store = openFixture();
@@ -103,7 +127,7 @@ test('a read-only store leaves the file as it is, and follows it through the mig
   const reader = testStore(path, { readonly: true });
   const deep = reader.segmentTree<'bigint'>('deep');
   expect([deep.search(25n), reader.verify().ok]).toEqual([['patched'], true]);
-  expect(readFileSync(path).equals(readFileSync(FIXTURE))).toBe(true);
+  expect(readFileSync(path).equals(readFileSync(fixtureOf(1)))).toBe(true);
   testStore(path).segmentTree<'bigint'>('deep').insert(25n, 26n, 'later', { group: 7 });
   expect(sorted(deep.search(25n))).toEqual(['later', 'patched']);
   expect(reader.segmentTree('numbers').metadata).toEqual({ unit: 'm' });
