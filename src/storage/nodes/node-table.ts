@@ -28,6 +28,7 @@ export interface NodeHost {
   readonly hasChanges: boolean;
   /** Gives a node's blob, in the state that memory holds. */
   readNode(key: number): unknown;
+  beforeFileRead(): void;
   /** Called before each change. */
   touch(): void;
   corrupt(problem: string): SpanliteError;
@@ -80,6 +81,13 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     node.used = true;
     this.#cache.hits++;
     return node;
+  }
+
+  /** Says that the first `count` of these ids are about to be asked for, so that their loads can share a lock. */
+  announce(ids: Int32Array, count: number): void {
+    let missing = 0;
+    for (let i = 0; i < count; i++) if (this.resident.get(ids[i]) === undefined) missing++;
+    if (missing > 1) this.host.beforeFileRead();
   }
 
   /** Gives a new node its id and keeps it in the cache. */
