@@ -22,6 +22,7 @@
  *       1  the slot's box and integers, as in a stored node
  *       2  the same for a leaf, then u16 length and UTF-8 of an id that is a string
  *       3  the same, then an f64 id that is not its own tag
+ *       4  u8 a later slot of the leaf, whose entry moves here
  */
 import { BODY_OFFSET, type NodeCodec, PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
 import type { Label } from '../util/labels.js';
@@ -30,12 +31,16 @@ import {
   arrayBytes,
   BoxNode,
   capacityOf,
+  CHANGED_SLOT,
+  CHANGED_TOTAL,
+  changedSlot,
   HEADER_BYTES,
   INNER_REFS,
   refsPerSlot,
   RUN,
   runsFor,
   TOTAL,
+  whatChanged,
 } from './node.js';
 import { type Space, WIDE_LINE } from './space.js';
 
@@ -106,6 +111,7 @@ const TOTAL_ONLY = 0;
 const SLOT = 1;
 const SLOT_AND_STRING = 2;
 const SLOT_AND_NUMBER = 3;
+const MOVED = 4;
 
 /** Room for any one slot: a box of bigints with six integers, or with a wide id. */
 const SLOT_ROOM = 80;
@@ -124,13 +130,15 @@ function takePatch(node: BoxNode): Uint8Array | undefined {
   let at = 0;
   patchBytes[at++] = storedCount;
   patchBytes[at++] = count;
-  for (const code of changes) {
-    const slot = code >> 1;
+  for (const change of changes) {
+    const slot = changedSlot(change);
+    const what = whatChanged(change);
     if (slot >= count) break;
-    const id = level === 0 ? node.idAt(slot) : undefined;
+    const id = level === 0 && what === CHANGED_SLOT ? node.idAt(slot) : undefined;
     if (at + SLOT_ROOM + (typeof id === 'string' ? 3 * id.length : 0) > patchBytes.length) return undefined;
     patchBytes[at++] = slot;
-    at = code % 2 === 0 ? writeTotal(node, slot, at) : writeSlot(node, slot, id, at);
+    if (what === CHANGED_SLOT) at = writeSlot(node, slot, id, at);
+    else at = what === CHANGED_TOTAL ? writeTotal(node, slot, at) : writeMove(what, at);
   }
   return (views[at] ??= new Uint8Array(patchBytes.buffer, patchBytes.byteOffset, at));
 }
@@ -139,6 +147,12 @@ function writeTotal(node: BoxNode, slot: number, at: number): number {
   patchBytes[at] = TOTAL_ONLY;
   view.setInt32(at + 1, node.ref(slot, TOTAL), true);
   return at + 5;
+}
+
+function writeMove(from: number, at: number): number {
+  patchBytes[at] = MOVED;
+  patchBytes[at + 1] = from;
+  return at + 2;
 }
 
 function writeSlot(node: BoxNode, slot: number, id: Label | undefined, at: number): number {
@@ -164,7 +178,6 @@ function applyPatch(node: BoxNode, patch: Uint8Array): boolean {
   // Reading from the longer buffer spares a check of the length at each step.
   patchBytes.set(patch);
   node.changes = undefined;
-  node.truncate(count);
   let at = 2;
   while (at < patch.length) {
     const slot = patchBytes[at++];
@@ -174,10 +187,15 @@ function applyPatch(node: BoxNode, patch: Uint8Array): boolean {
       if (level === 0 || slot === node.count) return false;
       node.refs[slot * INNER_REFS + TOTAL] = view.getInt32(at, true);
       at += 4;
+    } else if (form === MOVED) {
+      const from = patchBytes[at++];
+      if (level > 0 || from <= slot || from >= patch[0]) return false;
+      node.moveEntry(from, slot);
     } else {
       at = readSlot(node, slot, form, at);
     }
   }
+  node.truncate(count);
   node.markStored();
   return at === patch.length && node.count === count;
 }

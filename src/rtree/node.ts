@@ -27,6 +27,22 @@ const STRING_OVERHEAD_BYTES = 40;
 const MAX_CHANGES = 24;
 const NO_CHANGES: number[] = [];
 
+/**
+ * A change is a slot and, in its low bits, what has become of it: one of these two, or the number of the stored slot
+ * whose entry a removal has moved there.
+ */
+export const CHANGED_TOTAL = 256;
+export const CHANGED_SLOT = 257;
+const CHANGE_BITS = 9;
+
+export function changedSlot(change: number): number {
+  return change >> CHANGE_BITS;
+}
+
+export function whatChanged(change: number): number {
+  return change & (2 ** CHANGE_BITS - 1);
+}
+
 /** An entry on its way into or out of a tree. */
 export interface Item {
   box: Float64Array;
@@ -94,10 +110,7 @@ export class BoxNode extends CachedNode {
   ids: Label[] | PackedIds | undefined = undefined;
   /** What queries have read of the rows of a leaf's entries, by slot. */
   extras: (RowExtras | undefined)[] | undefined = undefined;
-  /**
-   * The slots that differ from the stored node, in order: twice the slot, plus 1 if more than its total differs.
-   * Undefined if a patch cannot describe the difference.
-   */
+  /** How it differs from the stored node, in order of slots. Undefined if a patch cannot describe that. */
   changes: number[] | undefined = undefined;
   storedCount = 0;
   /** The memory of `ids` and `extras`. */
@@ -209,6 +222,7 @@ export class BoxNode extends CachedNode {
   setEntry(slot: number, boxes: Float64Array, at: number, id: Label, tag: number): void {
     this.setBox(slot, boxes, at);
     this.#setId(slot, id, tag);
+    if (this.extras) this.setExtras(slot, undefined);
   }
 
   /** Changes a slot's box, or adds a slot after the last. */
@@ -216,7 +230,7 @@ export class BoxNode extends CachedNode {
     if (slot === this.count) return void this.#pushBox(boxes, at);
     copy(this.boxes, this.boxAt(slot), boxes, at, this.space.stride);
     this.#refitRun(slot >> 3);
-    this.#noteChange(slot, true);
+    this.#noteChange(slot, CHANGED_SLOT);
   }
 
   pushChild(child: BoxNode): void {
@@ -267,7 +281,7 @@ export class BoxNode extends CachedNode {
       space.extend(boxes, this.boxAt(slot), box, 0);
       space.extend(boxes, (slot >> 3) * space.stride, box, 0);
       this.#clearRange(at + TAG_LOW);
-      this.#noteChange(slot, true);
+      this.#noteChange(slot, CHANGED_SLOT);
     }
     refs[at + TOTAL]++;
     this.#widenRange(at + GROUP_LOW, group, group);
@@ -278,21 +292,30 @@ export class BoxNode extends CachedNode {
   /** Accounts for one entry less below a slot, whose box it did not touch. */
   exclude(slot: number): void {
     this.refs[slot * INNER_REFS + TOTAL]--;
-    this.#noteChange(slot, false);
+    this.#noteChange(slot, CHANGED_TOTAL);
   }
 
   /** Fills the slot with the last one. */
   removeSlot(slot: number): void {
     const last = this.count - 1;
-    if (this.level === 0) {
-      const moved = slot < last ? this.extras?.[last] : undefined;
-      this.setEntry(slot, this.boxes, this.boxAt(last), this.idAt(last), this.refs[last]);
-      if (moved !== undefined && this.extras) [this.extras[slot], this.extras[last]] = [moved, undefined];
-    } else {
+    if (slot < last && this.level === 0) {
+      const change = this.changes?.findLast((each) => changedSlot(each) === last);
+      this.moveEntry(last, slot);
+      this.#noteChange(slot, change === undefined ? last : whatChanged(change));
+    } else if (slot < last) {
       this.setBox(slot, this.boxes, this.boxAt(last));
       this.refs.copyWithin(slot * INNER_REFS, last * INNER_REFS, (last + 1) * INNER_REFS);
     }
     this.truncate(last);
+  }
+
+  /** Copies a leaf's entry to another slot, and takes its extras along. */
+  moveEntry(from: number, to: number): void {
+    this.setEntry(to, this.boxes, this.boxAt(from), this.idAt(from), this.refs[from]);
+    const { extras } = this;
+    if (extras?.[from] === undefined) return;
+    extras[to] = extras[from];
+    extras[from] = undefined;
   }
 
   /** Removes the slots from `count` on. */
@@ -331,7 +354,6 @@ export class BoxNode extends CachedNode {
   #setId(slot: number, id: Label, tag: number): void {
     if (id !== tag && !this.ids) this.setIds(Array.from(this.refs.subarray(0, this.count)));
     this.refs[slot] = tag;
-    if (this.extras) this.setExtras(slot, undefined);
     const { ids } = this;
     if (!ids) return;
     const replaced = Array.isArray(ids) ? ids.at(slot) : ids.set(slot, id);
@@ -339,27 +361,28 @@ export class BoxNode extends CachedNode {
     this.#textBytes += bytesOfId(id) - (replaced === undefined ? 0 : bytesOfId(replaced));
   }
 
-  #noteChange(slot: number, whole: boolean): void {
+  #noteChange(slot: number, what: number): void {
     const { changes } = this;
-    const code = 2 * slot + Number(whole);
-    if (changes === NO_CHANGES) this.changes = [code];
+    const change = (slot << CHANGE_BITS) | what;
+    if (changes === NO_CHANGES) this.changes = [change];
     if (!changes || changes === NO_CHANGES) return;
     let at = changes.length;
-    while (at > 0 && changes[at - 1] >> 1 > slot) at--;
-    if (at > 0 && changes[at - 1] >> 1 === slot) {
-      changes[at - 1] |= code;
+    while (at > 0 && changedSlot(changes[at - 1]) > slot) at--;
+    if (at > 0 && changedSlot(changes[at - 1]) === slot) {
+      if (what !== CHANGED_TOTAL) changes[at - 1] = change;
     } else if (changes.length === MAX_CHANGES) {
       this.changes = undefined;
     } else {
       for (let i = changes.length; i > at; i--) changes[i] = changes[i - 1];
-      changes[at] = code;
+      changes[at] = change;
     }
   }
 
   /** Notes how an inner slot's integers differ from `oldRefs`. */
   #noteRefs(slot: number): void {
     for (let field = 0; field < INNER_REFS; field++)
-      if (this.ref(slot, field) !== oldRefs[field]) this.#noteChange(slot, field !== TOTAL);
+      if (this.ref(slot, field) !== oldRefs[field])
+        this.#noteChange(slot, field === TOTAL ? CHANGED_TOTAL : CHANGED_SLOT);
   }
 
   #pushBox(boxes: Float64Array, at: number): number {
@@ -367,7 +390,7 @@ export class BoxNode extends CachedNode {
     const slot = this.count;
     if (this.boxAt(slot) === this.boxes.length) this.#grow();
     this.count++;
-    if (this.changes) this.#noteChange(slot, true);
+    if (this.changes) this.#noteChange(slot, CHANGED_SLOT);
     copy(this.boxes, this.boxAt(slot), boxes, at, space.stride);
     if (slot % RUN === 0) copy(this.boxes, (slot >> 3) * space.stride, boxes, at, space.stride);
     else space.extend(this.boxes, (slot >> 3) * space.stride, boxes, at);

@@ -71,6 +71,42 @@ test('a rollback takes its patches with it', () => {
 
 const span = (id: number) => ({ id, begin: id, end: id + 1, data: { id } });
 
+test.each([
+  ['integer', (n: number) => n],
+  ['string', (n: number) => `id ${n}`],
+  ['wide', (n: number) => n * 2 ** 32],
+])('a reader follows mixed edits to one leaf, with payloads and %s ids', (_, idOf) => {
+  const path = tempPath();
+  const store = testStore(path, { durability: 'normal' });
+  const [tree, follower] = [store, testStore(path)].map((each) => each.segmentTree('t'));
+  const random = new Random(2);
+  const model = new Map(times(60, (n) => [idOf(n), { ...span(n), id: idOf(n) }] as const));
+  tree.insertMany(model.values());
+  let next = model.size;
+  const edit = () => {
+    const entry = random.pick([...model.values()]);
+    const choice = random.int(5);
+    if (choice === 0) {
+      entry.data = { id: next++ };
+      tree.setData(entry.id, entry.data);
+    } else if (choice < 3 && model.size > 20) {
+      model.delete(entry.id);
+      tree.remove(entry.id);
+    } else {
+      const added = { ...span(next), id: idOf(next++) };
+      model.set(added.id, added);
+      tree.insert(added.begin, added.end, added.id, { data: added.data });
+    }
+  };
+  for (let commit = 0; commit < 150; commit++) {
+    store.transaction(() => [...times(1 + random.int(6), edit)]);
+    const readers = commit % 10 === 0 ? [follower, testStore(path).segmentTree('t')] : [follower];
+    for (const reader of readers)
+      expect(reader.findRange(0, next).sort((a, b) => a.begin - b.begin)).toEqual([...model.values()]);
+  }
+  expectSound(store);
+});
+
 /** A tree whose log has several segments. */
 function patched(target: string | Database.Database) {
   const store = uncheckedStore(target);
@@ -122,7 +158,7 @@ test('a reader that keeps up holds on to its nodes while the log gives up its ol
   const reader = store.segmentTree('t');
   expect(reader.searchRange(0, 15_000)).toHaveLength(15_000);
   const [read, written] = [store.stats().nodesRead, writer.stats().nodesWritten];
-  for (let i = 1; i <= 3000; i++) {
+  for (let i = 1; i <= 4000; i++) {
     tree.remove((i * 47) % 15_000);
     if (i % 100 === 0) expect(reader.searchRange(0, 15_000)).toHaveLength(15_000 - i);
   }
@@ -154,13 +190,13 @@ test('one large commit makes several segments, which a new reader and a followin
   const tree = store.segmentTree('t');
   tree.insertMany(times(40_000, span));
   const follower = testStore(path).segmentTree('t');
-  expect(follower.searchRange(0, 40_000)).toHaveLength(40_000);
-  store.transaction(() => [...times(4000, (i) => tree.remove(i * 10))]);
+  expect(follower.findRange(0, 40_000)).toHaveLength(40_000);
+  store.transaction(() => [...times(4000, (i) => tree.setData(i * 10, 'new'))]);
   const db = new Database(path);
   expect(db.prepare('SELECT count(*) FROM spanlite_log').pluck().get()).toBeGreaterThan(1);
   db.close();
   for (const reader of [follower, testStore(path).segmentTree('t')])
-    expect(reader.searchRange(0, 40_000).filter((id) => Number(id) % 10 > 0)).toHaveLength(36_000);
+    expect(reader.findRange(0, 40_000).filter(({ data }) => data === 'new')).toHaveLength(4000);
 });
 
 test("a flipped bit anywhere in the log's end is found", () => {
