@@ -261,3 +261,24 @@ test.each([false, true])(
     expect(tree.count(0, 15_000)).toBe(14_699);
   },
 );
+
+test('a node that does not fit its patches still gives CORRUPT once the log has given them up', () => {
+  const db = new Database(':memory:');
+  const { tree } = patched(db);
+  const nodes = db.prepare<[], [number, Buffer]>('SELECT key, bytes FROM spanlite_nodes').raw();
+  const old = new Map(nodes.all());
+  // The first leaf is written whole, and then patched back to the count that it had.
+  let next = 15_000;
+  const changed = () => nodes.all().filter(([key, bytes]) => !bytes.equals(old.get(key) as Buffer));
+  tree.remove(0);
+  while (changed().length === 0) tree.setData(1, next++);
+  tree.insert(0, 1, -1);
+  // The disk loses the write of the leaf.
+  const [[key]] = changed();
+  db.prepare('UPDATE spanlite_nodes SET bytes = ? WHERE key = ?').run(old.get(key), key);
+
+  // For so small a cache, the log is overdue.
+  const trimmer = uncheckedStore(db, { cacheBytes: 0 }).segmentTree('t');
+  for (let i = 0; i < 100; i++) trimmer.setData(9000, i);
+  expectError(() => uncheckedStore(db).segmentTree('t').search(0), 'CORRUPT', 'node');
+});

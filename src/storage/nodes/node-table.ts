@@ -234,8 +234,8 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   readonly #checkpoint = (id: number): void => {
     const node = this.resident.get(id) ?? this.readStored(id);
-    // A damaged node stays damaged without its patches, and must not fail writes that do not need it.
-    if (typeof node === 'string') return;
+    // Damage must not fail writes that do not need the node. But without its patches, an old copy could pass for good.
+    if (typeof node === 'string') return this.#deleteRow(id);
     this.codec.patches?.take(node);
     this.#writeWhole(node);
   };
@@ -255,9 +255,12 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   #deleteFreed(): void {
     if (this.#freed.length === 0) return;
-    const remove = this.session.statement('DELETE FROM spanlite_nodes WHERE key = ?');
-    for (const id of this.#freed) remove.run(this.#key(id));
+    for (const id of this.#freed) this.#deleteRow(id);
     this.#freed = [];
+  }
+
+  #deleteRow(id: number): void {
+    this.session.statement('DELETE FROM spanlite_nodes WHERE key = ?').run(this.#key(id));
   }
 
   #key(id: number): number {
