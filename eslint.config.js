@@ -10,7 +10,7 @@ const changingExport = {
 };
 const drivers = ['better-sqlite3', 'node:sqlite'].map((name) => ({
   name,
-  message: 'Only src/storage/sqlite uses a driver.',
+  message: 'Only src/storage/node uses a driver.',
 }));
 
 export default defineConfig(
@@ -33,7 +33,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/storage/sqlite/*.ts'],
+    files: ['src/storage/node/*.ts'],
     rules: { 'no-restricted-imports': ['error', classicZod] },
   },
   {

@@ -35,8 +35,8 @@ const SEAMS = {
   'spatial/keys.ts': ['geo/'],
   'spatial/rectangle-set/sphere-metric.ts': ['geo/query/feature-reader.ts'],
   // All SQL is in storage.
-  'storage/sqlite/connection.ts': ['cli/stores.ts', 'cli/commands/import.ts'],
-  'storage/sqlite/geopackage-file.ts': ['formats/parse/geo/geopackage.ts'],
+  'storage/node/connect.ts': ['cli/stores.ts', 'cli/commands/import.ts'],
+  'storage/node/geopackage-file.ts': ['formats/parse/geo/geopackage.ts'],
   // A workbook is several indices that open and change together.
   'storage/registry.ts': ['sheet/claim.ts', 'sheet/workbook/parts.ts'],
   'arrays/matrix/types.ts': ['sheet/iterate.ts'],

@@ -60,9 +60,8 @@ export type {
   SegmentEntry,
   SegmentTreeOptions,
 } from './spatial/segment-tree/types.js';
+export type { DatabaseHandle, NodeDatabaseHandle } from './storage/sqlite/handles.js';
 export {
-  type DatabaseHandle,
-  type NodeDatabaseHandle,
   type IndexInfo,
   open,
   Store,

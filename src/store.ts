@@ -1,12 +1,10 @@
-import { endianness } from 'node:os';
-import { types } from 'node:util';
 import * as z from 'zod/mini';
 import { openMonoid } from './arrays/monoid/kind.js';
 import { MonoidTree, type MonoidTreeOptions } from './arrays/monoid/monoid-tree.js';
 import { AggregateTree, type AggregateTreeOptions } from './arrays/aggregate/aggregate-tree.js';
 import { openNumbers } from './arrays/aggregate/kind.js';
 import { openEntries, rectangleSetKind, segmentTreeKind } from './spatial/kinds.js';
-import { hasCode, invalid, show, SpanliteError } from './errors.js';
+import { hasCode, invalid, show } from './errors.js';
 import { findProblems, openAnyKind } from './inspect.js';
 import { Matrix } from './arrays/matrix/matrix.js';
 import { openMatrix } from './arrays/matrix/open.js';
@@ -16,32 +14,14 @@ import { SegmentTree } from './spatial/segment-tree/segment-tree.js';
 import type { KeyType, SegmentTreeOptions } from './spatial/segment-tree/types.js';
 import type { Requirements } from './spatial/types.js';
 import { indexNames } from './storage/tables/catalog.js';
-import { adoptHandle, connect } from './storage/sqlite/connection.js';
+import { openConnection } from './storage/platform.js';
+import type { Handle } from './storage/sqlite/handles.js';
 import type { IndexKindName } from './storage/stored-index.js';
 import { backup, compact } from './storage/maintenance.js';
 import { Registry, REGISTRY } from './storage/registry.js';
 import { Session } from './storage/session.js';
 import { parse } from './util/validate.js';
-
-/** A `Database` of better-sqlite3, from whichever version of it the application has. */
-export interface DatabaseHandle {
-  /** Whether the connection is open. */
-  readonly open: boolean;
-  /** Whether a transaction is open on it. */
-  readonly inTransaction: boolean;
-  /** Prepares a statement. */
-  prepare(source: string): unknown;
-}
-
-/** A `DatabaseSync` of `node:sqlite`, from Node 22.16 or later. */
-export interface NodeDatabaseHandle {
-  /** Opens the connection. */
-  open(): void;
-  /** Runs statements. */
-  exec(sql: string): void;
-  /** Prepares a statement. */
-  prepare(sql: string): unknown;
-}
+import { isDeferred } from './util/values.js';
 
 /** Options of `open`. */
 export interface StoreOptions {
@@ -123,14 +103,9 @@ const storeOptions = z.strictObject({
  * store.close();
  * ```
  */
-export function open(
-  target: string | DatabaseHandle | NodeDatabaseHandle,
-  options: StoreOptions = {},
-): Store {
+export function open(target: string | Handle, options: StoreOptions = {}): Store {
   const settings = parse(storeOptions, options, 'store options');
-  if (endianness() !== 'LE') throw new SpanliteError('IO', 'spanlite runs on little-endian machines only.');
-  const connection = typeof target === 'string' ? connect(target, settings) : adoptHandle(target, settings);
-  return new Store(new Session(connection, settings.cacheBytes));
+  return new Store(new Session(openConnection(target, settings), settings.cacheBytes));
 }
 
 /**
@@ -317,7 +292,7 @@ function synchronous<T>(fn: () => T, method: string): () => T {
   const refusal = (): Error =>
     invalid(`${method}() takes a synchronous function. Await first, and then call it.`);
   if (typeof fn !== 'function') throw invalid(`${method}() takes a function, not ${show(fn)}.`);
-  if (types.isAsyncFunction(fn) || types.isGeneratorFunction(fn)) throw refusal();
+  if (isDeferred(fn)) throw refusal();
   return () => {
     const result = fn();
     if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function') throw refusal();

@@ -1,5 +1,5 @@
 import { open, type Store, type StoreOptions } from '../index.js';
-import { removeEmptyWal } from '../storage/sqlite/connection.js';
+import { removeEmptyWal } from '../storage/node/connect.js';
 
 /** Runs `work` on the store and closes it. */
 export function withStore<T>(db: string, options: StoreOptions, work: (store: Store) => T): T {

@@ -43,6 +43,7 @@ import {
   whatChanged,
 } from './node.js';
 import { type Space, WIDE_LINE } from './space.js';
+import { concatBytes, readUtf8, writeDouble, writeUtf8 } from '../util/bytes.js';
 
 /** Far above any real tree, and it bounds the recursion over a forged one. */
 export const MAX_LEVEL = 31;
@@ -86,7 +87,7 @@ function encode(node: BoxNode): Uint8Array {
   )
     pageInts[at + i] = refs[i];
   const ids = node.idList();
-  return ids ? Buffer.concat([arrays, encodeIds(ids)]) : arrays;
+  return ids ? concatBytes(arrays, encodeIds(ids)) : arrays;
 }
 
 function decode(space: Space, bytes: Uint8Array, sparing = false): BoxNode | undefined {
@@ -102,7 +103,7 @@ function decode(space: Space, bytes: Uint8Array, sparing = false): BoxNode | und
   node.markStored();
   if (end === bytes.length) return node;
   if (level > 0) return undefined;
-  const text = Buffer.from(bytes.buffer, bytes.byteOffset + end, bytes.length - end);
+  const text = new Uint8Array(bytes.buffer, bytes.byteOffset + end, bytes.length - end);
   node.setIds((sparing ? PackedIds.from(text, count) : undefined) ?? decodeIds(text, count));
   return node.ids && node;
 }
@@ -116,7 +117,7 @@ const MOVED = 4;
 /** Room for any one slot: a box of bigints with six integers, or with a wide id. */
 const SLOT_ROOM = 80;
 
-const patchBytes = Buffer.alloc(2048);
+const patchBytes = new Uint8Array(2048);
 const view = new DataView(patchBytes.buffer, patchBytes.byteOffset);
 /** By length. Making a view costs as much as making a small patch. */
 const views = new Array<Uint8Array | undefined>(patchBytes.length).fill(undefined);
@@ -163,9 +164,10 @@ function writeSlot(node: BoxNode, slot: number, id: Label | undefined, at: numbe
     view.setFloat64(at, node.boxes[i], true);
   for (let i = 0; i < width; i++, at += 4) view.setInt32(at, node.refs[slot * width + i], true);
   if (isPlain) return at;
-  if (typeof id === 'number') return patchBytes.writeDoubleLE(id, at);
-  const length = patchBytes.write(id, at + 2);
-  return patchBytes.writeUInt16LE(length, at) + length;
+  if (typeof id === 'number') return writeDouble(patchBytes, id, at);
+  const length = writeUtf8(patchBytes, id, at + 2);
+  view.setUint16(at, length, true);
+  return at + 2 + length;
 }
 
 /** Gives false if the patch does not fit the node. */
@@ -210,8 +212,7 @@ function readSlot(node: BoxNode, slot: number, form: number, at: number): number
   const tag = view.getInt32(at, true);
   let id: Label = tag;
   at += 4;
-  if (form === SLOT_AND_STRING)
-    id = patchBytes.toString('utf8', at + 2, (at += 2 + view.getUint16(at, true)));
+  if (form === SLOT_AND_STRING) id = readUtf8(patchBytes, at + 2, (at += 2 + view.getUint16(at, true)));
   if (form === SLOT_AND_NUMBER) [id, at] = [view.getFloat64(at, true), at + 8];
   node.setEntry(slot, box, 0, id, tag);
   return at;

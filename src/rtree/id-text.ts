@@ -2,25 +2,25 @@
  * A list of ids as bytes: one u16 for each, then the text of them all in UTF-8.
  * The u16 is the id's length in UTF-16 units, with the top bit set if the text is the decimal form of a number.
  */
-import { isAscii } from 'node:buffer';
 import type { Label } from '../util/labels.js';
+import { allocateBytes, isAscii, readAscii, readUtf8, utf8Length, writeUtf8 } from '../util/bytes.js';
 
 const IS_NUMBER = 0x8000;
 
-export function encodeIds(ids: readonly Label[]): Buffer {
+export function encodeIds(ids: readonly Label[]): Uint8Array {
   const text = ids.join('');
-  const bytes = Buffer.allocUnsafe(ids.length * 2 + Buffer.byteLength(text));
+  const bytes = allocateBytes(ids.length * 2 + utf8Length(text));
   ids.forEach((id, i) => {
     writeShort(bytes, i, typeof id === 'string' ? id.length : String(id).length | IS_NUMBER);
   });
-  bytes.write(text, ids.length * 2);
+  writeUtf8(bytes, text, ids.length * 2);
   return bytes;
 }
 
 /** Gives undefined unless the bytes hold exactly `count` ids. */
-export function decodeIds(bytes: Buffer, count: number): Label[] | undefined {
+export function decodeIds(bytes: Uint8Array, count: number): Label[] | undefined {
   if (bytes.length < count * 2) return undefined;
-  const text = bytes.toString('utf8', count * 2);
+  const text = readUtf8(bytes, count * 2);
   const ids: Label[] = [];
   let start = 0;
   for (let i = 0; i < count; i++) {
@@ -38,12 +38,12 @@ export class PackedIds {
   #newer: Map<number, Label> | undefined;
 
   private constructor(
-    private readonly bytes: Buffer,
+    private readonly bytes: Uint8Array,
     private readonly count: number,
   ) {}
 
   /** Takes over the bytes, with each length turned into where its id ends. Gives undefined if they do not suit. */
-  static from(bytes: Buffer, count: number): PackedIds | undefined {
+  static from(bytes: Uint8Array, count: number): PackedIds | undefined {
     if (bytes.length >= IS_NUMBER || bytes.length < 2 * count) return undefined;
     let end = 2 * count;
     for (let i = 0; i < count; i++) end += readShort(bytes, i);
@@ -68,16 +68,13 @@ export class PackedIds {
   }
 
   at(slot: number): Label {
-    return (
-      this.#newer?.get(slot) ??
-      this.bytes.toString('latin1', this.#startOf(slot), readShort(this.bytes, slot))
-    );
+    return this.#newer?.get(slot) ?? readAscii(this.bytes, this.#startOf(slot), readShort(this.bytes, slot));
   }
 
   /** Appends the ids of some slots. One call makes the text of them all. */
   pushTo(ids: Label[], first: number, end: number): Label[] {
     const start = this.#startOf(Math.min(first, this.count));
-    const text = this.bytes.toString('latin1', start, this.#startOf(Math.min(end, this.count)));
+    const text = readAscii(this.bytes, start, this.#startOf(Math.min(end, this.count)));
     for (let slot = first, from = 0; slot < end; slot++) {
       const to = slot < this.count ? readShort(this.bytes, slot) - start : from;
       ids.push(this.#newer?.get(slot) ?? text.slice(from, to));
@@ -91,11 +88,11 @@ export class PackedIds {
   }
 }
 
-function readShort(bytes: Buffer, i: number): number {
+function readShort(bytes: Uint8Array, i: number): number {
   return bytes[2 * i] | (bytes[2 * i + 1] << 8);
 }
 
-function writeShort(bytes: Buffer, i: number, value: number): void {
+function writeShort(bytes: Uint8Array, i: number, value: number): void {
   bytes[2 * i] = value;
   bytes[2 * i + 1] = value >> 8;
 }

@@ -4,6 +4,7 @@ import { BODY_OFFSET, PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
 import type { RowExtras } from '../storage/tables/entry-table.js';
 import { PackedIds } from './id-text.js';
 import { copy, isSameBox, type Space, WIDE_LINE } from './space.js';
+import { utf8Length } from '../util/bytes.js';
 
 /** Slots under one inner box of a node. A search tests these boxes first, and skips most slots. */
 export const RUN = 8;
@@ -97,7 +98,7 @@ function bytesOfExtras(extras: RowExtras | Label | undefined): number {
     return STRING_OVERHEAD_BYTES + bytesOfExtras(extras[0]) + bytesOfExtras(extras[1]);
   if (typeof extras !== 'string') return 0;
   // V8 keeps ASCII in one byte a character.
-  return 24 + (Buffer.byteLength(extras) === extras.length ? 1 : 2) * extras.length;
+  return 24 + (utf8Length(extras) === extras.length ? 1 : 2) * extras.length;
 }
 
 /** A node of an R-tree: a leaf, whose slots are entries of one group, or an inner node, whose slots sum up its children. */

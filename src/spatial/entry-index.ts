@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod/mini';
 import { summarize } from '../rtree/query/summarize.js';
 import { invalid, show } from '../errors.js';
@@ -20,6 +19,7 @@ import { rebuild } from './load/rebuild.js';
 import { Searcher } from './searcher.js';
 import { RowMaker, type Shape } from './shape.js';
 import type { Bounds, Entry, Group, IdOf, InsertManyOptions, Requirements, SummaryOptions } from './types.js';
+import { isDeepEqual } from '../util/values.js';
 
 const insertManyOptions = z.lazy(() =>
   z.extend(progressOptions, {
@@ -365,5 +365,5 @@ export abstract class EntryIndex<
 function sameEntry(a: EntryRow, b: EntryRow | undefined): boolean {
   if (!b || !samePlace(a, b)) return false;
   if (a.data === null || b.data === null || a.data === b.data) return a.data === b.data;
-  return isDeepStrictEqual(decodePayload(a.data), decodePayload(b.data));
+  return isDeepEqual(decodePayload(a.data), decodePayload(b.data));
 }

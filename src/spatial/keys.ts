@@ -1,7 +1,7 @@
-import { types } from 'node:util';
 import { nextDown, nextUp } from '../util/doubles.js';
 import { invalid, show } from '../errors.js';
 import type { Coordinate } from '../storage/tables/entry-table.js';
+import { isDate } from '../util/values.js';
 
 export type KeyName = 'number' | 'date' | 'bigint';
 
@@ -41,8 +41,8 @@ const dateKeys: KeyCodec = {
   ...numberKeys,
   parse(value, name) {
     if (isOpenEnd(value)) return value;
-    const isDate = value instanceof Date || types.isDate(value);
-    const time = isDate ? value.getTime() : typeof value === 'string' ? parseInstant(value) : NaN;
+    const isInstant = value instanceof Date || isDate(value);
+    const time = isInstant ? value.getTime() : typeof value === 'string' ? parseInstant(value) : NaN;
     if (!Number.isNaN(time)) return time;
     throw invalid(
       `${name} must be a valid Date, ±Infinity, or ISO 8601 text that is a day alone or has an offset ` +

@@ -1,52 +1,13 @@
-import { existsSync, rmSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { invalid, show, SpanliteError } from '../errors.js';
-import { syncFolder } from '../util/sync-folder.js';
-import { checkPath, leaveWalMode } from './sqlite/connection.js';
+import { invalid, show } from '../errors.js';
 import { scalar } from './sqlite/driver.js';
-import { driverCode, translate } from './sqlite/driver-errors.js';
+import { driverCode } from './sqlite/driver-errors.js';
 import type { Session } from './session.js';
 
-/** Copies the whole database, as of one commit, while it stays in use. */
 export async function backup(session: Session, target: string): Promise<void> {
   session.assertUsable();
   if (typeof target !== 'string' || target === ':memory:')
     throw invalid(`${show(target)} is not a file path.`);
-  const deadline = Date.now() + Number(session.statement('PRAGMA busy_timeout', 'value').get());
-  const isNew = !existsSync(target);
-  try {
-    const path = checkPath(target);
-    if (isSameFile(path, session.connection.path)) {
-      throw invalid(`${show(target)} is the database itself. Back up to another path.`);
-    }
-    // Through a WAL, a full disk could leave the copy outside the file, and the size of a page could not change.
-    leaveWalMode(path);
-    while (!(await session.db.backup(path))) {
-      if (Date.now() > deadline) {
-        throw new SpanliteError('BUSY', `The database or ${show(target)} is locked by a writer. Try again.`);
-      }
-      await new Promise((resolve) => setTimeout(resolve, 10));
-    }
-    // The copy is committed by the removal of its journal, which SQLite does not sync.
-    syncFolder(dirname(path));
-  } catch (error) {
-    if (isNew) removeIfEmpty(target);
-    throw translate(error, target);
-  }
-}
-
-function isSameFile(...paths: (string | undefined)[]): boolean {
-  const [a, b] = paths.map((path) => path && statSync(path, { bigint: true, throwIfNoEntry: false }));
-  return !!a && !!b && a.dev === b.dev && a.ino === b.ino;
-}
-
-/** The driver leaves the file that it made, if it fails before the copy begins. */
-function removeIfEmpty(path: string): void {
-  try {
-    if (statSync(path).size === 0) rmSync(path);
-  } catch {
-    // There is none, or the error that brought us here says more.
-  }
+  await session.connection.backup(target);
 }
 
 export function compact(session: Session): void {

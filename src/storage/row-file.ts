@@ -9,6 +9,7 @@ import { Heap } from '../util/heap.js';
 import type { Label } from '../util/labels.js';
 import type { SpillFile } from './spill-file.js';
 import { type Coordinate, type EntryRow, parseWide, type TableLayout } from './tables/entry-table.js';
+import { readUtf8, writeUtf8 } from '../util/bytes.js';
 
 /** A row, and where it stood in the caller's input. */
 export interface NumberedRow extends EntryRow {
@@ -27,7 +28,7 @@ const MAX_RUNS = 512;
 
 /** Rows in a buffer that grows. */
 class RowBytes {
-  bytes = Buffer.alloc(0);
+  bytes = new Uint8Array(0);
   view = new DataView(this.bytes.buffer, 0, 0);
   length = 0;
   /** Where the row lies that is being read. */
@@ -68,8 +69,8 @@ class RowBytes {
 
   reserve(length: number): void {
     if (length <= this.bytes.length) return;
-    const grown = Buffer.allocUnsafeSlow(Math.ceil(1.5 * length));
-    this.bytes.copy(grown, 0, 0, this.length);
+    const grown = new Uint8Array(Math.ceil(1.5 * length));
+    grown.set(this.bytes.subarray(0, this.length));
     this.bytes = grown;
     this.view = new DataView(grown.buffer);
   }
@@ -79,7 +80,7 @@ class RowBytes {
     const text = typeof value === 'number' || value === null ? '' : String(value);
     this.reserve(at + 12 + 3 * text.length);
     if (typeof value === 'number') this.view.setFloat64(at + 4, value);
-    const size = value === null ? 0 : typeof value === 'number' ? 8 : this.bytes.write(text, at + 4);
+    const size = value === null ? 0 : typeof value === 'number' ? 8 : writeUtf8(this.bytes, text, at + 4);
     this.view.setUint32(at, value === null ? NULL : typeof value === 'number' ? DOUBLE : TEXT + size);
     this.length += 4 + size;
   }
@@ -89,7 +90,7 @@ class RowBytes {
     const start = (this.at += 4);
     if (form === NULL) return null;
     this.at += form === DOUBLE ? 8 : form - TEXT;
-    return form === DOUBLE ? this.view.getFloat64(start) : this.bytes.toString('utf8', start, this.at);
+    return form === DOUBLE ? this.view.getFloat64(start) : readUtf8(this.bytes, start, this.at);
   }
 }
 

@@ -1,11 +1,9 @@
 import { show, SpanliteError } from '../errors.js';
-import type { Connection } from './sqlite/connection.js';
+import type { CommitWatch, Connection, WalKeeper } from './sqlite/connection.js';
 import { atomically } from './sqlite/driver.js';
 import { isBlockedByIterator, translate } from './sqlite/driver-errors.js';
-import { CommitWatch } from './commit-watch.js';
 import { NodeCache } from './nodes/cache.js';
 import { Statements } from './sqlite/statement.js';
-import { WalKeeper } from './wal.js';
 
 /** SQLite's own cache holds the entry rows that edits touch. It gets the part of our budget that the nodes leave. */
 const MIN_PAGE_CACHE_BYTES = 2 ** 23;
@@ -61,7 +59,7 @@ export class Session extends Statements {
     cacheBytes: number,
   ) {
     super(connection.db);
-    this.commits = new CommitWatch(connection);
+    this.commits = connection.watchCommits();
     this.cache = new NodeCache(cacheBytes, () => this.#fitPageCache());
     this.#afterTransaction();
     this.#fitPageCache();
@@ -168,7 +166,7 @@ export class Session extends Statements {
     this.assertWritable();
     const outermost = !this.db.inTransaction;
     const runsBefore = this.runs;
-    const wal = this.connection.shared ? undefined : (this.#wal ??= new WalKeeper(this.connection));
+    const wal = (this.#wal ??= this.connection.keepWal());
     if (outermost) {
       if (wal) wal.begin(this.#beginWrite);
       else this.#beginWrite.run();
@@ -279,7 +277,7 @@ export class Session extends Statements {
     }
     this.#closed = true;
     this.epoch = undefined;
-    if (!this.connection.shared) this.db.close();
+    this.connection.close();
     this.commits.close();
   }
 

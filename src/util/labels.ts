@@ -10,5 +10,8 @@ export function compareIds(a: Label, b: Label): number {
 /** Integers before strings, and strings by code point, as SQLite orders UTF-8. */
 export function compareByCodePoint(a: Label, b: Label): number {
   if (typeof a === 'number' || typeof b === 'number') return compareIds(a, b);
-  return Buffer.compare(Buffer.from(a), Buffer.from(b));
+  const length = Math.min(a.length, b.length);
+  let i = 0;
+  while (i < length && a.charCodeAt(i) === b.charCodeAt(i)) i++;
+  return Math.sign((a.codePointAt(i) ?? -1) - (b.codePointAt(i) ?? -1));
 }

@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { RowSorter } from '../../src/storage/row-file.js';
-import { SpillFile } from '../../src/storage/spill-file.js';
+import { TemporaryFile } from '../../src/storage/node/spill-file.js';
 import { layoutOf } from '../../src/storage/tables/entry-table.js';
 import { Random } from '../support/random.js';
 import { compareIds, expectError, tempPath, testStore, times } from '../support/stores.js';
@@ -45,7 +45,7 @@ describe('a load of scattered ids', () => {
       data: random.pick([null, '"\\u0000"']),
       position,
     }));
-    const file = new SpillFile(tempPath());
+    const file = new TemporaryFile(tempPath());
     const sorter = new RowSorter(file, layoutOf(key), 150);
     for (const row of rows) sorter.push(row);
     const sorted: unknown[] = [];

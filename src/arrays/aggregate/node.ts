@@ -7,14 +7,8 @@
  *                   i32   each slot's child
  */
 import { type NodeCodec, NodeKind } from '../../storage/nodes/codec.js';
-import {
-  ARRAY_HEADER_BYTES,
-  ArrayNode,
-  asBuffer,
-  Radix,
-  readHeader,
-  writeHeader,
-} from '../tree/array-node.js';
+import { ARRAY_HEADER_BYTES, ArrayNode, Radix, readHeader, writeHeader } from '../tree/array-node.js';
+import { bytesOf, concatBytes } from '../../util/bytes.js';
 
 /** A summary: the child's greatest value and its least one negated, as double-doubles, and its `ShiftedSum`. */
 export const MAX = 0;
@@ -49,7 +43,7 @@ export class NumberNode extends ArrayNode {
   constructor(
     level: number,
     size: number,
-    readonly bytes: Buffer = Buffer.alloc(storedBytes(level, size)),
+    readonly bytes: Uint8Array = new Uint8Array(storedBytes(level, size)),
   ) {
     const { buffer, byteOffset } = bytes;
     const slots = innerSlots(level, size);
@@ -80,11 +74,10 @@ function storedBytes(level: number, size: number): number {
 function encode(node: NumberNode): Uint8Array {
   const { bytes, lows } = node;
   writeHeader(node, bytes);
-  return lows?.some((low) => low !== 0) ? Buffer.concat([bytes, asBuffer(lows)]) : bytes;
+  return lows?.some((low) => low !== 0) ? concatBytes(bytes, bytesOf(lows)) : bytes;
 }
 
-function decode(stored: Uint8Array): NumberNode | undefined {
-  const bytes = Buffer.isBuffer(stored) ? stored : asBuffer(stored);
+function decode(bytes: Uint8Array): NumberNode | undefined {
   const header = readHeader(numberRadix, bytes);
   if (!header) return undefined;
   const { level, size } = header;

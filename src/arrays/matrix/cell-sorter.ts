@@ -2,6 +2,7 @@ import type { SpillFile } from '../../storage/spill-file.js';
 import { Heap } from '../../util/heap.js';
 import { CELL_TYPES } from './tree/run.js';
 import type { CellType, CellValue } from './types.js';
+import { allocateBytes, encodeUtf8, readUtf8 } from '../../util/bytes.js';
 
 /** A cell is three doubles: its index, its type's number, and its value or its place among the strings. */
 const FIELDS = 3;
@@ -112,7 +113,7 @@ export class CellSorter {
     const writePage = (): void => {
       const { count } = page;
       const position = this.file.append(page.fields.subarray(0, FIELDS * count));
-      const strings = v8().serialize(page.strings);
+      const strings = encodeUtf8(JSON.stringify(page.strings));
       this.file.append(strings);
       spilled.push({ position, count, stringBytes: strings.length });
       page.clear();
@@ -147,19 +148,14 @@ export class CellSorter {
     const page = reader.rest?.shift();
     if (!page) return false;
     const { cells } = reader;
-    const strings = Buffer.allocUnsafe(page.stringBytes);
+    const strings = allocateBytes(page.stringBytes);
     cells.reserve(page.count);
     this.file.read(cells.fields.subarray(0, FIELDS * page.count), page.position);
     this.file.read(strings, page.position + CELL_BYTES * page.count);
-    cells.strings = v8().deserialize(strings) as string[];
+    cells.strings = JSON.parse(readUtf8(strings, 0)) as string[];
     reader.at = 0;
     reader.end = page.count;
     reader.index = cells.fields[0];
     return true;
   }
-}
-
-/** Loaded on first use, because few programs need it. */
-function v8(): typeof import('node:v8') {
-  return process.getBuiltinModule('node:v8');
 }

@@ -2,7 +2,6 @@
  * A transposed run begins at each cell that differs from its left neighbour. So those cells, sorted by their new
  * place, describe the whole result, and the work is in proportion to what is stored before and after.
  */
-import { SpillFile } from '../../storage/spill-file.js';
 import { CellSorter } from './cell-sorter.js';
 import { reset } from './reshape.js';
 import { RunCursor } from './tree/lookup.js';
@@ -19,7 +18,7 @@ export function transpose(matrix: StoredMatrix): void {
     matrix.head = { rows: cols, cols: rows, root };
     return;
   }
-  const file = new SpillFile(matrix.session.connection.path);
+  const file = matrix.session.connection.spillFile();
   try {
     const sorter = new CellSorter(file);
     collectRunStarts(matrix, sorter);

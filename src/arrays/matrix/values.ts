@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import { invalid, show, SpanliteError } from '../../errors.js';
 import { checkIterable } from '../../util/validate.js';
 import { outOfRange, positionOf, showSize } from './coordinates.js';
@@ -6,6 +5,7 @@ import { cellCount } from './tree/node.js';
 import { CELL_TYPES, cut, emptyRun, list, repeat, type Run } from './tree/run.js';
 import { BATCH_BYTES } from './tree/writer.js';
 import type { CellType, CellValue, MatrixSize, ValueType } from './types.js';
+import { isTypedArray, tagOf } from '../../util/values.js';
 
 /** In UTF-16 units. */
 const MAX_STRING_LENGTH = 2 ** 20;
@@ -68,15 +68,15 @@ export class Series {
     checkIterable(values, 'values');
     if (typeof values === 'string')
       throw invalid(`The values must be a list, not the string ${show(values)}.`);
-    this.length = Array.isArray(values) || types.isTypedArray(values) ? values.length : undefined;
-    this.#type = checkType(type) ?? (types.isInt32Array(values) ? 'integer' : undefined);
+    this.length = Array.isArray(values) || isTypedArray(values) ? values.length : undefined;
+    this.#type = checkType(type) ?? (tagOf(values) === 'Int32Array' ? 'integer' : undefined);
   }
 
   /** Checks and copies at most `limit` values, lazily, as runs from cell `start`. */
   *runs(start: number, limit: number): Generator<Run> {
     for (const batch of this.#batches(limit)) {
       if (!Array.isArray(batch)) {
-        yield list(start, types.isInt32Array(batch) ? 'integer' : 'numeric', batch);
+        yield list(start, tagOf(batch) === 'Int32Array' ? 'integer' : 'numeric', batch);
       } else {
         for (let from = 0, to; from < batch.length; from = to) {
           const type = typeOf(batch[from], this.#type);
@@ -92,9 +92,10 @@ export class Series {
   *#batches(limit: number): Generator<Batch> {
     const { values } = this;
     const end = Math.min(limit, this.length ?? limit);
-    const isExact = types.isInt32Array(values)
-      ? this.#type === 'integer'
-      : types.isFloat64Array(values) && (this.#type ?? 'numeric') === 'numeric';
+    const isExact =
+      tagOf(values) === 'Int32Array'
+        ? this.#type === 'integer'
+        : tagOf(values) === 'Float64Array' && (this.#type ?? 'numeric') === 'numeric';
     if (isExact || Array.isArray(values)) {
       for (let at = 0; at < end; at += BATCH_VALUES)
         yield (values as Batch).slice(at, Math.min(at + BATCH_VALUES, end));

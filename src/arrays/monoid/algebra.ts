@@ -1,9 +1,9 @@
-import { isDeepStrictEqual } from 'node:util';
 import { mismatch } from '../../errors.js';
 import { applySchema, type Schema } from '../../util/validate.js';
 import type { Algebra, ArrayTree } from '../tree/array-tree.js';
 import { MonoidNode, monoidRadix } from './node.js';
 import { decodeValue, encodeValue } from './value-text.js';
+import { isDeepEqual } from '../../util/values.js';
 
 /** Range updates for a monoid tree. `Op` describes one. */
 export interface LazyUpdates<T, Op> {
@@ -25,7 +25,7 @@ export interface Monoid {
 export type TextTree = ArrayTree<MonoidNode, string, string>;
 
 export function sameValue(a: string, b: string): boolean {
-  return a === b || isDeepStrictEqual(decodeValue(a), decodeValue(b));
+  return a === b || isDeepEqual(decodeValue(a), decodeValue(b));
 }
 
 export function lacksLazy(name: string): Error {

@@ -6,25 +6,20 @@
  *           A leaf: each value.
  *           An inner node: each slot's summary, then each slot's pending update, or an empty line.
  */
-import { constants, isUtf8 } from 'node:buffer';
 import { SpanliteError } from '../../errors.js';
 import { type NodeCodec, NodeKind } from '../../storage/nodes/codec.js';
-import {
-  ARRAY_HEADER_BYTES,
-  ArrayNode,
-  asBuffer,
-  Radix,
-  readHeader,
-  writeHeader,
-} from '../tree/array-node.js';
+import { ARRAY_HEADER_BYTES, ArrayNode, Radix, readHeader, writeHeader } from '../tree/array-node.js';
+import { allocateBytes, bytesOf, isUtf8, readUtf8, utf8Length, writeUtf8 } from '../../util/bytes.js';
 
 /** With values of a few numbers each, a node fits a page. */
 export const monoidRadix = new Radix(64, 32);
 
 /** A string's header and its place in an array. */
 const STRING_BYTES = 40;
+/** V8's limit, which is the lowest among the engines. */
+const MAX_STRING_LENGTH = 2 ** 29 - 24;
 /** A node's lines are read as one string, and a UTF-16 unit takes up to three bytes. */
-const MAX_NODE_CHARACTERS = Math.floor(constants.MAX_STRING_LENGTH / 4);
+const MAX_NODE_CHARACTERS = Math.floor(MAX_STRING_LENGTH / 4);
 
 /** Nodes hold text, so that no function of the caller's can change what the cache has. */
 export class MonoidNode extends ArrayNode {
@@ -66,15 +61,14 @@ export const monoidCodec: NodeCodec<MonoidNode> = { kind: NodeKind.monoid, encod
 function encode(node: MonoidNode): Uint8Array {
   const lines = [...node.texts, ...node.updates].join('\n');
   const linesAt = ARRAY_HEADER_BYTES + node.children.byteLength;
-  const bytes = Buffer.allocUnsafe(linesAt + Buffer.byteLength(lines));
+  const bytes = allocateBytes(linesAt + utf8Length(lines));
   writeHeader(node, bytes);
-  asBuffer(node.children).copy(bytes, ARRAY_HEADER_BYTES);
-  bytes.write(lines, linesAt);
+  bytes.set(bytesOf(node.children), ARRAY_HEADER_BYTES);
+  writeUtf8(bytes, lines, linesAt);
   return bytes;
 }
 
-function decode(blob: Uint8Array): MonoidNode | undefined {
-  const bytes = asBuffer(blob);
+function decode(bytes: Uint8Array): MonoidNode | undefined {
   const header = readHeader(monoidRadix, bytes);
   if (!header) return undefined;
   const node = new MonoidNode(header.level, header.size);
@@ -84,7 +78,7 @@ function decode(blob: Uint8Array): MonoidNode | undefined {
   node.children.set(
     new Int32Array(bytes.buffer, bytes.byteOffset + ARRAY_HEADER_BYTES, node.children.length),
   );
-  const lines = bytes.toString('utf8', linesAt).split('\n');
+  const lines = readUtf8(bytes, linesAt).split('\n');
   node.texts = lines.slice(0, node.count);
   node.updates = lines.slice(node.count);
   const isSound =

@@ -10,6 +10,7 @@
  */
 import { CachedNode } from '../../storage/nodes/cache.js';
 import { BODY_OFFSET } from '../../storage/nodes/codec.js';
+import { readDouble, writeDouble } from '../../util/bytes.js';
 
 export const ARRAY_HEADER_BYTES = 24;
 export const MAX_LENGTH = Number.MAX_SAFE_INTEGER;
@@ -87,22 +88,18 @@ export abstract class ArrayNode extends CachedNode {
   }
 }
 
-export function writeHeader(node: ArrayNode, bytes: Buffer): void {
+export function writeHeader(node: ArrayNode, bytes: Uint8Array): void {
   bytes.fill(0, BODY_OFFSET, SIZE_OFFSET);
   bytes[BODY_OFFSET] = node.level;
-  bytes.writeDoubleLE(node.size, SIZE_OFFSET);
+  writeDouble(bytes, node.size, SIZE_OFFSET);
 }
 
 /** Gives undefined for a level or a size that no node can have. */
-export function readHeader(radix: Radix, bytes: Buffer): { level: number; size: number } | undefined {
+export function readHeader(radix: Radix, bytes: Uint8Array): { level: number; size: number } | undefined {
   if (bytes.length < ARRAY_HEADER_BYTES) return undefined;
   const level = bytes[BODY_OFFSET];
-  const size = bytes.readDoubleLE(SIZE_OFFSET);
+  const size = readDouble(bytes, SIZE_OFFSET);
   if (!(Number.isSafeInteger(size) && size > 0 && size <= radix.capacity(level))) return undefined;
   // Math.floor gives a small integer unboxed, which spares each query a trip to memory.
   return { level, size: Math.floor(size) };
-}
-
-export function asBuffer(view: ArrayBufferView): Buffer {
-  return Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 }

@@ -75,7 +75,7 @@ async function runImport({ db, index, file, options: flags }: ImportJob, isDraft
   const [{ storeFile }, { withStore }, { mergeWal }] = await Promise.all([
     import('../../formats/import/import-file.js'),
     import('../stores.js'),
-    import('../../storage/sqlite/connection.js'),
+    import('../../storage/node/connect.js'),
   ]);
   let reported = 0;
   const work = (bar?: ProgressBar): Outcome => {

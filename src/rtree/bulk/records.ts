@@ -3,6 +3,7 @@ import type { Label } from '../../util/labels.js';
 import type { SpillFile } from '../../storage/spill-file.js';
 import { decodeIds, encodeIds } from '../id-text.js';
 import { copy } from '../space.js';
+import { allocateBytes } from '../../util/bytes.js';
 
 const ID_OVERHEAD_BYTES = 40;
 
@@ -199,7 +200,7 @@ export class RecordFile {
     const first = into.count;
     this.file.read(into.boxes.subarray(first * into.stride, (first + count) * into.stride), boxesAt);
     this.file.read(into.refs.subarray(first * 2, (first + count) * 2), refsAt);
-    const text = Buffer.allocUnsafe(idBytes);
+    const text = allocateBytes(idBytes);
     this.file.read(text, idsAt);
     into.adopt(count, idBytes > 0 ? decodeIds(text, count) : undefined);
   }

@@ -1,6 +1,5 @@
 import { atPosition } from '../../errors.js';
 import { type NumberedRow, RowFile } from '../../storage/row-file.js';
-import { SpillFile } from '../../storage/spill-file.js';
 import type { EntryRow } from '../../storage/tables/entry-table.js';
 import { ProgressMeter } from '../../util/progress.js';
 import type { InsertManyOptions } from '../types.js';
@@ -43,7 +42,7 @@ export async function loadAsync<T>(
   const { index, shape } = set;
   const { onProgress, signal } = options;
   const meter = new ProgressMeter(options, 'load');
-  const file = new SpillFile(index.session.connection.path);
+  const file = index.session.connection.spillFile();
   const rows = new RowFile(file, shape.layout);
   const gather = async (): Promise<void> => {
     for await (const entry of entries) {

@@ -1,7 +1,7 @@
 import { Packer } from '../../rtree/bulk/pack.js';
 import { show, SpanliteError } from '../../errors.js';
 import { ProgressMeter, type ProgressOptions } from '../../util/progress.js';
-import { SpillFile } from '../../storage/spill-file.js';
+import type { SpillFile } from '../../storage/spill-file.js';
 import type { EntrySet } from '../entries/entry-set.js';
 
 /** The sort's memory follows the cache's budget, within these bounds. */
@@ -24,7 +24,7 @@ export function sortBytes({ index }: EntrySet): number {
 
 /** Runs `work` with a packer for up to `count` entries, and frees its temporary space afterwards. */
 export function withPacker<T>(set: EntrySet, count: number, work: (packer: Packer, file: SpillFile) => T): T {
-  const file = new SpillFile(set.index.session.connection.path);
+  const file = set.index.session.connection.spillFile();
   try {
     const packer = new Packer(set.forest, file, sortBytes(set));
     const run = (): T => work(packer, file);

@@ -1,17 +1,17 @@
 // Passes over a line one group at a time, in the order of their names.
-import { types } from 'node:util';
 import type { BoxQuery } from '../../rtree/query/query.js';
 import { search } from '../../rtree/query/search.js';
 import { type Segment, streamSegments } from '../../rtree/query/stream.js';
 import { lazyResult } from '../../storage/lazy-result.js';
 import type { Coordinate } from '../../storage/tables/entry-table.js';
-import type { Label } from '../../util/labels.js';
+import { compareByCodePoint, type Label } from '../../util/labels.js';
 import type { EntrySet } from '../entries/entry-set.js';
 import { LAST_UNPOOLED, NO_GROUP, UNGROUPED } from '../entries/groups.js';
 import type { Searcher } from '../searcher.js';
 import type { Shape } from '../shape.js';
 import type { CountedRange } from './sweep.js';
 import { checkOptions } from '../../util/validate.js';
+import { isDate } from '../../util/values.js';
 
 /** With this few hits, learning their groups from their rows beats asking each of many groups. */
 const FEW_HITS = 1000;
@@ -27,7 +27,7 @@ export function parseSweep(
   args: unknown[],
   known: string[],
 ): [Coordinate[], Record<string, unknown>] {
-  const isAlone = args.length === 1 && typeof args[0] === 'object' && !types.isDate(args[0]);
+  const isAlone = args.length === 1 && typeof args[0] === 'object' && !isDate(args[0]);
   const [begin = -Infinity, end = Infinity, options] = isAlone ? [undefined, undefined, args[0]] : args;
   return [shape.parseRange([begin, end]), checkOptions(options, known)];
 }
@@ -77,14 +77,9 @@ function* groupsInOrder(set: EntrySet, query: BoxQuery): Generator<NumberedGroup
   const hits = set.index.head.groups > LAST_UNPOOLED ? search(set.forest, query, FEW_HITS) : undefined;
   if (hits && hits.length < FEW_HITS) {
     const names = [...new Set(hits.map((id) => set.rowOf(id).group))].filter((name) => name !== null);
-    for (const name of names.sort(compareAsSqlite))
+    for (const name of names.sort(compareByCodePoint))
       yield { name, number: set.groups.numberOf(name) ?? NO_GROUP };
   } else {
     yield* set.groups.all();
   }
-}
-
-function compareAsSqlite(a: Label, b: Label): number {
-  if (typeof a === 'number') return typeof b === 'number' ? a - b : -1;
-  return typeof b === 'number' ? 1 : Buffer.compare(Buffer.from(a), Buffer.from(b));
 }

@@ -9,7 +9,7 @@
  *
  * The seed makes a node fail its check anywhere but in its own row.
  */
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../../util/bytes.js';
 import type { CachedNode } from './cache.js';
 
 /** Where a node's body begins. A multiple of 8, so that typed arrays can be laid over the body. */

@@ -14,7 +14,7 @@
  * which the log begins, their own offset, and their CRC-32 xor the first. What outgrows that row becomes a segment in
  * `spanlite_log`, after a u32 with its CRC-32.
  */
-import { crc32 } from 'node:zlib';
+import { crc32, readUint32, writeUint32 } from '../../util/bytes.js';
 import type { Statements } from '../sqlite/statement.js';
 import { deleteKeyed, KEYS_PER_INDEX } from '../tables/catalog.js';
 
@@ -36,7 +36,7 @@ const MAX_SPARE_BYTES = 2 ** 19;
 
 const NO_BYTES = new Uint8Array(0);
 const tail = new Uint8Array(TAIL_HEADER_BYTES + TAIL_BYTES);
-const segment = Buffer.allocUnsafeSlow(4 + SEGMENT_BYTES);
+const segment = new Uint8Array(4 + SEGMENT_BYTES);
 const tailHeader = new Uint32Array(tail.buffer, 0, 3);
 
 export class PatchLog {
@@ -249,7 +249,7 @@ export class PatchLog {
   #storeSegment(): void {
     const end = Math.min(this.#end, this.#segmented + SEGMENT_BYTES);
     const records = this.#between(this.#segmented, end);
-    segment.writeUInt32LE(this.#sumUpTo(end));
+    writeUint32(segment, this.#sumUpTo(end), 0);
     segment.set(records, 4);
     // With a SELECT, SQLite keeps a statement journal, so a full disk undoes the statement and not the transaction.
     this.sql
@@ -270,9 +270,9 @@ export class PatchLog {
     let start = segmented;
     for (const stored of select.all(base + from, base + segmented)) {
       if (!ArrayBuffer.isView(stored) || stored.byteLength < 4) return undefined;
-      const records = (stored as Buffer).subarray(4);
+      const records = (stored as Uint8Array).subarray(4);
       start -= records.length;
-      if ((stored as Buffer).readUInt32LE() !== this.#checksum(records, start)) return undefined;
+      if (readUint32(stored as Uint8Array, 0) !== this.#checksum(records, start)) return undefined;
       parts.push(records);
     }
     return start <= from ? parts : undefined;

@@ -26,8 +26,9 @@ function utf16Labels(bigEndian: boolean): LabelBinding {
     mark: "(SELECT iif(typeof(v) = 'blob', CAST(v AS TEXT), v) FROM (SELECT ? AS v))",
     bind(label) {
       if (typeof label !== 'string' || label === '') return UTF8_LABELS.bind(label);
-      const bytes = Buffer.from(label, 'utf16le');
-      return bigEndian ? bytes.swap16() : bytes;
+      const view = new DataView(new ArrayBuffer(2 * label.length));
+      for (let i = 0; i < label.length; i++) view.setUint16(2 * i, label.charCodeAt(i), !bigEndian);
+      return new Uint8Array(view.buffer);
     },
   };
 }

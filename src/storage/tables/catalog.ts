@@ -1,8 +1,8 @@
-import { crc32 } from 'node:zlib';
 import { invalid, show, SpanliteError } from '../../errors.js';
 import { compareByCodePoint } from '../../util/labels.js';
 import { MIGRATIONS } from '../schema/embedded-migrations.js';
 import type { Statements } from '../sqlite/statement.js';
+import { crc32 } from '../../util/bytes.js';
 
 /** The key of a node or a log segment is `index id * KEYS_PER_INDEX + its number`, and must be a safe integer. */
 export const KEYS_PER_INDEX = 2 ** 32;

@@ -10,7 +10,19 @@
  * each as the zigzag varint of its step from the last. Otherwise `decimals` is -1 and they are doubles.
  * Either way they come back bit for bit.
  */
-import { crc32 } from 'node:zlib';
+import {
+  allocateBytes,
+  bytesOf,
+  crc32,
+  decodeBase64,
+  readDouble,
+  readUint32,
+  readUtf8,
+  utf8Length,
+  writeDouble,
+  writeUint32,
+  writeUtf8,
+} from '../../util/bytes.js';
 import { encodePayload, isJsonObject, parseJson } from '../../util/json.js';
 import type { Label } from '../../util/labels.js';
 
@@ -63,9 +75,7 @@ export function encodePiece(id: Label, piece: Piece): Uint8Array {
   const rest = piece.rest ? encodePayload(piece.rest) : '';
   const text = rest + (piece.feature ?? '');
   const decimals = decimalsOf(xy);
-  const bytes = Buffer.allocUnsafe(
-    CHECKSUM_BYTES + 8 * (HEADER_FIELDS + xy.length) + Buffer.byteLength(text),
-  );
+  const bytes = allocateBytes(CHECKSUM_BYTES + 8 * (HEADER_FIELDS + xy.length) + utf8Length(text));
   let at = CHECKSUM_BYTES;
   function put(value: number): void {
     for (; value >= 128; value = Math.floor(value / 128)) bytes[at++] = value | 128;
@@ -79,22 +89,22 @@ export function encodePiece(id: Label, piece: Piece): Uint8Array {
   const scale = SCALES[decimals];
   for (let i = 0; i < xy.length; i++) {
     if (decimals < 0) {
-      at = bytes.writeDoubleLE(xy[i], at);
+      at = writeDouble(bytes, xy[i], at);
     } else {
       const step = Math.round(xy[i] * scale) - (i < 2 ? 0 : Math.round(xy[i - 2] * scale));
       put(step < 0 ? -2 * step - 1 : 2 * step);
     }
   }
-  const used = bytes.subarray(0, at + bytes.write(text, at));
-  used.writeUInt32LE(checksumOf(id, used));
+  const used = bytes.subarray(0, at + writeUtf8(bytes, text, at));
+  writeUint32(used, checksumOf(id, used), 0);
   return used;
 }
 
 /** Gives undefined for anything but what `encodePiece` made for this id. */
 export function decodePiece(id: Label, stored: unknown): Piece | undefined {
   if (!ArrayBuffer.isView(stored) || stored.byteLength < CHECKSUM_BYTES + HEADER_FIELDS) return undefined;
-  const bytes = Buffer.from(stored.buffer, stored.byteOffset, stored.byteLength);
-  if (bytes.readUInt32LE() !== checksumOf(id, bytes)) return undefined;
+  const bytes = bytesOf(stored);
+  if (readUint32(bytes, 0) !== checksumOf(id, bytes)) return undefined;
   let at = CHECKSUM_BYTES;
   function take(): number {
     let value = 0;
@@ -117,13 +127,11 @@ export function decodePiece(id: Label, stored: unknown): Piece | undefined {
     }
     for (let i = 0; i < xy.length; i++) xy[i] /= scale;
   } else {
-    for (let i = 0; i < xy.length; i++, at += 8) xy[i] = bytes.readDoubleLE(at);
+    for (let i = 0; i < xy.length; i++, at += 8) xy[i] = readDouble(bytes, at);
   }
   if (at + restBytes > bytes.length) return undefined;
-  const rest = restBytes
-    ? (parseJson(bytes.toString('utf8', at, (at += restBytes))) as number[][])
-    : undefined;
-  const feature = bytes.toString('utf8', at) || undefined;
+  const rest = restBytes ? (parseJson(readUtf8(bytes, at, (at += restBytes))) as number[][]) : undefined;
+  const feature = readUtf8(bytes, at) || undefined;
   return { kind, polygon, xy, from, to: vertices - after, rest, feature, more };
 }
 
@@ -136,7 +144,7 @@ export function decodeFormat1Piece(data: string, x1: number, y1: number): Piece 
   if (!isJsonObject(fields)) return undefined;
   const { kind: name = 'line', polygon = -1, xy: base64, rest, feature = '', more = 0 } = fields;
   const kind = name === 'lead' ? 'line' : KINDS.find((known) => known === name);
-  const bytes = typeof base64 === 'string' ? new Uint8Array(Buffer.from(base64, 'base64')) : undefined;
+  const bytes = typeof base64 === 'string' ? (decodeBase64(base64) ?? new Uint8Array(0)) : undefined;
   if (!kind || typeof polygon !== 'number' || typeof more !== 'number' || typeof feature !== 'string')
     return undefined;
   if (bytes && (bytes.length === 0 || bytes.length % 16 !== 0)) return undefined;

@@ -4,13 +4,13 @@
  * A row's place and its data are hashed apart, so that a move need not read the data.
  * A second sum weighs each hash by the row's id. If one row has changed, the two differences tell which.
  */
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../../util/bytes.js';
 import type { Label } from '../../util/labels.js';
 import type { EntryRow } from './entry-table.js';
 
 export type RowChecksum = [sum: number, weightedSum: number];
 
-/** Longer text is worth a call into zlib. */
+/** Longer text is worth a call of the native CRC. */
 const SHORT_TEXT = 100;
 
 const double = new Float64Array(1);

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import type { CellValue, Matrix } from 'spanlite';
 import { CellSorter } from '../../../src/arrays/matrix/cell-sorter.js';
-import { SpillFile } from '../../../src/storage/spill-file.js';
+import { TemporaryFile } from '../../../src/storage/node/spill-file.js';
 import { Random } from '../../support/random.js';
 import { expectSound, tempPath, testStore, times, uncheckedStore } from '../../support/stores.js';
 
@@ -201,7 +201,7 @@ test('a matrix that is sorted in several batches is transposed and resized exact
 });
 
 test('cells are sorted across more batches than one merge takes', () => {
-  const file = new SpillFile(tempPath());
+  const file = new TemporaryFile(tempPath());
   onTestFinished(() => file.close());
   const sorter = new CellSorter(file, 500);
   const kinds = [

@@ -2,7 +2,7 @@ import Database from 'better-sqlite3';
 import { existsSync, realpathSync, symlinkSync } from 'node:fs';
 import { open } from 'spanlite';
 import { expect, test } from 'vitest';
-import { connect } from '../../../src/storage/sqlite/connection.js';
+import { connect } from '../../../src/storage/node/connect.js';
 import { scalar } from '../../../src/storage/sqlite/driver.js';
 import { expectError, tempPath, testStore } from '../../support/stores.js';
 

@@ -32,51 +32,54 @@ import {
   MAX_MATRIX_LEVEL,
 } from './node.js';
 import { CELL_TYPES, list, repeat, type Run, type ValueList } from './run.js';
+import { readUtf8, readUtf16, viewOf, writeUint32, writeUtf8, writeUtf16 } from '../../../util/bytes.js';
 
 export const matrixCodec: NodeCodec<MatrixNode> = {
   kind: NodeKind.matrix,
   encode: (node) => (node instanceof Leaf ? encodeLeaf(node) : encodeBranch(node)),
   decode(bytes) {
     if (bytes.length < MATRIX_HEADER_BYTES) return undefined;
-    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    const level = buffer.readUInt16LE(8);
-    const count = buffer.readUInt16LE(10);
+    const view = viewOf(bytes);
+    const level = view.getUint16(8, true);
+    const count = view.getUint16(10, true);
     if (level > MAX_MATRIX_LEVEL || count === 0) return undefined;
-    return level === 0 ? new LeafDecoder(buffer).decode(count) : decodeBranch(buffer, level, count);
+    return level === 0 ? new LeafDecoder(bytes, view).decode(count) : decodeBranch(view, level, count);
   },
 };
 
-const page = Buffer.alloc(MATRIX_HEADER_BYTES + LARGE_CAPACITY);
+const page = new Uint8Array(MATRIX_HEADER_BYTES + LARGE_CAPACITY);
+const pageView = viewOf(page);
 const pageDoubles = new Float64Array(page.buffer, MATRIX_HEADER_BYTES, LARGE_CAPACITY >> 3);
 const pageIntegers = new Int32Array(page.buffer, MATRIX_HEADER_BYTES);
 
-function writeHeader(bytes: Buffer, level: number, count: number): void {
-  bytes.fill(0, 8, MATRIX_HEADER_BYTES);
-  bytes.writeUInt16LE(level, 8);
-  bytes.writeUInt16LE(count, 10);
+function writeHeader(level: number, count: number): void {
+  page.fill(0, 8, MATRIX_HEADER_BYTES);
+  pageView.setUint16(8, level, true);
+  pageView.setUint16(10, count, true);
 }
 
 function encodeBranch({ level, children }: Branch): Uint8Array {
-  writeHeader(page, level, children.length);
+  writeHeader(level, children.length);
   let at = MATRIX_HEADER_BYTES;
   for (const { start, end, id, types } of children) {
-    at = page.writeDoubleLE(start, at);
-    at = page.writeDoubleLE(end, at);
-    at = page.writeInt32LE(id, at);
-    page[at++] = types;
+    pageView.setFloat64(at, start, true);
+    pageView.setFloat64(at + 8, end, true);
+    pageView.setInt32(at + 16, id, true);
+    page[at + 20] = types;
+    at += CHILD_BYTES;
   }
   return page.subarray(0, at);
 }
 
-function decodeBranch(bytes: Buffer, level: number, count: number): Branch | undefined {
-  if (bytes.length !== MATRIX_HEADER_BYTES + count * CHILD_BYTES || bytes.length > PAGE_NODE_BYTES)
+function decodeBranch(view: DataView, level: number, count: number): Branch | undefined {
+  if (view.byteLength !== MATRIX_HEADER_BYTES + count * CHILD_BYTES || view.byteLength > PAGE_NODE_BYTES)
     return undefined;
   const children: Child[] = [];
-  for (let at = MATRIX_HEADER_BYTES, previousEnd = 0; at < bytes.length; at += CHILD_BYTES) {
-    const start = bytes.readDoubleLE(at);
-    const end = bytes.readDoubleLE(at + 8);
-    const id = bytes.readInt32LE(at + 16);
-    const types = bytes[at + 20];
+  for (let at = MATRIX_HEADER_BYTES, previousEnd = 0; at < view.byteLength; at += CHILD_BYTES) {
+    const start = view.getFloat64(at, true);
+    const end = view.getFloat64(at + 8, true);
+    const id = view.getInt32(at + 16, true);
+    const types = view.getUint8(at + 20);
     if (!Number.isSafeInteger(start) || !Number.isSafeInteger(end)) return undefined;
     if (start < previousEnd || end <= start || id < 1 || types < 2 || types > ALL_TYPES) return undefined;
     children.push({ id, level: level - 1, start, end, types });
@@ -95,13 +98,13 @@ function encodeLeaf({ runs, bytes: size }: Leaf): Uint8Array {
 
   let bytes = page;
   const most = MATRIX_HEADER_BYTES + size + (isUtf16 ? text.length : 0);
-  if (most > page.length) page.copy((bytes = Buffer.alloc(most)), 0, 0, textAt);
-  const textBytes = text === '' ? 0 : bytes.write(text, textAt, isUtf16 ? 'utf16le' : 'utf8');
-  writeHeader(bytes, 0, runs.length);
-  bytes.writeUInt16LE(doubles, 12);
-  bytes.writeUInt16LE(integers, 14);
-  bytes.writeUInt32LE(textBytes, 16);
-  bytes.writeUInt32LE(Number(isUtf16), 20);
+  writeHeader(0, runs.length);
+  pageView.setUint16(12, doubles, true);
+  pageView.setUint16(14, integers, true);
+  pageView.setUint32(20, Number(isUtf16), true);
+  if (most > page.length) (bytes = new Uint8Array(most)).set(page.subarray(0, textAt));
+  const textBytes = text === '' ? 0 : (isUtf16 ? writeUtf16 : writeUtf8)(bytes, text, textAt);
+  writeUint32(bytes, textBytes, 16);
 
   let at = textAt + textBytes;
   let previousEnd = 0;
@@ -134,7 +137,7 @@ function placeNumbers(
   return at - first;
 }
 
-function writeVarint(bytes: Buffer, at: number, value: number): number {
+function writeVarint(bytes: Uint8Array, at: number, value: number): number {
   for (; value >= 128; value = Math.floor(value / 128)) bytes[at++] = (value % 128) | 128;
   bytes[at] = value;
   return at + 1;
@@ -149,17 +152,20 @@ class LeafDecoder {
   #text = '';
   #tableAt: number;
 
-  constructor(private readonly bytes: Buffer) {
-    this.#numeric = { at: MATRIX_HEADER_BYTES, end: MATRIX_HEADER_BYTES + 8 * bytes.readUInt16LE(12) };
-    this.#integer = { at: this.#numeric.end, end: this.#numeric.end + 4 * bytes.readUInt16LE(14) };
-    this.#tableAt = this.#integer.end + bytes.readUInt32LE(16);
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly view: DataView,
+  ) {
+    this.#numeric = { at: MATRIX_HEADER_BYTES, end: MATRIX_HEADER_BYTES + 8 * view.getUint16(12, true) };
+    this.#integer = { at: this.#numeric.end, end: this.#numeric.end + 4 * view.getUint16(14, true) };
+    this.#tableAt = this.#integer.end + view.getUint32(16, true);
   }
 
   decode(count: number): Leaf | undefined {
     const { bytes } = this;
-    const encoding = (['utf8', 'utf16le'] as const).at(bytes.readUInt32LE(20));
-    if (!encoding || this.#tableAt > bytes.length || this.#integer.end > page.length) return undefined;
-    this.#text = bytes.toString(encoding, this.#integer.end, this.#tableAt);
+    const readText = [readUtf8, readUtf16].at(this.view.getUint32(20, true));
+    if (!readText || this.#tableAt > bytes.length || this.#integer.end > page.length) return undefined;
+    this.#text = readText(bytes, this.#integer.end, this.#tableAt);
 
     const runs: Run[] = [];
     for (let end = 0; runs.length < count;) {

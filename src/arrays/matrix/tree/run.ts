@@ -1,4 +1,5 @@
 import type { CellType, CellValue } from '../types.js';
+import { utf8Length } from '../../../util/bytes.js';
 
 /** By the number that stands for each in a file: never reorder. */
 export const CELL_TYPES: readonly CellType[] = ['empty', 'boolean', 'integer', 'numeric', 'string'];
@@ -44,7 +45,7 @@ export function list(start: number, type: CellType, values: ValueList): Run {
 }
 
 function valueBytes(type: CellType, value: CellValue): number {
-  if (type === 'string') return STRING_LENGTH_BYTES + Buffer.byteLength(value as string);
+  if (type === 'string') return STRING_LENGTH_BYTES + utf8Length(value as string);
   return type === 'numeric' ? 8 : type === 'integer' ? 4 : 1;
 }
 

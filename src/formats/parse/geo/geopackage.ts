@@ -1,6 +1,6 @@
 import type { Geometry } from 'geojson';
 import { invalid } from '../../../errors.js';
-import { GeoPackageFile, type SpatialReference } from '../../../storage/sqlite/geopackage-file.js';
+import { GeoPackageFile, type SpatialReference } from '../../../storage/node/geopackage-file.js';
 import type { Json } from '../../../util/json.js';
 import { InputError } from '../../faults.js';
 import type { ReadOptions } from '../../options.js';

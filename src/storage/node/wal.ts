@@ -1,9 +1,11 @@
 // What a connection of our own does so that processes can share a file: take turns to write, and bound the WAL.
 import { statSync } from 'node:fs';
-import { type Connection, sleep } from './sqlite/connection.js';
-import { driverCode } from './sqlite/driver-errors.js';
-import { scalar } from './sqlite/driver.js';
-import type { Statement } from './sqlite/statement.js';
+import type { WalKeeper } from '../sqlite/connection.js';
+import type { OpenFile } from './connect.js';
+import { sleep } from './sleep.js';
+import { driverCode } from '../sqlite/driver-errors.js';
+import { scalar } from '../sqlite/driver.js';
+import type { Statement } from '../sqlite/statement.js';
 
 /** A writer that has hardly let go of the lock for a turn steps aside for a pause. Those who wait try more often. */
 const TURN_MS = 200;
@@ -25,7 +27,7 @@ const CHECKPOINT_RETRY_MS = 5;
 /** A rollback journal suits a first load, and costs a small commit three syncs. It is left after either. */
 const JOURNAL = { commits: 8, bytes: 2 ** 20 };
 
-export class WalKeeper {
+export class FileWalKeeper implements WalKeeper {
   readonly #timeoutMs: number;
   #turnBegan = 0;
   #lastEnded = -Infinity;
@@ -37,7 +39,7 @@ export class WalKeeper {
   #misses = 0;
   #missedAt = 0;
 
-  constructor(private readonly connection: Connection) {
+  constructor(private readonly connection: OpenFile) {
     this.#timeoutMs = Number(scalar(connection.db, 'PRAGMA busy_timeout'));
     this.#fitToDatabase();
   }

@@ -7,8 +7,8 @@ import {
   type DriverOptions,
   type Prepared,
   type RowShape,
-} from './driver.js';
-import { driverCode } from './driver-errors.js';
+} from '../sqlite/driver.js';
+import { driverCode } from '../sqlite/driver-errors.js';
 
 // What we use of node:sqlite, which the types of Node 20 lack.
 interface StatementSync {

@@ -5,8 +5,8 @@
  */
 import { fstatSync, readdirSync, statSync, writeSync } from 'node:fs';
 import { show, SpanliteError } from '../../errors.js';
-import type { Driver } from './driver.js';
-import { driverCode } from './driver-errors.js';
+import type { Driver } from '../sqlite/driver.js';
+import { driverCode } from '../sqlite/driver-errors.js';
 
 /** By path, the probes that met another copy. They stay open, because closing one would drop that copy's locks. */
 const heldProbes = new Map<string, Driver>();

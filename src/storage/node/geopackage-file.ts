@@ -1,7 +1,7 @@
 // The SQL that reads a GeoPackage, which is a SQLite file with tables that the OGC standard names.
 import { show, SpanliteError } from '../../errors.js';
-import type { Driver, RowShape } from './driver.js';
-import { translate } from './driver-errors.js';
+import type { Driver, RowShape } from '../sqlite/driver.js';
+import { translate } from '../sqlite/driver-errors.js';
 import { openDriver } from './drivers.js';
 
 const BUSY_TIMEOUT_MS = 5000;

@@ -7,8 +7,8 @@ import {
   type DriverOptions,
   type Prepared,
   type RowShape,
-} from './driver.js';
-import { isBlockedByIterator } from './driver-errors.js';
+} from '../sqlite/driver.js';
+import { isBlockedByIterator } from '../sqlite/driver-errors.js';
 
 /** better-sqlite3, whose statements are used as they are. */
 export class BetterDriver implements Driver {

@@ -7,8 +7,9 @@
  * once the file has been deleted, and is opened only in the main thread, since Node closes a worker's at its end.
  */
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import type { Connection } from './sqlite/connection.js';
-import { scalar } from './sqlite/driver.js';
+import type { CommitWatch } from '../sqlite/connection.js';
+import type { OpenFile } from './connect.js';
+import { scalar } from '../sqlite/driver.js';
 
 const HEADER_WORDS = 12;
 /** A process that asks only a few times should not pay for a descriptor. */
@@ -18,16 +19,15 @@ const MAX_DESCRIPTORS = 32;
 
 const descriptors = new Map<string, { number: number; users: number }>();
 
-/** Tells cheaply that nobody has committed. Only for a connection of our own, whose journal mode cannot change. */
-export class CommitWatch {
+/** Only for a connection of our own, whose journal mode cannot change. */
+export class ShmWatch implements CommitWatch {
   readonly #header = new Int32Array(HEADER_WORDS);
   #last = new Int32Array(HEADER_WORDS);
   #descriptor: { number: number; users: number } | undefined;
   #calls = 0;
 
-  constructor(private readonly connection: Connection) {}
+  constructor(private readonly connection: OpenFile) {}
 
-  /** Gives the same token for as long as there has been no commit, or undefined if it cannot tell. */
   look(): object | undefined {
     if (!this.#descriptor && (++this.#calls !== FIRST_WATCHED_CALL || !this.#open())) return undefined;
     const header = this.#header;
@@ -42,7 +42,6 @@ export class CommitWatch {
     return this.#last;
   }
 
-  /** Call it after closing the connection. */
   close(): void {
     if (this.#descriptor) this.#descriptor.users--;
     this.#descriptor = undefined;

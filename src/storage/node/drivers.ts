@@ -1,6 +1,6 @@
 import { invalid, show, SpanliteError } from '../../errors.js';
 import { BetterDriver } from './better-sqlite3.js';
-import type { Driver, DriverOptions } from './driver.js';
+import type { Driver, DriverOptions } from '../sqlite/driver.js';
 import { NodeDriver } from './node-sqlite.js';
 import { refuseOtherCopy } from './other-copies.js';
 

@@ -1,0 +1,273 @@
+import {
+  accessSync,
+  chmodSync,
+  constants,
+  copyFileSync,
+  existsSync,
+  lstatSync,
+  mkdtempSync,
+  readlinkSync,
+  realpathSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { invalid, remediable, show, SpanliteError } from '../../errors.js';
+import { type Driver, scalar } from '../sqlite/driver.js';
+import { adapt, openDriver } from './drivers.js';
+import { driverCode, translate } from '../sqlite/driver-errors.js';
+import { refuseSecondCopy } from './other-copies.js';
+import { formatVersion, migrate, requireIndices } from '../schema/migrate.js';
+import { removeLeftover, spillPathOf } from './spill-file.js';
+import type { Connection, ConnectionSettings } from '../sqlite/connection.js';
+import { sleep } from './sleep.js';
+
+/** An open database and how it was opened. */
+export interface OpenFile extends Pick<
+  Connection,
+  'db' | 'path' | 'shared' | 'readonly' | 'exclusive' | 'assertCurrent'
+> {
+  /** Set while a new exclusive file still writes through a rollback journal. */
+  startWal?: () => void;
+}
+
+/** Uses the application's handle as it is. */
+export function adoptHandle(handle: unknown, settings: ConnectionSettings): OpenFile {
+  const db = adapt(handle);
+  if (settings.exclusive) {
+    throw invalid('The exclusive option needs a path, because a handle is shared with the application.');
+  }
+  const readonly = settings.readonly || db.readonly;
+  try {
+    if (readonly) requireIndices(db);
+    else migrate(db);
+    const file = scalar(db, "SELECT file FROM pragma_database_list WHERE name = 'main'") as string;
+    if (file) refuseSecondCopy(file);
+    return { db, path: file || undefined, shared: true, readonly, exclusive: false };
+  } catch (error) {
+    throw translate(error, db.name);
+  }
+}
+
+/** Opens a connection of our own. */
+export function connect(target: string, settings: ConnectionSettings): OpenFile {
+  const { readonly, exclusive } = settings;
+  try {
+    if (target === ':memory:') {
+      return {
+        db: openForWriting(target, settings),
+        path: undefined,
+        shared: false,
+        readonly,
+        exclusive: true,
+      };
+    }
+    const path = checkPath(target);
+    // SQLite takes a file of one byte for an empty database, and would overwrite it.
+    if (statSync(path, { throwIfNoEntry: false })?.size === 1) {
+      throw new SpanliteError('CORRUPT', `${show(target)} is not a SQLite database. Check the path.`);
+    }
+    const unwritable = existsSync(path) && !(isWritable(path) && isWritable(dirname(path)));
+    if (unwritable && exclusive) {
+      throw new SpanliteError(
+        'READONLY',
+        `${show(target)} cannot be locked without leave to write it and its folder. Drop the exclusive option.`,
+      );
+    }
+    if (readonly || unwritable) return connectReadonly(path, settings);
+    removeLeftover(spillPathOf(path));
+    const db = openForWriting(path, settings);
+    const awaitsWal = exclusive && scalar(db, 'PRAGMA journal_mode') !== 'wal';
+    const startWal = awaitsWal ? () => enterWalMode(db, settings) : undefined;
+    return { db, path, shared: false, readonly, exclusive, startWal };
+  } catch (error) {
+    throw translate(error, target);
+  }
+}
+
+/** Gives the real path of a database file whose folder exists. The file need not. */
+export function checkPath(target: string): string {
+  // The driver trims names and SQLite stops at a NUL, so these would open another file.
+  if (target === '' || target !== target.trim() || target.includes('\0')) {
+    throw invalid(`The path ${show(target)} is empty, holds a NUL, or has white space at an end.`);
+  }
+  if (existsSync(target)) return realpathSync.native(target);
+  if (!existsSync(dirname(target))) {
+    throw new SpanliteError(
+      'NOT_FOUND',
+      `The folder ${show(dirname(target))} does not exist. Create it first.`,
+    );
+  }
+  const path = join(realpathSync.native(dirname(target)), basename(target));
+  // A link to a file that is yet to be made. `statSync` throws if links form a loop.
+  const dangling = !statSync(path, { throwIfNoEntry: false }) && lstatSync(path, { throwIfNoEntry: false });
+  return dangling ? checkPath(resolve(dirname(path), readlinkSync(path))) : path;
+}
+
+function openForWriting(path: string, settings: ConnectionSettings): Driver {
+  return setUp(openDriver(path, { ...settings, access: 'create' }), (db) => {
+    if (settings.exclusive) lockOthersOut(db);
+    // This comes before any write, so that a file we refuse is left as it was.
+    formatVersion(db);
+    const isNew = path !== ':memory:' && statSync(path).size === 0;
+    // A new exclusive file has no reader to protect, so its first writes need not pass through a WAL as well.
+    // With a rollback journal, only full syncs keep a power cut from damaging it.
+    if (isNew && settings.exclusive) setDurability(db, 'full');
+    else enterWalMode(db, settings);
+    // A checkpoint that is not flushed in order can damage the file, whatever the durability.
+    db.exec('PRAGMA checkpoint_fullfsync = true');
+    migrate(db);
+  });
+}
+
+/** On macOS, a plain fsync leaves the data in the drive's cache. */
+function setDurability(db: Driver, durability: ConnectionSettings['durability']): void {
+  db.exec(`PRAGMA synchronous = ${durability}; PRAGMA fullfsync = ${durability === 'full'}`);
+}
+
+/** In this mode SQLite never gives a lock back. */
+function lockOthersOut(db: Driver): void {
+  db.exec('PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK');
+}
+
+/** The switch upgrades a read lock, so SQLite gives up at once where two processes race to make it. */
+function enterWalMode(db: Driver, { busyTimeoutMs, durability }: ConnectionSettings): void {
+  const deadline = Date.now() + busyTimeoutMs;
+  for (;;) {
+    try {
+      db.exec('PRAGMA journal_mode = WAL');
+      return setDurability(db, durability);
+    } catch (error) {
+      if (!driverCode(error).startsWith('SQLITE_BUSY') || Date.now() >= deadline) throw error;
+      sleep(1 + Math.random() * 10);
+    }
+  }
+}
+
+function connectReadonly(path: string, settings: ConnectionSettings): OpenFile {
+  if (!existsSync(path)) {
+    throw remediable('NOT_FOUND', `There is no file ${show(path)}.`, 'create');
+  }
+  try {
+    const { exclusive } = settings;
+    if (existsSync(`${path}-journal`) && isWritable(path) && isWritable(dirname(path))) {
+      // A crash may have left a write half done, and a read-only connection cannot roll it back.
+      setUp(openDriver(path, { ...settings, access: 'write' }), formatVersion).close();
+    }
+    return { db: openForReading(path, settings), path, shared: false, readonly: true, exclusive };
+  } catch (error) {
+    const needsWalFiles = /^SQLITE_(READONLY|CANTOPEN)/.test(driverCode(error)) && !isWritable(dirname(path));
+    // Without its WAL or its journal, a copy would lack commits or hold half of one.
+    if (!needsWalFiles || existsSync(`${path}-wal`) || existsSync(`${path}-journal`)) throw error;
+    return connectToCopy(path, settings);
+  }
+}
+
+function openForReading(path: string, settings: ConnectionSettings): Driver {
+  // Only a file that is open for writing can be locked against readers.
+  return setUp(openDriver(path, { ...settings, access: settings.exclusive ? 'write' : 'read' }), (db) => {
+    if (settings.exclusive) lockOthersOut(db);
+    requireIndices(db);
+  });
+}
+
+/**
+ * SQLite cannot read a WAL database where it cannot create the WAL, and the driver has no way to pass
+ * `immutable`. No WAL exists, so nobody has the file open and copying it drops no lock.
+ */
+function connectToCopy(path: string, settings: ConnectionSettings): OpenFile {
+  const version = (): string => {
+    const file = statSync(path, { throwIfNoEntry: false });
+    const walSize = statSync(`${path}-wal`, { throwIfNoEntry: false })?.size ?? 0;
+    return `${file?.ino} ${file?.size} ${file?.mtimeMs} ${walSize}`;
+  };
+  const copied = version();
+  const assertCurrent = (): void => {
+    if (version() === copied) return;
+    throw new SpanliteError(
+      'CHANGED',
+      `${show(path)} changed in a folder that we cannot write. Open it again.`,
+    );
+  };
+
+  const folder = mkdtempSync(join(tmpdir(), 'spanlite-'));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  try {
+    const copy = join(folder, 'copy.db');
+    copyFileSync(path, copy, constants.COPYFILE_FICLONE);
+    assertCurrent();
+    chmodSync(copy, 0o600);
+    setUp(openDriver(copy, { ...settings, access: 'write' }), (db) =>
+      db.exec('PRAGMA journal_mode = DELETE'),
+    ).close();
+    return {
+      db: openForReading(copy, settings),
+      path,
+      shared: false,
+      readonly: true,
+      exclusive: false,
+      assertCurrent,
+    };
+  } finally {
+    // An open file lives on without its name, except on Windows.
+    if (process.platform === 'win32') process.once('exit', remove);
+    else remove();
+  }
+}
+
+/** A read-only connection makes SQLite's two side files and cannot remove them. The last writable one to close does. */
+export function removeEmptyWal(target: string): void {
+  try {
+    const path = checkPath(target);
+    if (statSync(`${path}-wal`).size > 0) return;
+    setUp(openDriver(path, { access: 'write', busyTimeoutMs: 0 }), formatVersion).close();
+  } catch {
+    // The file is in use or not ours to write, and the side files do no harm.
+  }
+}
+
+/**
+ * Moves all commits of a closed database into its main file, so that this can be moved alone. `close` does so too, but
+ * does not tell when it fails.
+ */
+export function mergeWal(path: string): void {
+  if (!existsSync(`${path}-wal`)) return;
+  try {
+    execOnFile(path, 'PRAGMA wal_checkpoint(TRUNCATE)');
+  } catch (error) {
+    throw translate(error, path);
+  }
+}
+
+/** Has the next write to a database go straight into its main file, unless another connection has it open. */
+export function leaveWalMode(path: string): void {
+  try {
+    if (existsSync(path)) execOnFile(path, 'PRAGMA journal_mode = DELETE');
+  } catch (error) {
+    if (!driverCode(error).startsWith('SQLITE_BUSY')) throw error;
+  }
+}
+
+function execOnFile(path: string, sql: string): void {
+  setUp(openDriver(path, { access: 'write', busyTimeoutMs: 0 }), (db) => db.exec(sql)).close();
+}
+
+function setUp(db: Driver, prepare: (db: Driver) => void): Driver {
+  try {
+    prepare(db);
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+function isWritable(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}

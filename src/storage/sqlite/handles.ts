@@ -1,0 +1,24 @@
+// The public types of the handles that `open` accepts. They name only enough members to tell the drivers apart.
+
+/** A `Database` of better-sqlite3, from whichever version of it the application has. */
+export interface DatabaseHandle {
+  /** Whether the connection is open. */
+  readonly open: boolean;
+  /** Whether a transaction is open on it. */
+  readonly inTransaction: boolean;
+  /** Prepares a statement. */
+  prepare(source: string): unknown;
+}
+
+/** A `DatabaseSync` of `node:sqlite`, from Node 22.16 or later. */
+export interface NodeDatabaseHandle {
+  /** Opens the connection. */
+  open(): void;
+  /** Runs statements. */
+  exec(sql: string): void;
+  /** Prepares a statement. */
+  prepare(sql: string): unknown;
+}
+
+/** A connection that the application has opened. */
+export type Handle = DatabaseHandle | NodeDatabaseHandle;

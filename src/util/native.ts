@@ -1,0 +1,48 @@
+// What Node does faster than portable code. Import these through `bytes.ts`.
+import { Buffer } from 'node:buffer';
+
+export { isAscii, isUtf8 } from 'node:buffer';
+export { crc32 } from 'node:zlib';
+
+type Slice = (this: Uint8Array, start: number, end: number) => string;
+type Write = (this: Uint8Array, text: string, at: number, length: number) => number;
+
+// Unlike `toString` and `write`, these methods accept any Uint8Array, so no call has to wrap one in a Buffer.
+const { latin1Slice, utf8Slice, ucs2Slice, utf8Write, ucs2Write } = Buffer.prototype as Record<
+  'latin1Slice' | 'utf8Slice' | 'ucs2Slice',
+  Slice
+> &
+  Record<'utf8Write' | 'ucs2Write', Write>;
+
+/** Returns bytes of any content, aligned to 8. They may share their `buffer` with others. */
+export function allocateBytes(length: number): Uint8Array {
+  return Buffer.allocUnsafe(length);
+}
+
+export function utf8Length(text: string): number {
+  return Buffer.byteLength(text);
+}
+
+/** Returns the number of bytes written. The text must fit. */
+export function writeUtf8(bytes: Uint8Array, text: string, at: number): number {
+  return utf8Write.call(bytes, text, at, bytes.length - at);
+}
+
+/** Little-endian. Unlike UTF-8, it keeps lone surrogates. Returns the number of bytes written. */
+export function writeUtf16(bytes: Uint8Array, text: string, at: number): number {
+  return ucs2Write.call(bytes, text, at, bytes.length - at);
+}
+
+/** Reads no further than the end of the bytes, since `start` and `end` may come from a damaged file. */
+export function readUtf8(bytes: Uint8Array, start: number, end = bytes.length): string {
+  end = Math.min(end, bytes.length);
+  return start < end ? utf8Slice.call(bytes, start, end) : '';
+}
+
+export function readUtf16(bytes: Uint8Array, start: number, end: number): string {
+  return ucs2Slice.call(bytes, start, end);
+}
+
+export function readAscii(bytes: Uint8Array, start: number, end: number): string {
+  return latin1Slice.call(bytes, start, end);
+}
