@@ -24,7 +24,7 @@
  *       3  the same, then an f64 id that is not its own tag
  *       4  u8 a later slot of the leaf, whose entry moves here
  */
-import { BODY_OFFSET, type NodeCodec, PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
+import { BODY_OFFSET, MAX_PATCH_BYTES, type NodeCodec, PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
 import type { Label } from '../util/labels.js';
 import { decodeIds, encodeIds, PackedIds } from './id-text.js';
 import {
@@ -117,10 +117,11 @@ const MOVED = 4;
 /** Room for any one slot: a box of bigints with six integers, or with a wide id. */
 const SLOT_ROOM = 80;
 
-const patchBytes = new Uint8Array(2048);
+/** The spare slot at its end lets a reader run past a malformed patch without checking the length at each step. */
+const patchBytes = new Uint8Array(MAX_PATCH_BYTES + SLOT_ROOM);
 const view = new DataView(patchBytes.buffer, patchBytes.byteOffset);
 /** By length. Making a view costs as much as making a small patch. */
-const views = new Array<Uint8Array | undefined>(patchBytes.length).fill(undefined);
+const views = new Array<Uint8Array | undefined>(MAX_PATCH_BYTES + 1).fill(undefined);
 const box = new Float64Array(WIDE_LINE.stride);
 
 /** Gives the node's changes, as a view that the next call overwrites, and counts them as stored. */
@@ -136,7 +137,7 @@ function takePatch(node: BoxNode): Uint8Array | undefined {
     const what = whatChanged(change);
     if (slot >= count) break;
     const id = level === 0 && what === CHANGED_SLOT ? node.idAt(slot) : undefined;
-    if (at + SLOT_ROOM + (typeof id === 'string' ? 3 * id.length : 0) > patchBytes.length) return undefined;
+    if (at + SLOT_ROOM + (typeof id === 'string' ? 3 * id.length : 0) > MAX_PATCH_BYTES) return undefined;
     patchBytes[at++] = slot;
     if (what === CHANGED_SLOT) at = writeSlot(node, slot, id, at);
     else at = what === CHANGED_TOTAL ? writeTotal(node, slot, at) : writeMove(what, at);
@@ -175,9 +176,7 @@ function applyPatch(node: BoxNode, patch: Uint8Array): boolean {
   const { space, level } = node;
   const count = patch[1];
   if (patch[0] !== node.count) return false;
-  if (count < 1 || count > capacityOf(space, level) || patch.length + SLOT_ROOM > patchBytes.length)
-    return false;
-  // Reading from the longer buffer spares a check of the length at each step.
+  if (count < 1 || count > capacityOf(space, level) || patch.length > MAX_PATCH_BYTES) return false;
   patchBytes.set(patch);
   node.changes = undefined;
   let at = 2;

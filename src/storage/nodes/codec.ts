@@ -17,6 +17,9 @@ export const BODY_OFFSET = 8;
 /** The largest blob that SQLite keeps whole in one 4 KiB page. */
 export const PAGE_NODE_BYTES = 4056;
 
+/** The longest patch that a codec may write. Every codec must be able to read a patch of this length. */
+export const MAX_PATCH_BYTES = 2048;
+
 const LAYOUT_VERSION = 1;
 
 /** The kind byte of each codec. Stored in files: never renumber. */

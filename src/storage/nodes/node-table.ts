@@ -1,7 +1,7 @@
 import { SpanliteError } from '../../errors.js';
 import { deleteKeyed, KEYS_PER_INDEX } from '../tables/catalog.js';
 import { type CachedNode, type NodeCache, NodeMap, type NodeOwner } from './cache.js';
-import { kindOfNode, type NodeCodec, openEnvelope, seal } from './codec.js';
+import { kindOfNode, MAX_PATCH_BYTES, type NodeCodec, openEnvelope, seal } from './codec.js';
 import { PatchLog } from './patch-log.js';
 import type { WordPatches } from '../schema/format-1.js';
 import type { Session } from '../session.js';
@@ -10,7 +10,7 @@ import type { Statement } from '../sqlite/statement.js';
 /** Node ids are stored as 32-bit signed integers. */
 const MAX_NODE_ID = 2 ** 31 - 1;
 /** A node with more bytes of patches than this is written whole, which keeps its loads quick. */
-const MAX_PATCH_BYTES = 1024;
+const PATCH_BYTES_PER_NODE = MAX_PATCH_BYTES / 2;
 /** Every new process reads the whole log, and holds it in memory. */
 const MAX_LOG_BYTES = 4 * 2 ** 20;
 const LOG_SHARE = 1 / 16;
@@ -167,7 +167,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   save(node: N): void {
     const patch = this.codec.patches?.take(node);
-    const most = this.#spareWrites > 0 ? MAX_PATCH_BYTES : 2 * MAX_PATCH_BYTES;
+    const most = this.#spareWrites > 0 ? PATCH_BYTES_PER_NODE : MAX_PATCH_BYTES;
     const fits = patch && this.#log.patchBytesOf(node.id) + patch.length <= most;
     if (!fits) this.#writeWhole(node);
     this.#log.add(node.id, fits ? patch : undefined);
