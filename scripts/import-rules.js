@@ -28,7 +28,6 @@ const DOORS = ['index.ts', 'errors.ts', 'util/', 'geo/index.ts', 'geo/internal.t
 const SEAMS = {
   // Geometry lies beside the entries of a rectangle set.
   'spatial/entries/entry-set.ts': ['geo/pieces/piece-store.ts'],
-  'storage/tables/geometry-table.ts': ['geo/pieces/state.ts'],
   'storage/tables/piece-codec.ts': ['geo/'],
   // Queries of features check their arguments as other queries do.
   'spatial/arguments.ts': ['geo/'],
@@ -37,8 +36,8 @@ const SEAMS = {
   // All SQL is in storage.
   'storage/node/connect.ts': ['cli/stores.ts', 'cli/commands/import.ts'],
   'storage/node/geopackage-file.ts': ['formats/parse/geo/geopackage.ts'],
-  // A workbook is several indices that open and change together.
-  'storage/registry.ts': ['sheet/claim.ts', 'sheet/workbook/parts.ts'],
+  // These give their indices a role. A workbook is also several indices that change together.
+  'storage/registry.ts': ['geo/open.ts', 'sheet/claim.ts', 'sheet/workbook/parts.ts'],
   'arrays/matrix/types.ts': ['sheet/iterate.ts'],
 };
 

@@ -17,6 +17,7 @@ export type ErrorCode =
   | 'CLOSED'
   | 'ABORTED'
   | 'LIMIT'
+  | 'UNSUPPORTED'
   | 'IO';
 
 /** What would put a failure right, in a program's terms. The command has its own. */

@@ -37,7 +37,7 @@ export type {
 } from './arrays/matrix/types.js';
 export type { Json } from './util/json.js';
 export type { Progress, ProgressOptions } from './util/progress.js';
-export type { Schema } from './util/validate.js';
+export type { OpenOptions, Schema } from './util/validate.js';
 export {
   type Rectangle,
   type RectangleEntry,

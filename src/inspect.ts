@@ -12,12 +12,14 @@ import type { Registry } from './storage/registry.js';
 
 const KINDS: IndexKind[] = [segmentTreeKind, rectangleSetKind, aggregateTreeKind, monoidTreeKind, matrixKind];
 
+export function kindNamed(name: string): IndexKind | undefined {
+  return KINDS.find((kind) => kind.name === name);
+}
+
 /** Opens an existing index as whatever kind it is. */
 export function openAnyKind(registry: Registry, name: string): StoredIndex {
-  const stored = registry.find(name)?.kind;
-  if (stored === undefined)
-    throw new SpanliteError('NOT_FOUND', `There is no index ${show(name)}. list() gives the names.`);
-  const kind = KINDS.find((known) => known.name === stored);
+  const stored = registry.require(name).kind;
+  const kind = kindNamed(stored);
   if (!kind) {
     throw new SpanliteError(
       'CORRUPT',
@@ -56,6 +58,7 @@ function problemsOf(registry: Registry, name: string): string[] {
         index.kind.check(index, audit);
         audit.reportOrphans();
         readMetadata(index.session, index.id, name);
+        registry.roleOf(name);
         return [];
       }),
     );

@@ -5,7 +5,7 @@ import { AggregateTree, type AggregateTreeOptions } from './arrays/aggregate/agg
 import { openNumbers } from './arrays/aggregate/kind.js';
 import { openEntries, rectangleSetKind, segmentTreeKind } from './spatial/kinds.js';
 import { hasCode, invalid, show } from './errors.js';
-import { findProblems, openAnyKind } from './inspect.js';
+import { findProblems, kindNamed, openAnyKind } from './inspect.js';
 import { Matrix } from './arrays/matrix/matrix.js';
 import { openMatrix } from './arrays/matrix/open.js';
 import type { MatrixOptions } from './arrays/matrix/types.js';
@@ -16,10 +16,12 @@ import type { Requirements } from './spatial/types.js';
 import { indexNames } from './storage/tables/catalog.js';
 import { openConnection } from './storage/platform.js';
 import type { Handle } from './storage/sqlite/handles.js';
+import { listedRole } from './storage/tables/roles.js';
 import type { IndexKindName } from './storage/stored-index.js';
 import { backup, compact } from './storage/maintenance.js';
 import { Registry, REGISTRY } from './storage/registry.js';
 import { Session } from './storage/session.js';
+import type { Json } from './util/json.js';
 import { parse } from './util/validate.js';
 import { isDeferred } from './util/values.js';
 
@@ -30,6 +32,8 @@ export interface StoreOptions {
    * SQLite's cache of pages takes 8 MiB beside it, and whatever of it is unused.
    */
   cacheBytes?: number;
+  /** With false, a missing file, or a database without spanlite's tables, is `NOT_FOUND` and is left unchanged. */
+  create?: boolean;
   /** Never write, create or migrate. A file that you may not write is opened this way in any case. */
   readonly?: boolean;
   /** `'full'`, the default, survives power loss; `'normal'` survives a process crash. Ignored for a handle. */
@@ -52,7 +56,9 @@ export interface IndexInfo {
   /** The number of entries, values or cells. Undefined if damage hides it. */
   size: number | undefined;
   /** The options that are kept in the file. */
-  options: Record<string, string | number | boolean | undefined>;
+  options: Record<string, Json | undefined>;
+  /** Present if the index belongs to a feature index, a workbook or a range map. Open it as that. */
+  role?: 'features' | 'workbook' | 'rangeMap';
 }
 
 /** What `Store.verify` found. */
@@ -84,6 +90,7 @@ type RefuseAsync<Later> = [Later] extends [never]
 
 const storeOptions = z.strictObject({
   cacheBytes: z._default(z.number().check(z.nonnegative()), 64 * 2 ** 20),
+  create: z._default(z.boolean(), true),
   readonly: z._default(z.boolean(), false),
   exclusive: z._default(z.boolean(), false),
   durability: z._default(z.enum(['full', 'normal']), 'full'),
@@ -105,7 +112,7 @@ const storeOptions = z.strictObject({
  */
 export function open(target: string | Handle, options: StoreOptions = {}): Store {
   const settings = parse(storeOptions, options, 'store options');
-  return new Store(new Session(openConnection(target, settings), settings.cacheBytes));
+  return new Store(new Session(openConnection(target, settings), settings.cacheBytes), settings.create);
 }
 
 /**
@@ -127,9 +134,9 @@ export class Store {
   readonly #session: Session;
 
   /** @internal */
-  constructor(session: Session) {
+  constructor(session: Session, createsTables: boolean) {
     this.#session = session;
-    this[REGISTRY] = new Registry(session);
+    this[REGISTRY] = new Registry(session, createsTables);
   }
 
   /**
@@ -234,7 +241,7 @@ export class Store {
 
   /** Deletes an index, and gives whether it was there. Its space is reused; `compact` gives it back. */
   drop(name: string): boolean {
-    return this[REGISTRY].drop(name);
+    return this[REGISTRY].drop(name, kindNamed);
   }
 
   /** Reads the whole file, or one index, and reports all that is damaged or inconsistent. */
@@ -279,7 +286,9 @@ export class Store {
     try {
       const index = openAnyKind(this[REGISTRY], name);
       const size = index.read(() => index.intactHead && index.kind.size(index.intactHead));
-      return { name, kind: index.kind.name, size, options: { ...index.settings } };
+      const options = JSON.parse(JSON.stringify(index.settings)) as IndexInfo['options'];
+      const role = listedRole(index.read(() => index.role));
+      return { name, kind: index.kind.name, size, options, ...(role && { role }) };
     } catch (error) {
       if (!hasCode(error, 'CORRUPT') && !hasCode(error, 'NOT_FOUND')) throw error;
       return { name, kind: this[REGISTRY].find(name)?.kind as IndexKindName, size: undefined, options: {} };

@@ -1,12 +1,9 @@
 import * as z from 'zod/mini';
-import type { Json, RectangleSet } from '../index.js';
+import type { RectangleSet } from '../index.js';
 import { isJsonObject } from '../util/json.js';
 import { FORMATS } from './format.js';
 import { TIME_UNITS } from './parse/keys/durations.js';
 import { FORMS, type Wanted } from './parse/tables/table.js';
-
-/** The member of an index's metadata that imports own. The others are the application's. */
-const MEMBER = 'spanlite/import';
 
 export const spellingFields = {
   key: z.enum(['number', 'bigint', 'date', 'ip']),
@@ -42,11 +39,12 @@ const profileSchema = z.object({
 /** What an import keeps with the index, for later searches, exports and appends. */
 export type Profile = z.infer<typeof profileSchema>;
 
-type Holder = Pick<RectangleSet, 'metadata' | 'setMetadata'>;
+type Holder = Pick<RectangleSet, 'entrySet'>;
 
 /** Undefined for an index that a program made. */
-export function readProfile({ metadata }: Holder): Profile | undefined {
-  return isJsonObject(metadata) ? profileSchema.safeParse(metadata[MEMBER]).data : undefined;
+export function readProfile({ entrySet: { index } }: Holder): Profile | undefined {
+  const role = index.read(() => index.role);
+  return role?.name === 'import' ? profileSchema.safeParse(role.state).data : undefined;
 }
 
 /** The key columns of the first import. A profile without a `form` names a point's or a key's columns twice. */
@@ -59,12 +57,13 @@ export function earlierKeys(profile: Profile | undefined): Wanted['earlier'] {
   return { form, names: isSingle && !profile.form ? names : profile.keyColumns };
 }
 
-/** Gives false, and keeps the application's metadata, if that is not an object. */
-export function writeProfile(index: Holder, profile: Profile): boolean {
-  const { metadata = {} } = index;
-  if (!isJsonObject(metadata)) return false;
-  index.setMetadata({ ...metadata, [MEMBER]: JSON.parse(JSON.stringify(profile)) } as Json);
-  return true;
+/** Returns false, and changes nothing, if the index has another role. */
+export function writeProfile({ entrySet: { index } }: Holder, profile: Profile): boolean {
+  return index.write(() => {
+    if ((index.role?.name ?? 'import') !== 'import') return false;
+    index.role = { name: 'import', state: profile };
+    return true;
+  });
 }
 
 /** The columns that an entry's data fills. */

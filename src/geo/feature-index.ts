@@ -301,7 +301,7 @@ export class FeatureIndex {
 
   /** Makes an independent copy under a name that is not in use, in this store or another, and gives it. */
   copyTo(name: string, store: Store = this.#store): FeatureIndex {
-    readState(this.#pieces.set);
+    readState(this.#pieces);
     this.#pieces.set.copyTo(name, store);
     return new FeatureIndex(store, name, this.#reader.cache.budget);
   }
@@ -326,7 +326,7 @@ export class FeatureIndex {
   }
 
   #write<T>(work: (state: State) => T): T {
-    return this.#pieces.index.write(() => work(readState(this.#pieces.set)));
+    return this.#pieces.index.write(() => work(readState(this.#pieces)));
   }
 }
 

@@ -1,11 +1,11 @@
 import type { Feature, GeoJsonProperties, Geometry } from 'geojson';
-import type { Group, Id, InsertManyOptions, MetricOption, NearestOptions } from '../index.js';
+import type { Group, Id, InsertManyOptions, MetricOption, NearestOptions, OpenOptions } from '../index.js';
 
 /** A GeoJSON feature, whose geometry may be null. */
 export type InputFeature = Feature<Geometry | null>;
 
 /** Options of `featureIndex`. None is kept in the file. */
-export interface FeatureIndexOptions {
+export interface FeatureIndexOptions extends OpenOptions {
   /** This handle's budget for loaded geometry and properties, beside the store's for nodes. The default is 32 MiB. */
   cacheBytes?: number;
 }

@@ -2,11 +2,11 @@
 // Its id is "listener target", each as "sheet,row,column,row,column", so a search names the listeners without reading
 // a row. A volatile range lies in the group VOLATILE, with the id "range volatile".
 import { invalid, show, SpanliteError } from '../errors.js';
-import type { RectangleEntry, RectangleSet, Store } from '../index.js';
+import type { RectangleEntry, OpenOptions, RectangleSet, Store } from '../index.js';
 import { checkIterable } from '../util/validate.js';
 import { compareChecked, getName } from './addresses.js';
 import { calculationOrder } from './calculation-order.js';
-import { claim, tampered } from './claim.js';
+import { claim, mayCreate, tampered } from './claim.js';
 import { allColumns, allRows, checkOneSheet, checkValid, limitsOf } from './ranges.js';
 import { type AbsAddress, type AbsRange, checkCells } from './shapes.js';
 
@@ -48,10 +48,11 @@ export class DirtyCellTracker {
   readonly #targets: RectangleSet;
 
   /** Opens or creates the tracker. It is one index of the store, so `store.drop(name)` deletes it. */
-  constructor(store: Store, name: string) {
+  constructor(store: Store, name: string, options?: OpenOptions) {
+    const create = mayCreate(options);
     this.#store = store;
-    this.#targets = claim(store, name, 'DirtyCellTracker', () =>
-      store.rectangleSet(name, { bounds: 'half-open', overlap: 'allow' }),
+    this.#targets = claim(store, name, 'tracker', create, () =>
+      store.rectangleSet(name, { bounds: 'half-open', overlap: 'allow', create }),
     );
   }
 

@@ -2,8 +2,8 @@
 // direction. Its interval is [hash, hash + 1), which serves the other; a string that was there already lies at REPEAT.
 import { createHash } from 'node:crypto';
 import { invalid, show } from '../errors.js';
-import type { SegmentTree, Store } from '../index.js';
-import { claim, tampered } from './claim.js';
+import type { OpenOptions, SegmentTree, Store } from '../index.js';
+import { claim, mayCreate, tampered } from './claim.js';
 import { checkWhole } from './shapes.js';
 import { emptyStringId } from './types.js';
 
@@ -28,10 +28,11 @@ export class StringPool {
   readonly #strings: SegmentTree;
 
   /** Opens or creates the pool. It is one index of the store, so `store.drop(name)` deletes it. */
-  constructor(store: Store, name: string) {
+  constructor(store: Store, name: string, options?: OpenOptions) {
+    const create = mayCreate(options);
     this.#store = store;
-    this.#strings = claim(store, name, 'StringPool', () =>
-      store.segmentTree(name, { key: 'number', bounds: 'half-open', overlap: 'allow' }),
+    this.#strings = claim(store, name, 'stringPool', create, () =>
+      store.segmentTree(name, { key: 'number', bounds: 'half-open', overlap: 'allow', create }),
     );
   }
 

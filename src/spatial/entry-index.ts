@@ -260,7 +260,7 @@ export abstract class EntryIndex<
     const source = this.#index;
     const index = registry.session.write(() =>
       source.readLocked(() => {
-        const copy = registry.createCopy(source.kind, name, source.settings, emptyHead());
+        const copy = registry.createCopy(source.kind, name, source.settings, emptyHead(), source.role);
         const metadata = readMetadata(source.session, source.id, source.name);
         copy.write(() => {
           const target = EntrySet.of(copy);

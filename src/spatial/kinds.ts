@@ -12,7 +12,9 @@ import type { Requirements } from './types.js';
 
 export interface EntryKind extends IndexKind<EntrySettings, EntryHead, BoxNode> {
   readonly defaults: EntrySettings;
-  readonly options: z.ZodMiniType<Partial<EntrySettings> & { data?: Schema; require?: Requirements }>;
+  readonly options: z.ZodMiniType<
+    Partial<EntrySettings> & { create?: boolean; data?: Schema; require?: Requirements }
+  >;
 }
 
 /** What a handle on a segment tree or a rectangle set is made from. */
@@ -31,6 +33,7 @@ const rectangleSettings = z.strictObject({
 const segmentSettings = z.extend(rectangleSettings, { key: z.enum(['number', 'date', 'bigint']) });
 
 const checks = {
+  create: z.boolean(),
   data: anySchema,
   require: z.partial(
     z.strictObject({ id: z.enum(['string', 'number']), data: z.boolean(), finite: z.boolean() }),
@@ -63,6 +66,7 @@ export function openEntries(
   options: unknown = {},
 ): OpenedEntries {
   const {
+    create: mayCreate,
     data: schema,
     require: required = {},
     ...given
@@ -75,5 +79,5 @@ export function openEntries(
     settings: { ...kind.defaults, ...chosen },
     head: emptyHead(),
   });
-  return { registry, index: registry.open(kind, name, { given, create }), schema, required };
+  return { registry, index: registry.open(kind, name, { given, mayCreate, create }), schema, required };
 }

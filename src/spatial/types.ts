@@ -1,5 +1,5 @@
 import type { ProgressOptions } from '../util/progress.js';
-import type { Schema } from '../util/validate.js';
+import type { OpenOptions, Schema } from '../util/validate.js';
 
 /** A string or a safe integer, unique in its index. `1` and `'1'` differ. */
 export type Id = string | number;
@@ -48,7 +48,7 @@ export type InsertExtras<Data, R extends Requirements> = R['data'] extends true
  * Options of both indices. All but `data` and `require` are kept in the file: omitted ones are adopted, and
  * conflicting ones throw.
  */
-export interface EntryIndexOptions<Data, R extends Requirements = Requirements> {
+export interface EntryIndexOptions<Data, R extends Requirements = Requirements> extends OpenOptions {
   /** Governs entries and range queries alike. The default is `'half-open'`. */
   bounds?: Bounds;
   /** Half-open only: accept `begin === end` as the single coordinate. */

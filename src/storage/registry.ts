@@ -1,8 +1,10 @@
 import { invalid, mismatch, show, SpanliteError } from '../errors.js';
 import { checkName } from '../util/validate.js';
-import { createIndex, deleteIndex, findIndex, type IndexRow } from './tables/catalog.js';
-import { migrate } from './schema/migrate.js';
+import { createIndex, deleteIndex, findIndex, type FoundIndex } from './tables/catalog.js';
+import { readRole, type Role, writeRole } from './tables/roles.js';
+import { formatVersion, migrate, requireIndices } from './schema/migrate.js';
 import type { CachedNode } from './nodes/cache.js';
+import type { Driver } from './sqlite/driver.js';
 import type { Session } from './session.js';
 import { parseJson } from '../util/json.js';
 import { type IndexKind, type Settings, assertNotHalfBuilt, StoredIndex } from './stored-index.js';
@@ -11,20 +13,25 @@ import { type IndexKind, type Settings, assertNotHalfBuilt, StoredIndex } from '
  * The key under which a `Store` keeps its registry. It is global because some loaders give `import` and `require`
  * a copy each. Change its number whenever a store of the previous release could no longer serve this code.
  */
-export const REGISTRY = Symbol.for('spanlite.registry.2');
+export const REGISTRY = Symbol.for('spanlite.registry.3');
 
 export interface Blueprint<S, H> {
   /** The stored options that the caller named. Each must agree with an existing index. */
   given: Partial<S>;
-  /** The settings and head of a new index. */
-  create(): { settings: S; head: H };
+  /** The caller's `create` option. With false, a missing index is `NOT_FOUND`. */
+  mayCreate?: boolean;
+  /** Describes a new index. */
+  create(): { settings: S; head: H; role?: Role };
 }
 
 /** Opens, creates and drops the indices of a store. All handles on one index share one `StoredIndex`. */
 export class Registry {
   readonly #byName = new Map<string, StoredIndex[]>();
 
-  constructor(readonly session: Session) {}
+  constructor(
+    readonly session: Session,
+    private readonly createsTables: boolean,
+  ) {}
 
   /** Opens the index, creating it if there is a blueprint and it does not exist. */
   open<S extends Settings, H extends object, N extends CachedNode>(
@@ -32,7 +39,10 @@ export class Registry {
     name: string,
     blueprint?: Blueprint<S, H>,
   ): StoredIndex<S, H, N> {
-    const row = this.find(name) ?? this.#create(kind, name, blueprint);
+    const row =
+      !blueprint || blueprint.mayCreate === false
+        ? this.require(name)
+        : (this.find(name) ?? this.#create(kind, name, blueprint));
     if (row.kind !== kind.name) {
       throw mismatch(
         name,
@@ -43,10 +53,10 @@ export class Registry {
     if (!settings)
       throw new SpanliteError('CORRUPT', `The options of index ${show(name)} are damaged. Restore a backup.`);
     for (const [option, value] of Object.entries(blueprint?.given ?? {})) {
-      if (value === undefined || value === settings[option]) continue;
+      if (value === undefined || sameSetting(value, settings[option])) continue;
       throw mismatch(
         name,
-        `has ${option} ${show(settings[option])}, not ${show(value)}. Omit the option to adopt it`,
+        `has ${option} ${showSetting(settings[option])}, not ${showSetting(value)}. Omit the option to adopt it`,
       );
     }
 
@@ -63,6 +73,7 @@ export class Registry {
     name: string,
     settings: S,
     head: H,
+    role?: Role,
   ): StoredIndex<S, H, N> {
     if (this.find(name)) {
       throw new SpanliteError(
@@ -70,24 +81,50 @@ export class Registry {
         `Index ${show(name)} exists already. Drop it, or use another name.`,
       );
     }
-    return this.open(kind, name, { given: {}, create: () => ({ settings, head }) });
+    return this.open(kind, name, { given: {}, create: () => ({ settings, head, role }) });
   }
 
-  find(name: string): IndexRow | undefined {
-    if (typeof name !== 'string' || name === '') {
-      throw invalid(`An index name must be a string that is not empty, not ${show(name)}.`);
-    }
+  find(name: string): FoundIndex | undefined {
+    checkIndexName(name);
     this.restoreTables();
-    return findIndex(this.session, checkName(name, 'index name'));
+    return findIndex(this.session, name);
   }
 
-  /** Gives whether there was such an index. */
-  drop(name: string): boolean {
+  /** Like `find`, but it never writes, and a missing index is `NOT_FOUND`. */
+  require(name: string): FoundIndex {
+    checkIndexName(name);
+    const { session } = this;
+    const hasTables = !session.connection.shared || this.#onDatabase(formatVersion) > 0;
+    session.assertUsable();
+    const row = hasTables ? findIndex(session, name) : undefined;
+    if (row) return row;
+    throw new SpanliteError('NOT_FOUND', `There is no index ${show(name)}. list() returns the names.`);
+  }
+
+  /** Returns undefined for a plain or missing index. */
+  roleOf(name: string): Role | undefined {
+    this.restoreTables();
+    return this.session.snapshot(() => {
+      const row = this.find(name);
+      return row && readRole(this.session, row);
+    });
+  }
+
+  /** Call it inside a write. A role whose state changes is set through `StoredIndex.role` instead. */
+  setRole(name: string, role: Role): void {
+    this.#onDatabase(migrate);
+    writeRole(this.session, this.require(name).id, role);
+  }
+
+  /** Returns whether there was such an index. */
+  drop(name: string, kindNamed?: (kind: string) => IndexKind | undefined): boolean {
     this.restoreTables();
     return this.session.write(() => {
+      this.#onDatabase(migrate);
       const row = this.find(name);
       if (!row) return false;
       assertNotHalfBuilt(this.session, name);
+      kindNamed?.(row.kind)?.onDrop?.(this.session, row);
       deleteIndex(this.session, row.id);
       for (const index of this.#byName.get(name) ?? []) index.forget();
       return true;
@@ -101,31 +138,60 @@ export class Registry {
   #create<S extends Settings, H extends object, N extends CachedNode>(
     kind: IndexKind<S, H, N>,
     name: string,
-    blueprint: Blueprint<S, H> | undefined,
-  ): IndexRow {
-    if (!blueprint || this.session.connection.readonly) {
-      const advice = blueprint ? 'A read-only store creates none; list() gives' : 'list() gives';
-      throw new SpanliteError('NOT_FOUND', `There is no index ${show(name)}. ${advice} the names.`);
+    blueprint: Blueprint<S, H>,
+  ): FoundIndex {
+    if (this.session.connection.readonly) {
+      throw new SpanliteError(
+        'NOT_FOUND',
+        `There is no index ${show(name)}. A read-only store creates none. list() returns the names.`,
+      );
     }
-    const { settings, head } = blueprint.create();
+    const { settings, head, role } = blueprint.create();
     const fields = { name, kind: kind.name, settings: JSON.stringify(kind.settings.parse(settings)) };
     return this.session.write(() => {
-      // Another process may have made it while we waited for the lock.
-      if (!this.find(name)) createIndex(this.session, { ...fields, head: JSON.stringify(head) });
-      return this.find(name) as IndexRow;
+      // An older backup may have been restored since `open`.
+      this.#onDatabase(migrate);
+      // Another process may have made the index while we waited for the lock.
+      if (!this.find(name)) {
+        createIndex(this.session, { ...fields, head: JSON.stringify(head) });
+        if (role) this.setRole(name, role);
+      }
+      return this.require(name);
     });
   }
 
-  /** The application may have rolled back the transaction in which `open` made our tables. */
+  /** The application may have dropped our tables, or rolled back the transaction in which `open` made them. */
   restoreTables(): void {
+    const { shared, readonly } = this.session.connection;
     this.session.assertUsable();
-    const { db, shared, readonly } = this.session.connection;
+    if (!shared || readonly) return;
+    if (!this.createsTables) this.#onDatabase(requireIndices);
+    this.#onDatabase(migrate);
+  }
+
+  #onDatabase<T>(work: (db: Driver) => T): T {
+    this.session.assertUsable();
     try {
-      if (shared && !readonly) migrate(db);
+      return work(this.session.db);
     } catch (error) {
       throw this.session.failed(error);
     }
   }
+}
+
+function sameSetting(a: unknown, b: unknown): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
+  const [left, right] = [a, b] as Record<string, unknown>[];
+  return Object.keys({ ...left, ...right }).every((key) => sameSetting(left[key], right[key]));
+}
+
+function showSetting(value: unknown): string {
+  return typeof value === 'object' ? JSON.stringify(value) : show(value);
+}
+
+function checkIndexName(name: string): string {
+  if (typeof name === 'string' && name !== '') return checkName(name, 'index name');
+  throw invalid(`An index name must be a string that is not empty, not ${show(name)}.`);
 }
 
 /** The registry of a `Store` that the caller passed. */

@@ -2,12 +2,14 @@ import type * as z from 'zod/mini';
 import { remediable, show, SpanliteError } from '../errors.js';
 import { parseJson } from '../util/json.js';
 import { findIndex, type FoundIndex, type IndexRow, newStamp, saveIndex } from './tables/catalog.js';
+import { readRole, type Role, writeRole } from './tables/roles.js';
 import type { NodeAudit } from './nodes/audit.js';
 import type { NodeCodec } from './nodes/codec.js';
 import type { CachedNode } from './nodes/cache.js';
 import { type NodeHost, NodeTable } from './nodes/node-table.js';
 import type { Participant, Session } from './session.js';
 import { WordPatches } from './schema/format-1.js';
+import { MIGRATIONS } from './schema/embedded-migrations.js';
 import { migrate } from './schema/migrate.js';
 import type { Statement } from './sqlite/statement.js';
 
@@ -15,7 +17,9 @@ import type { Statement } from './sqlite/statement.js';
 export type IndexKindName = 'segmentTree' | 'rectangleSet' | 'aggregateTree' | 'monoidTree' | 'matrix';
 
 /** The options of an index that are kept in the file. They never change. */
-export type Settings = Record<string, string | number | boolean | undefined>;
+export type Settings = Record<string, Setting>;
+type Setting =
+  string | number | boolean | undefined | readonly Setting[] | { readonly [name: string]: Setting };
 
 /**
  * What the storage layer needs to know of a kind of index.
@@ -36,6 +40,8 @@ export interface IndexKind<
   size(head: H): number;
   /** Loads every node through `audit`, and reports to it whatever breaks the kind's invariants. */
   check(index: StoredIndex<S, H, N>, audit: NodeAudit<N>): void;
+  /** Removes what the index keeps outside spanlite's tables. It runs inside the drop, and `row` may be damaged. */
+  onDrop?(session: Session, row: IndexRow): void;
 }
 
 const SELECT_STAMP = 'SELECT stamp FROM spanlite_indices WHERE id = ?';
@@ -67,7 +73,7 @@ export class StoredIndex<
   readonly companions: { flush?(): void; forget(): void }[] = [];
 
   /** The index's row as the file has it while memory is good. Undefined until it is loaded. */
-  #stored: IndexRow | undefined;
+  #stored: FoundIndex | undefined;
   /** Undefined if the stored head is damaged. */
   #head: H | undefined;
   /** The session's epoch in which memory was last found good. */
@@ -124,6 +130,17 @@ export class StoredIndex<
   set head(head: H) {
     this.touch();
     this.#head = head;
+  }
+
+  /** What the index is used for, or undefined for a plain index. Each use reads the file. */
+  get role(): Role | undefined {
+    this.beforeFileRead();
+    return this.#stored && readRole(this.session, this.#stored);
+  }
+
+  set role(role: Role) {
+    writeRole(this.session, this.id, role);
+    this.touch();
   }
 
   /** Whether `read` has nothing to check just now. The hottest calls ask this to spare themselves a closure. */
@@ -188,7 +205,7 @@ export class StoredIndex<
   write<T>(work: () => T): T {
     return this.session.write(() => {
       this.#refresh();
-      if (this.nodes.wordPatches) this.#migrateAgain();
+      if (this.#isOldFormat()) this.#migrateAgain();
       return work();
     });
   }
@@ -200,6 +217,7 @@ export class StoredIndex<
   writeSmall<T>(work: () => T): T {
     if (!this.session.ownsWrite) return this.write(work);
     this.#refresh();
+    if (this.#isOldFormat()) return this.write(work);
     const before = this.stamp;
     try {
       const result = work();
@@ -266,9 +284,8 @@ export class StoredIndex<
     if (!stored || !this.hasChanges) return;
     const { stamp, nodes } = this;
     const patches = nodes.flush(stamp);
-    const { id, name, kind, settings, identity } = stored;
     const head = JSON.stringify(this.head);
-    const row = { id, stamp, name, kind, settings, identity, head, nextNode: nodes.nextId, patches };
+    const row = { ...stored, stamp, head, nextNode: nodes.nextId, patches };
     if (!saveIndex(this.session, row, stored.stamp)) throw this.#partlyUndone();
     for (const companion of this.companions) companion.flush?.();
     this.#stored = row;
@@ -295,7 +312,11 @@ export class StoredIndex<
     if (this.#halfBuilt.size > 0) assertNotHalfBuilt(this.session, this.name);
   }
 
-  /** The application has rolled back the transaction in which `open` migrated the file. */
+  #isOldFormat(): boolean {
+    return this.#stored !== undefined && this.#stored.format < MIGRATIONS.length;
+  }
+
+  /** An older backup was restored, or the application rolled back the transaction in which `open` migrated the file. */
   #migrateAgain(): void {
     try {
       migrate(this.session.db);

@@ -5,6 +5,12 @@ import { invalid, show, SpanliteError } from '../errors.js';
 /** In UTF-16 units, for ids, groups and index names. Leaves store an id's length in 15 bits. */
 export const MAX_NAME_LENGTH = 8192;
 
+/** The option that every method that opens an index takes. */
+export interface OpenOptions {
+  /** With false, a missing index is `NOT_FOUND`, and the file is left unchanged. The default is true. */
+  create?: boolean;
+}
+
 /** Why a schema refused a value. */
 interface Issues {
   /** Each complaint, with the keys that lead to its place in the value. */

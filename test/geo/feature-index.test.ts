@@ -219,7 +219,7 @@ test('other indices are neither taken for feature indices nor changed', () => {
   expect(store.list()).toHaveLength(3);
 });
 
-test('a newer format is refused, and a missing piece is reported and can be replaced', () => {
+test('a missing piece is reported and can be replaced', () => {
   const store = uncheckedStore();
   const index = featureIndex(store, 'shapes');
   const island = polygon(coast(1000));
@@ -229,8 +229,6 @@ test('a newer format is refused, and a missing piece is reported and can be repl
   expectError(() => index.get(0), 'CORRUPT', /lacks a part of feature 0/);
   index.insertMany([island], { id: () => 0, onDuplicate: 'replace' });
   expect(index.get(0)).toEqual(island);
-  set.setMetadata({ ...(set.metadata as object), format: 2 });
-  expectError(() => featureIndex(store, 'shapes'), 'NEWER_FORMAT');
 });
 
 test('find gives copies of the properties, and limit counts what where lets through', () => {

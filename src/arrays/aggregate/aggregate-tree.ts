@@ -1,4 +1,5 @@
 import { invalid, show, SpanliteError } from '../../errors.js';
+import type { OpenOptions } from '../../util/validate.js';
 import { checkInteger } from '../tree/array-tree.js';
 import { Edit } from '../tree/edit.js';
 import { StoredArray } from '../tree/stored-array.js';
@@ -7,7 +8,7 @@ import { firstAtLeast, maxOf, minOf, pointValue } from './extremes.js';
 import { sumOf } from './sums.js';
 
 /** Options of `Store.aggregateTree`. */
-export interface AggregateTreeOptions {
+export interface AggregateTreeOptions extends OpenOptions {
   /**
    * The length of a new array; the default is 0.
    * For one that exists, it must be the length it was created with or the length it has now.

@@ -17,7 +17,9 @@ const numberSettings = z.lazy(() =>
 type NumberSettings = z.infer<typeof numberSettings>;
 
 const numberOptions = z.lazy(() =>
-  z.partial(z.strictObject({ length: z.int().check(z.nonnegative()), fill: z.unknown() })),
+  z.partial(
+    z.strictObject({ length: z.int().check(z.nonnegative()), fill: z.unknown(), create: z.boolean() }),
+  ),
 );
 
 export const aggregateTreeKind: IndexKind<NumberSettings, ArrayHead, NumberNode> = {
@@ -35,7 +37,14 @@ export function openNumbers(registry: Registry, name: string, options: unknown =
   const given = parse(numberOptions, options, 'aggregateTree options');
   const fill = given.fill === undefined ? undefined : storedFill(checkNotNaN(given.fill, 'fill'));
   const initial = { length: given.length ?? 0, fill: fill ?? 0 };
-  const index = openArray(registry, aggregateTreeKind, name, { length: given.length, fill }, initial);
+  const index = openArray(
+    registry,
+    aggregateTreeKind,
+    name,
+    { length: given.length, fill },
+    initial,
+    given.create,
+  );
   return new ArrayTree(index, new NumberAlgebra(Number(index.settings.fill)));
 }
 

@@ -17,12 +17,20 @@ const matrixOptions = z.lazy(() =>
       fill: z.unknown(),
       values: z.unknown(),
       type: z.unknown(),
+      create: z.boolean(),
     }),
   ),
 );
 
 export function openMatrix(registry: Registry, name: string, options: MatrixOptions = {}): StoredMatrix {
-  const { rows, cols, fill, values, type } = parse(matrixOptions, options, 'matrix options') as MatrixOptions;
+  const {
+    rows,
+    cols,
+    fill,
+    values,
+    type,
+    create: mayCreate,
+  } = parse(matrixOptions, options, 'matrix options') as MatrixOptions;
   const size = checkSize(rows ?? 0, cols ?? 0);
   if (fill !== undefined && values !== undefined) throw invalid('Give a matrix a fill or values, not both.');
   const cell = toTypedValue(fill ?? null, type);
@@ -32,6 +40,7 @@ export function openMatrix(registry: Registry, name: string, options: MatrixOpti
   const open = (): StoredMatrix =>
     registry.open(matrixKind, name, {
       given: {},
+      mayCreate,
       create: () => ({ settings: { ...size }, head: { ...size, root: null } }),
     });
   const create = (): StoredMatrix => {
@@ -44,7 +53,8 @@ export function openMatrix(registry: Registry, name: string, options: MatrixOpti
     created.writeExclusive(() => writeRuns(created, runs));
     return created;
   };
-  const matrix = registry.find(name) || session.connection.readonly ? open() : session.write(create);
+  const onlyOpens = mayCreate === false || session.connection.readonly || registry.find(name);
+  const matrix = onlyOpens ? open() : session.write(create);
   checkAgreement(matrix, options);
   return matrix;
 }

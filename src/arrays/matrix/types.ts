@@ -1,3 +1,5 @@
+import type { OpenOptions } from '../../util/validate.js';
+
 /** The type of a cell that holds a value. An `'integer'` has 32 bits and a sign; a `'numeric'` is any double. */
 export type ValueType = 'boolean' | 'integer' | 'numeric' | 'string';
 
@@ -33,7 +35,7 @@ export interface MatrixSize {
 }
 
 /** Options of `Store.matrix`. They shape a new matrix, and never change one that exists. */
-export interface MatrixOptions {
+export interface MatrixOptions extends OpenOptions {
   /** The number of rows. An existing matrix must have this size now, or have been created with it. */
   rows?: number;
   /** The number of columns, under the same rule. Without `rows` and `cols` a new matrix is 0 × 0. */

@@ -33,6 +33,7 @@ const monoidOptions = z.lazy(() =>
     lazy: z.optional(z.strictObject({ schema: anySchema, apply: anyFunction, compose: anyFunction })),
     length: z.optional(z.int().check(z.nonnegative())),
     fill: z.optional(z.unknown()),
+    create: z.optional(z.boolean()),
   }),
 );
 
@@ -74,7 +75,7 @@ export function openMonoid(registry: Registry, name: string, options: unknown): 
   const fill = fillsWithIdentity ? identity : encodeValue(applySchema(given.schema, given.fill, 'fill'));
 
   const initial = { length: given.length ?? 0, identity, fill };
-  const index = openArray(registry, monoidTreeKind, name, { length: given.length }, initial);
+  const index = openArray(registry, monoidTreeKind, name, { length: given.length }, initial, given.create);
   const stored = index.settings;
   if (!sameValue(identity, stored.identity)) {
     throw mismatch(

@@ -1,5 +1,5 @@
 import { invalid, show } from '../../errors.js';
-import { applySchema, type Schema } from '../../util/validate.js';
+import { applySchema, type OpenOptions, type Schema } from '../../util/validate.js';
 import { Edit } from '../tree/edit.js';
 import { StoredArray } from '../tree/stored-array.js';
 import type { LazyUpdates } from './algebra.js';
@@ -7,7 +7,7 @@ import type { OpenedMonoid } from './kind.js';
 import { decodeValue, encodeValue } from './value-text.js';
 
 /** Options of `Store.monoidTree`. The file cannot keep functions: give the same ones each time. */
-export interface MonoidTreeOptions<T, Op = never> {
+export interface MonoidTreeOptions<T, Op = never> extends OpenOptions {
   /**
    * Types the values, and checks each that is written. A value can be made of JSON, infinities, bigints,
    * `undefined`, and `Date`, `Set` and `Map` objects.

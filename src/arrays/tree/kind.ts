@@ -22,9 +22,11 @@ export function openArray<S extends ArraySettings, N extends ArrayNode>(
   name: string,
   given: Partial<S>,
   initial: S,
+  mayCreate: boolean | undefined,
 ): StoredIndex<S, ArrayHead, N> {
   const index = registry.open(kind, name, {
     given: { ...given, length: undefined },
+    mayCreate,
     create: () => ({ settings: initial, head: { length: initial.length, root: 0, updated: false } }),
   });
   // The call that created the array must go on working after it has grown.

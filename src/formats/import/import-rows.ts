@@ -87,8 +87,7 @@ export function importRows(
     highestId,
     wrapped: (earlier?.wrapped ?? 0) + remainders,
   });
-  if (!isKept && remainders > 0)
-    throw unfitIndex(name, 'has metadata of its own, so it cannot note boxes that cross 180°');
+  if (!isKept) throw unfitIndex(name, 'belongs to a range map or to spanlite/sheet');
 
   const repeats = lines.count - stored;
   const notes = reader.notes();

@@ -22,12 +22,12 @@ export class PieceStore {
   readonly set: RectangleSet;
   readonly index: Pick<
     EntrySet['index'],
-    'isChecked' | 'read' | 'readLocked' | 'whileUnchanged' | 'write' | 'touch' | 'stamp'
+    'isChecked' | 'read' | 'readLocked' | 'whileUnchanged' | 'write' | 'role' | 'stamp'
   >;
   readonly #entries: EntrySet;
 
   constructor(store: Store, name: string) {
-    this.set = store.rectangleSet(name);
+    this.set = store.rectangleSet(name, { create: false });
     // From the handle, because the store may come from another copy of this code, with its own state for the index.
     this.#entries = this.set.entrySet;
     this.index = this.#entries.index;

@@ -34,7 +34,7 @@ export class FeatureReader {
     cacheBytes: number,
   ) {
     this.cache = new PieceCache(pieces, cacheBytes);
-    this.#scope = { set: pieces.set, cache: this.cache, state: readState(pieces.set), group: undefined };
+    this.#scope = { set: pieces.set, cache: this.cache, state: readState(pieces), group: undefined };
   }
 
   /** Runs `work` against one state of the file. It must be safe to run twice. */
@@ -103,7 +103,7 @@ export class FeatureReader {
     const { index, set } = this.pieces;
     if (index.stamp !== this.#stamp) {
       this.cache.clear();
-      this.#scope = { set, cache: this.cache, state: readState(set), group: undefined };
+      this.#scope = { set, cache: this.cache, state: readState(this.pieces), group: undefined };
       this.#stamp = index.stamp;
     }
     return group === undefined ? this.#scope : { ...this.#scope, group };

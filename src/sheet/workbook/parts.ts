@@ -1,7 +1,7 @@
 // The five indices that make up a workbook.
-import type { Matrix, Store } from '../../index.js';
+import type { Matrix, OpenOptions, Store } from '../../index.js';
 import { registryOf } from '../../storage/registry.js';
-import { claim, tampered } from '../claim.js';
+import { claim, mayCreate, tampered } from '../claim.js';
 import { DirtyCellTracker } from '../dirty-cell-tracker.js';
 import { DirtyMarks, MARKS_SIZE } from './dirty-marks.js';
 import { FormulaTable, type StoredFormula } from './formula-table.js';
@@ -21,13 +21,15 @@ export function partNames(name: string): string[] {
   return [name, ...['sheets', 'values', 'dirty', 'dependencies'].map((part) => `${name}/${part}`)];
 }
 
-export function openParts(store: Store, name: string): WorkbookParts {
+export function openParts(store: Store, name: string, options?: OpenOptions): WorkbookParts {
+  const create = mayCreate(options);
   const registry = registryOf(store);
-  const isFree = (): boolean => !registry.find(name) || store.rectangleSet(name).metadata === undefined;
+  if (!create) registry.require(name);
+  const isFree = (): boolean => create && !registry.roleOf(name);
   const open = (): WorkbookParts => {
     const isNew = isFree();
-    const rectangles = claim(store, name, 'Workbook', () =>
-      store.rectangleSet<StoredFormula>(name, { bounds: 'half-open', overlap: 'allow' }),
+    const rectangles = claim(store, name, 'workbook', create, () =>
+      store.rectangleSet<StoredFormula>(name, { bounds: 'half-open', overlap: 'allow', create }),
     );
     const names = partNames(name);
     const lost = isNew ? undefined : names.find((part) => !registry.find(part));
@@ -40,6 +42,7 @@ export function openParts(store: Store, name: string): WorkbookParts {
       // store.drop(name) leaves these behind.
       for (const matrix of [sheetNames, values, marks]) matrix.setEmpty(0, 0, matrix.rows * matrix.cols);
       tracker.clear();
+      for (const part of names.slice(1)) registry.setRole(part, { name: 'workbookPart' });
     }
     const formulas = new FormulaTable(rectangles, tracker);
     return { formulas, sheetNames, values, tracker, dirty: new DirtyMarks(marks, tracker) };

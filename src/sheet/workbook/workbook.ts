@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { invalid, show, SpanliteError } from '../../errors.js';
-import type { CellValue, Store } from '../../index.js';
+import type { CellValue, OpenOptions, Store } from '../../index.js';
 import { checkName, parse } from '../../util/validate.js';
 import { getName } from '../addresses.js';
 import { type Cells, keyOf } from '../dirty-cell-tracker.js';
@@ -75,8 +75,8 @@ export class Workbook {
   readonly #parts: WorkbookParts;
 
   /** Opens or creates the workbook. It takes the index `name`, and four whose names begin with `name/`. */
-  constructor(store: Store, name: string) {
-    this.#parts = openParts(store, name);
+  constructor(store: Store, name: string, options?: OpenOptions) {
+    this.#parts = openParts(store, name, options);
     this.#store = store;
     this.#name = name;
   }

@@ -40,8 +40,8 @@ export function adoptHandle(handle: unknown, settings: ConnectionSettings): Open
   }
   const readonly = settings.readonly || db.readonly;
   try {
-    if (readonly) requireIndices(db);
-    else migrate(db);
+    if (readonly || !settings.create) requireIndices(db);
+    if (!readonly) migrate(db);
     const file = scalar(db, "SELECT file FROM pragma_database_list WHERE name = 'main'") as string;
     if (file) refuseSecondCopy(file);
     return { db, path: file || undefined, shared: true, readonly, exclusive: false };
@@ -76,6 +76,8 @@ export function connect(target: string, settings: ConnectionSettings): OpenFile 
       );
     }
     if (readonly || unwritable) return connectReadonly(path, settings);
+    if (!settings.create && !existsSync(path))
+      throw new SpanliteError('NOT_FOUND', `There is no file ${show(path)}. Check the path.`);
     removeLeftover(spillPathOf(path));
     const db = openForWriting(path, settings);
     const awaitsWal = exclusive && scalar(db, 'PRAGMA journal_mode') !== 'wal';
@@ -106,10 +108,11 @@ export function checkPath(target: string): string {
 }
 
 function openForWriting(path: string, settings: ConnectionSettings): Driver {
-  return setUp(openDriver(path, { ...settings, access: 'create' }), (db) => {
+  return setUp(openDriver(path, { ...settings, access: settings.create ? 'create' : 'write' }), (db) => {
     if (settings.exclusive) lockOthersOut(db);
     // This comes before any write, so that a file we refuse is left as it was.
-    formatVersion(db);
+    if (settings.create) formatVersion(db);
+    else requireIndices(db);
     const isNew = path !== ':memory:' && statSync(path).size === 0;
     // A new exclusive file has no reader to protect, so its first writes need not pass through a WAL as well.
     // With a rollback journal, only full syncs keep a power cut from damaging it.

@@ -8,7 +8,7 @@ import {
   indexNames,
   type IndexRow,
   KEYS_PER_INDEX,
-  readMetadata,
+  readStoredMetadata,
   saveIndex,
   writeMetadata,
 } from '../tables/catalog.js';
@@ -21,7 +21,7 @@ export function upgradeToFormat2(sql: Statements): void {
   for (const name of indexNames(sql)) {
     const row = findIndex(sql, name);
     if (!row) continue;
-    const metadata = readMetadata(sql, row.id, name);
+    const metadata = readStoredMetadata(sql, row);
     if (metadata !== undefined) writeMetadata(sql, row.id, metadata);
     // A damaged row stays as it is, and fails its checksum in this format too.
     if (!row.intact) continue;

@@ -5,10 +5,12 @@ import { assertKnownFormat } from '../tables/catalog.js';
 import { moveGeometryOutOfEntries } from '../tables/geometry-table.js';
 import { MIGRATIONS } from './embedded-migrations.js';
 import { upgradeToFormat2 } from './format-2.js';
+import { moveRolesOutOfMetadata } from './format-3.js';
 
 /** For each format, the steps that follow its SQL and convert what an older file holds. */
 const STEPS: Record<number, ((sql: Statements) => void)[] | undefined> = {
   2: [moveGeometryOutOfEntries, upgradeToFormat2],
+  3: [moveRolesOutOfMetadata],
 };
 
 /** Applies the missing migrations, all or none. */

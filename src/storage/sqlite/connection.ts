@@ -4,6 +4,8 @@ import type { Driver } from './driver.js';
 import type { Statement } from './statement.js';
 
 export interface ConnectionSettings {
+  /** With false, a missing file, or one without our tables, is `NOT_FOUND`. */
+  create: boolean;
   readonly: boolean;
   exclusive: boolean;
   durability: 'full' | 'normal';

@@ -1,6 +1,7 @@
 import { invalid, show, SpanliteError } from '../../errors.js';
 import { compareByCodePoint } from '../../util/labels.js';
 import { MIGRATIONS } from '../schema/embedded-migrations.js';
+import { splitOldMark } from '../schema/old-marks.js';
 import type { Statements } from '../sqlite/statement.js';
 import { crc32 } from '../../util/bytes.js';
 
@@ -149,11 +150,23 @@ export function deleteRows(sql: Statements, table: OwnedTable, id: number): void
     throw invalid(`A trigger of the application's on ${table} refused to let rows go.`);
 }
 
-/** In format 1 it has no checksum. */
+/** The application's metadata, as JSON text. */
 export function readMetadata(sql: Statements, id: number, name: string): string | undefined {
+  const index = findIndex(sql, name);
+  const json = index && readStoredMetadata(sql, { ...index, id });
+  return index && index.format < 3 ? splitOldMark(index.kind, json).metadata : json;
+}
+
+/** Before format 3, this text also holds the index's role. */
+export function readStoredMetadata(
+  sql: Statements,
+  { id, name, format }: Pick<FoundIndex, 'id' | 'name' | 'format'>,
+): string | undefined {
+  // Naming the columns keeps each statement's shape the same when another process migrates the file.
+  const columns = format === 1 ? 'json' : 'json, checksum';
   const row = sql
     .statement<{ json: string; checksum?: number | null }>(
-      'SELECT * FROM spanlite_metadata WHERE index_id = ?',
+      `SELECT ${columns} FROM spanlite_metadata WHERE index_id = ?`,
     )
     .get(id);
   if (typeof row?.checksum !== 'number' || row.checksum === crc32(row.json, id)) return row?.json;

@@ -1,13 +1,10 @@
 import { hasCode } from '../../errors.js';
-import { parseJson } from '../../util/json.js';
 import type { Label } from '../../util/labels.js';
 import type { Statement, Statements } from '../sqlite/statement.js';
-import { deleteRows } from './catalog.js';
+import { deleteRows, findIndex } from './catalog.js';
 import { type EntryRow, EntryTable, layoutOf, type RowOwner } from './entry-table.js';
 import { decodeFormat1Piece, decodePiece, encodePiece, type Piece } from './piece-codec.js';
-
-/** The `kind` in the metadata of a rectangle set that holds features. */
-export const FEATURES_MARK = 'spanlite/geo';
+import { readRole } from './roles.js';
 
 /** The pieces of one feature index, each under the id of the entry that has its box. */
 export class GeometryTable {
@@ -32,14 +29,9 @@ export class GeometryTable {
   /** Whether the index holds features. */
   get isUsed(): boolean {
     const { session, id } = this.owner;
-    const json = session
-      .statement<string>(
-        `SELECT json FROM spanlite_metadata JOIN spanlite_indices ON id = index_id
-         WHERE id = ? AND kind = 'rectangleSet'`,
-        'value',
-      )
-      .get(id);
-    return (parseJson(json ?? '') as { kind?: unknown } | null | undefined)?.kind === FEATURES_MARK;
+    const name = session.statement<string>('SELECT name FROM spanlite_indices WHERE id = ?', 'value').get(id);
+    const index = name === undefined ? undefined : findIndex(session, name);
+    return index !== undefined && readRole(session, index)?.name === 'features';
   }
 
   /** The piece of an entry, or undefined if it is missing or damaged. Only entries of format 1 have `data`. */
