@@ -76,8 +76,15 @@ export class Session extends Statements {
    */
   get ownsWrite(): boolean {
     if (!this.epoch || this.#frames.length === 0 || this.#callingOut > 0) return false;
-    this.#hasTriggers ??= this.statement(FIND_TRIGGER).get() !== undefined;
-    return !this.#hasTriggers;
+    return !this.mayHaveTriggers;
+  }
+
+  override get mayHaveTriggers(): boolean {
+    return (this.#hasTriggers ??= this.statement(FIND_TRIGGER).get() !== undefined);
+  }
+
+  override journalForm<T>(journaled: T, plain: T): T {
+    return this.ownsOnlyWrite ? plain : journaled;
   }
 
   /** Whether the open write has no other around it that could outlive its failure. */

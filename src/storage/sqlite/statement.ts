@@ -55,6 +55,19 @@ export class Statements {
     return statement as Statement<Row>;
   }
 
+  /**
+   * Chooses between two forms of a statement. With the `journaled` form, a full disk undoes only the statement.
+   * The `plain` form is up to three times as fast, but a full disk undoes the whole transaction.
+   */
+  journalForm<T>(journaled: T, _plain: T): T {
+    return journaled;
+  }
+
+  /** Whether the application may have triggers on our tables. They would inherit a statement's `OR FAIL`. */
+  get mayHaveTriggers(): boolean {
+    return true;
+  }
+
   /** Throws if a write now would land outside the transaction that it belongs to. */
   assertUsable(): void {}
 
