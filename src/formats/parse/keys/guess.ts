@@ -115,7 +115,7 @@ function guessDateOrder(table: Table, where: KeyCells, sample: Cell[]): DateOrde
 /** Undefined where semicolons hint at a decimal comma, but no number shows a mark yet. */
 function guessMark(table: Table, cells: Cell[]): DecimalMark | undefined {
   const shown = markShownBy(cells.map(({ text }) => text));
-  if (shown) return shown;
+  if (shown) return table.ownMark ?? shown;
   const open = cells.find(({ text }) => marksOf(text).length === 2);
   const { delimiter } = table;
   const everyCell = (): string[] => table.values.flat();
@@ -123,7 +123,7 @@ function guessMark(table: Table, cells: Cell[]): DecimalMark | undefined {
   const hasPoint = open.text.includes('.');
   if (hasPoint && delimiter !== ';') return 'point';
   const elsewhere = markShownBy(everyCell());
-  if (elsewhere) return elsewhere;
+  if (elsewhere) return table.ownMark ?? elsewhere;
   // Where semicolons part the fields, it is because the comma is taken.
   if (delimiter === ';' && !hasPoint) return 'comma';
   throw new InputError(placeOf(table, open.row, open.column), unclearMark(open.text));

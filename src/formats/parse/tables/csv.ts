@@ -47,18 +47,28 @@ const TITLES: Record<string, string> = {
 
 /** CSV and TSV, with or without a header, a title and comments. */
 export function csvTable(input: TextInput, wanted: Wanted, delimiter = findDelimiter(input)): Table {
+  const rows = (onComment: (row: Row) => void): Iterator<Row> => csvRows(input, delimiter, onComment);
+  return gridTable({ file: input.file, title: TITLES[delimiter], delimiter }, rows, wanted);
+}
+
+/** Finds the header and the columns in rows of cells, which come from CSV or from a sheet of a workbook. */
+export function gridTable(
+  about: Pick<Table, 'file' | 'title' | 'delimiter' | 'ownMark'>,
+  read: (onComment: (row: Row) => void) => Iterator<Row>,
+  wanted: Wanted,
+): Table {
   const topComments: Row[] = [];
   let firstRowLike = 0;
   let rowLikeCount = 0;
   const rows = rowStream(
-    csvRows(input, delimiter, (comment) => {
+    read((comment) => {
       if (topComments.length < SAMPLE_ROWS) topComments.push(comment);
       if (comment.cells.slice(1).filter(kindOf).length > 1 && ++rowLikeCount === 1)
         firstRowLike = comment.line;
     }),
   );
   const top = rows.peek(MOST_TITLE_ROWS);
-  for (const { cells } of [...top, ...topComments]) checkWidth(cells.length, input.file);
+  for (const { cells } of [...top, ...topComments]) checkWidth(cells.length, about.file);
   const { header: ownHeader, titles } = findHeader(top, wanted);
   const lastComment = topComments.findLast(({ line }) => line < (top[0]?.line ?? Infinity));
   const header = ownHeader ?? (lastComment && namesKeys(lastComment.cells, wanted) ? lastComment : undefined);
@@ -71,13 +81,11 @@ export function csvTable(input: TextInput, wanted: Wanted, delimiter = findDelim
   );
   let dataNotes: Note[] = [];
   const table: Table = {
-    file: input.file,
-    title: TITLES[delimiter],
-    values: sampleValues(rows, names.length, input.file),
+    ...about,
+    values: sampleValues(rows, names.length, about.file),
     names,
     isNamed: header !== undefined,
     isExport,
-    delimiter,
     rows,
     dataReader(columns, mark) {
       dataNotes = textNotes(table, columns, mark);

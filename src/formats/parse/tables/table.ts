@@ -38,6 +38,8 @@ export interface Table {
   /** Whether it has the layout of our own exports. */
   isExport: boolean;
   delimiter?: string;
+  /** The decimal mark with which the reader has written the file's typed numbers. Another one is never guessed. */
+  ownMark?: DecimalMark;
   /** The list inside a JSON object that the rows are. */
   layer?: string;
   /** Set by a genomic format, which fixes its columns. */
