@@ -8,7 +8,7 @@ export interface ParsedGeometry {
   srid?: number;
 }
 
-/** By their numbers in well-known binary. Those after the seventh have no counterpart in GeoJSON. */
+/** Indexed by their numbers in well-known binary. GeoJSON has only the first seven. */
 export const GEOMETRY_TYPES = [
   ...['', 'Point', 'LineString', 'Polygon', 'MultiPoint', 'MultiLineString', 'MultiPolygon'],
   ...['GeometryCollection', 'CircularString', 'CompoundCurve', 'CurvePolygon', 'MultiCurve', 'MultiSurface'],
@@ -19,9 +19,40 @@ export const MAX_NESTING = 32;
 /** PostGIS sets these bits in the type, where ISO adds 1000 for Z, 2000 for M and 3000 for both. */
 const [HAS_Z, HAS_M, HAS_SRID] = [0x8000_0000, 0x4000_0000, 0x2000_0000];
 
+/** The GeoJSON type of each geometry that is made of other geometries, and the type of those parts. */
+const COMPOSITES: Record<string, [whole: Geometry['type'], part: Geometry['type']] | undefined> = {
+  MultiPoint: ['MultiPoint', 'Point'],
+  MultiLineString: ['MultiLineString', 'LineString'],
+  MultiPolygon: ['MultiPolygon', 'Polygon'],
+  // These may hold arcs, but databases also use them for shapes whose edges are all straight.
+  CompoundCurve: ['LineString', 'LineString'],
+  CurvePolygon: ['Polygon', 'LineString'],
+  MultiCurve: ['MultiLineString', 'LineString'],
+  MultiSurface: ['MultiPolygon', 'Polygon'],
+};
+
+/** Joins the parts of a geometry. `read` is called only if the type is one that we can represent. */
+export function composite(name: string, read: (part: Geometry['type']) => Geometry[]): Geometry {
+  const [type, partType] = COMPOSITES[name] ?? [];
+  if (!partType) throw unreadType(name);
+  const parts = read(partType)
+    .map((part) => {
+      if ('coordinates' in part && part.type === partType) return part.coordinates;
+      throw invalid(`The geometry has a ${part.type} inside a ${name}.`);
+    })
+    .filter(({ length }) => length > 0);
+  if (type !== 'LineString') return { type, coordinates: parts } as Geometry;
+  const lines = parts as Position[][];
+  if (lines.some((line, i) => i > 0 && String(line[0]) !== String(lines[i - 1].at(-1))))
+    throw invalid('A part of the CompoundCurve does not begin where the previous part ends.');
+  return { type, coordinates: lines.flatMap((line, i) => (i > 0 ? line.slice(1) : line)) };
+}
+
 export function unreadType(type: string): SpanliteError {
+  const flags =
+    type === 'CircularString' ? '-nlt CONVERT_TO_LINEAR -nlt PROMOTE_TO_MULTI' : '-nlt MULTIPOLYGON';
   return invalid(
-    `A ${type} cannot be read, only points, straight lines and polygons. Convert the file with: ogr2ogr -nlt CONVERT_TO_LINEAR -nlt PROMOTE_TO_MULTI -dim XY out.gpkg FILE`,
+    `A ${type} cannot be read. Only points, straight lines and polygons can. Convert the file with: ogr2ogr ${flags} -dim XY out.gpkg FILE`,
   );
 }
 
@@ -32,7 +63,7 @@ export function tooNested(): SpanliteError {
 export function readWkb(bytes: Buffer): ParsedGeometry {
   const reader = new WkbReader(bytes);
   const geometry = reader.geometry(0);
-  if (reader.at < bytes.length) throw invalid('The WKB goes on after the end of its geometry.');
+  if (reader.at < bytes.length) throw invalid('The WKB has extra bytes after the end of its geometry.');
   return { geometry, srid: reader.srid };
 }
 
@@ -72,19 +103,10 @@ class WkbReader {
         return { type, coordinates: line() };
       case 'Polygon':
         return { type, coordinates: this.#list(line) };
-      case 'MultiPoint':
-      case 'MultiLineString':
-      case 'MultiPolygon': {
-        const parts = this.#list(part).map((each) => {
-          if ('coordinates' in each && `Multi${each.type}` === type) return each.coordinates;
-          throw invalid(`The WKB has a ${each.type} inside a ${type}.`);
-        });
-        return { type, coordinates: parts.filter(({ length }) => length > 0) } as Geometry;
-      }
       case 'GeometryCollection':
         return { type, geometries: this.#list(part) };
       default:
-        throw unreadType(type);
+        return composite(type, () => this.#list(part));
     }
   }
 
@@ -104,7 +126,7 @@ class WkbReader {
     return this.#isLittleEndian ? this.bytes.readDoubleLE(at) : this.bytes.readDoubleBE(at);
   }
 
-  /** Moves on by `length` bytes, and gives where they begin. */
+  /** Skips `length` bytes, and returns the offset of the first. */
   #pass(length: number): number {
     this.at += length;
     if (this.at > this.bytes.length) throw invalid('The WKB is cut short.');

@@ -1,7 +1,7 @@
 // Well-known text (OGC Simple Features), with the extensions of PostGIS. Heights are kept and measures dropped.
 import type { Geometry, Position } from 'geojson';
 import { invalid, show, type SpanliteError } from '../../../errors.js';
-import { GEOMETRY_TYPES, MAX_NESTING, type ParsedGeometry, tooNested, unreadType } from './wkb.js';
+import { composite, GEOMETRY_TYPES, MAX_NESTING, type ParsedGeometry, tooNested } from './wkb.js';
 
 const TYPE = `(${GEOMETRY_TYPES.filter(Boolean).join('|')})\\s*(ZM|Z|M)?\\s*(?=\\(|EMPTY\\b)`;
 /** How well-known text begins. */
@@ -44,7 +44,7 @@ class WktParser {
       this.expect(CLOSE, '")"');
       return found;
     };
-    // The points of a MULTIPOINT may do without their own brackets.
+    // The points of a MULTIPOINT may be written without their own brackets.
     const member = (): Position => (this.#sees(NUMBER) ? position() : point());
     switch (type) {
       case 'Point':
@@ -61,7 +61,15 @@ class WktParser {
       case 'GeometryCollection':
         return { type, geometries: this.#list(() => this.geometry(depth + 1, axes)) };
       default:
-        throw unreadType(type ?? name);
+        // A part that does not name its type is a plain line or polygon.
+        return composite(type ?? name, (part) =>
+          this.#list((): Geometry => {
+            if (this.#sees(TAG)) return this.geometry(depth + 1, axes);
+            return part === 'Polygon'
+              ? { type: part, coordinates: lines() }
+              : { type: 'LineString', coordinates: line() };
+          }),
+        );
     }
   }
 

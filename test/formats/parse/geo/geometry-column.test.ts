@@ -37,6 +37,12 @@ test.each([
   ],
   ['MULTIPOLYGON(\n\t((0 0,9 0,0 9,0 0)), EMPTY)', { type: 'MultiPolygon', coordinates: [[RING], []] }],
   ['GEOMETRYCOLLECTION M (POINT (1 2 4))', { type: 'GeometryCollection', geometries: [point(1, 2)] }],
+  ['MULTISURFACE (((0 0,9 0,0 9,0 0)))', { type: 'MultiPolygon', coordinates: [[RING]] }],
+  ['CURVEPOLYGON (COMPOUNDCURVE ((0 0,9 0), (9 0,0 9,0 0)))', { type: 'Polygon', coordinates: [RING] }],
+  [
+    hex(11, integers(1), wkb(2, integers(4), doubles(...RING.flat()))),
+    { type: 'MultiLineString', coordinates: [RING] },
+  ],
   ['\\N', null],
   ['{"type":"Point","coordinates":[1,2]}', point(1, 2)],
   ['00000000013FF00000000000004000000000000000', point(1, 2)],
@@ -61,8 +67,11 @@ test.each([
   ['Paris', 'a type such as POINT'],
   ['12, 3', 'not a geometry'],
   [hex(2, integers(2 ** 31)), 'cut short'],
-  [hex(1, doubles(1, 2, 3)), 'goes on'],
-  [hex(1011, integers(0)), 'MultiCurve'],
+  [hex(1, doubles(1, 2, 3)), 'extra bytes'],
+  [hex(1016, integers(0)), '-nlt MULTIPOLYGON'],
+  ['CURVEPOLYGON (CIRCULARSTRING (0 0, 2 0, 0 0))', 'CONVERT_TO_LINEAR'],
+  ['COMPOUNDCURVE ((0 0, 1 1), (2 2, 3 3))', 'previous part'],
+  ['MULTISURFACE (POINT (1 2))', 'Point inside a MultiSurface'],
   [hex(4, integers(1), wkb(2, integers(0))), 'LineString inside a MultiPoint'],
 ])('%s is refused at its place', (cell, message) => {
   expect(expectError(() => geometryOf(cell), 'INVALID_INPUT', message)).toMatchObject({ line: 2, column: 2 });

@@ -74,7 +74,7 @@ test('layers are listed, and a view is one', () => {
 });
 
 test.each([
-  [blob(concat('\x01', integers(10, 0))), 'CurvePolygon'],
+  [blob(concat('\x01', integers(8, 0))), 'CircularString'],
   [blob(POINT.subarray(0, 9)), 'cut short'],
   [blob(POINT, 0x21), 'extension'],
   ["'POINT (1 2)'", 'header'],

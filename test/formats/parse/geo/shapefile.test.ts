@@ -186,6 +186,7 @@ test.each([
   ['\xcc\xe8\xf0', 'ANSI 1251', 0, 'Мир'],
   ['\xcc\xe8\xf0', undefined, 0xc9, 'Мир'],
   ['\xa3\xf3d\xbc', '88592', 0, 'Łódź'],
+  ['ora\xba', 'ISO-8859-16', 0, 'oraș'],
   ['K\x94ln', undefined, 0x02, 'Köln'],
   ['\x93\x8c\x8b\x9e', 'SJIS', 0, '東京'],
   ['\xb1\xb1\xbe\xa9', '936', 0, '北京'],

@@ -43,12 +43,12 @@ const NAMES: Record<string, string> = {
   65001: 'utf-8',
 };
 
-/** `TextDecoder` lacks these DOS pages, and in Node it lacks the Hangul that Windows added to EUC-KR. */
-const ICONV_PAGES = /^cp(437|7\d\d|8[56]\d|949)$/;
-/** Western text has its accents among plain letters. Longer runs of high bytes are another script. */
+/** `TextDecoder` lacks these DOS pages and ISO 8859-16, and in Node it lacks the Hangul that Windows added to EUC-KR. */
+const ICONV_PAGES = /^(cp(437|7\d\d|8[56]\d|949)|iso-8859-1[16])$/;
+/** Western text has its accents among plain letters. Longer runs of bytes above 127 suggest another script. */
 const OTHER_SCRIPT = /[\x80-\xff]{4}/;
 
-/** The encoding of a name in any of the spellings that .cpg files have, or else that of the language driver. */
+/** Returns the encoding that a .cpg file names, in any of its spellings, or else that of the language driver byte. */
 export function declaredEncoding(name: string | undefined, languageDriver: number): string | undefined {
   const driven = Object.keys(LANGUAGE_DRIVERS).find((page) =>
     LANGUAGE_DRIVERS[Number(page)].includes(languageDriver),
@@ -64,7 +64,7 @@ export function declaredEncoding(name: string | undefined, languageDriver: numbe
 
 /** Turns the bytes of one field into text. Without an encoding, they are UTF-8 or else Windows-1252. */
 export class CodePage {
-  /** Whether some text was taken for Windows-1252. */
+  /** Whether some text was assumed to be Windows-1252. */
   guessedWestern = false;
 
   constructor(
@@ -99,7 +99,7 @@ export class CodePage {
   }
 }
 
-/** Undefined if the bytes are not of this encoding, or there is none of this name. */
+/** Returns undefined if the encoding is unknown, or if the bytes are not valid in it. */
 function decodeField(bytes: Buffer, encoding: string): string | undefined {
   try {
     if (ICONV_PAGES.test(encoding)) return libraries.iconv().decode(bytes, encoding as 'cp437');
