@@ -13,7 +13,7 @@ import { readWkb } from './wkb.js';
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
 const [IS_EMPTY, IS_EXTENDED] = [0x10, 0x20];
 
-/** One table of features. Its primary key gives the ids. */
+/** Reads one table of features. The ids come from its primary key. */
 export function readGeoPackage({ bytes, file }: TextInput, options: ReadOptions): FeatureFile {
   if (!bytes.start.startsWith('SQLite format 3'))
     throw new InputError({ file }, 'It is not a GeoPackage, which is a SQLite file.');
@@ -51,11 +51,10 @@ function systemOf(reference: SpatialReference | undefined): Pick<FeatureFile, 'c
     return {};
   const { organization, code, definitions } = reference;
   const definition = definitions.find((text) => text.includes('['))?.trim();
-  const hasCode = /^(EPSG|ESRI|OGC|IGNF)$/i.test(organization);
-  return {
-    crs: hasCode ? `${organization.toUpperCase()}:${code}` : definition && crsOfDefinition(definition),
-    definition,
-  };
+  const name = /^(EPSG|ESRI|OGC|IGNF)$/i.test(organization)
+    ? `${organization.toUpperCase()}:${code}`
+    : undefined;
+  return { crs: definition ? crsOfDefinition(definition, name) : name, definition };
 }
 
 /** "GP", a version, flags, the number of the coordinate system, an envelope, and then well-known binary. */

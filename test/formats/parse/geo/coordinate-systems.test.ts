@@ -197,3 +197,118 @@ test('the command shows the system, and says when a query seems to be in another
   expect(await said('degrees', '--at', '50,5')).toContain('longitude first');
   expect(await said('degrees', '--at', '6,51')).toBe('');
 });
+
+const edited = (prj: string, from: string | RegExp, to: string) => prj.replace(from, to);
+const inFeet = (prj: string) => edited(prj, 'UNIT["Meter",1]', 'UNIT["Foot_US",0.3048006096012192]');
+const withCode = (prj: string, code: number) => edited(prj, /]$/, `,AUTHORITY["EPSG","${code}"]]`);
+const onDatum = (prj: string, datum: string, spheroid: string) =>
+  edited(prj, geographic(), geographic(datum, spheroid));
+const krovak = (turn: Record<string, number>) =>
+  onDatum(
+    projected('Czech', 'Krovak', {
+      Pseudo_Standard_Parallel_1: 78.5,
+      Scale_Factor: 0.9999,
+      Azimuth: 30.28813975277778,
+      Longitude_Of_Center: 24.83333333333333,
+      Latitude_Of_Center: 49.5,
+      ...turn,
+    }),
+    'D_S_JTSK',
+    '6377397.155,299.1528128',
+  );
+const VERSION_2 = `PROJCRS["Mine",BASEGEOGCRS["WGS 84",ENSEMBLE["World Geodetic System 1984 ensemble",
+  ELLIPSOID["WGS 84",6378137,298.257223563,LENGTHUNIT["metre",1]]]],
+  CONVERSION["Zone",METHOD["Transverse Mercator"],
+    PARAMETER["Longitude of natural origin",3.33333333333333,ANGLEUNIT["grad",0.015707963267949]],
+    PARAMETER["Scale factor at natural origin",0.9996],PARAMETER["False easting",500,LENGTHUNIT["km",1000]]],
+  CS[Cartesian,2],AXIS["(N)",north,LENGTHUNIT["metre",1]],AXIS["(E)",east,LENGTHUNIT["metre",1]]]`;
+const MERCATOR = [1113195, 6446276, 10.000001, 50.000001];
+const PRAGUE = [14.418594, 50.087347];
+const IN_ZONE_31 = [4e5, 5e6, 1.727967, 45.146393];
+
+// The answers are those of GDAL 3.6.
+test.each([
+  ['Web Mercator by its name', projected('WGS_84_Pseudo_Mercator', 'Mercator', {}), MERCATOR],
+  ['Web Mercator by its code', withCode(projected('Mine', 'Mercator_1SP', {}), 900913), MERCATOR],
+  ['Web Mercator by its polar radius', projected('Mine', 'Mercator_1SP', { semi_minor: 6378137 }), MERCATOR],
+  [
+    'Mercator with a standard parallel',
+    projected('Mine', 'Mercator', { Central_Meridian: 100, Standard_Parallel_1: -41 }),
+    [63e5, -37e5, 174.879493, -40.39271],
+  ],
+  [
+    'a cone without a latitude of origin',
+    projected('Mine', 'Lambert_Conformal_Conic_2SP', {
+      central_meridian: 10,
+      standard_parallel_1: 45,
+      standard_parallel_2: 55,
+    }),
+    [5e4, 62e5, 10.699712, 49.975997],
+  ],
+  [
+    'Krovak, south and west',
+    krovak({ X_Scale: 1, Y_Scale: 1, XY_Plane_Rotation: 0 }),
+    [1043e3, 743e3, ...PRAGUE],
+  ],
+  [
+    'Krovak, east and north',
+    krovak({ X_Scale: -1, Y_Scale: 1, XY_Plane_Rotation: 90 }),
+    [-743e3, -1043e3, ...PRAGUE],
+  ],
+  [
+    'a negative scale',
+    projected('Lo29', 'Transverse_Mercator', { Central_Meridian: 29, Scale_Factor: -1 }),
+    [5e4, 3e6, 28.495756, -27.110731],
+  ],
+  ['version 2 with units of its own', VERSION_2, IN_ZONE_31],
+  ['a vertical system after it', `${utm('Mine')},VERTCS["NAVD_1988",UNIT["Meter",1]]`, IN_ZONE_31],
+  ['a compound system', `COMPD_CS["Both",${utm('Mine')},VERT_CS["Height"]]`, IN_ZONE_31],
+  [
+    'the notation of PROJ',
+    '+proj=utm +zone=31 +datum=WGS84 +units=km +no_defs',
+    [400, 5000, 1.727967, 45.146393],
+  ],
+])('every parameter of a definition takes effect: %s', (_, prj, [x, y, lon, lat]) => {
+  const found = lonLatOf(withPrj(prj, x, y));
+  expect(Math.hypot(found[0] - lon, found[1] - lat)).toBeLessThan(5e-5);
+});
+
+test.each([
+  [edited(utm('Mine'), 'UNIT["Meter"', 'PARAMETER["Twist",2],UNIT["Meter"'), 'Twist'],
+  [edited(utm('Mine'), 'UNIT["Meter"', 'PARAMETER["Azimuth",2],UNIT["Meter"'), 'Azimuth'],
+  [
+    edited(utm('Mine'), 'UNIT["Meter"', 'PARAMETER["Longitude_Of_Center",0],UNIT["Meter"'),
+    'Longitude_Of_Center',
+  ],
+  [edited(utm('Mine'), 'Transverse_Mercator', 'Cassini'), 'Scale_Factor'],
+  [edited(utm('Mine'), 'Transverse_Mercator', 'Fuller'), 'Fuller'],
+  [edited(utm('Mine'), '0.9996', '0,9996'), 'Scale_Factor'],
+  [edited(utm('Mine'), /]$/, ',AXIS["X",WEST],AXIS["Y",NORTH]]'), 'west'],
+  [edited(utm('Mine'), /]$/, ',WARP[3]]'), 'WARP'],
+  [edited(utm('Mine'), ',UNIT["Meter",1]', ''), 'unit'],
+  [utm('Mine').slice(0, -1), 'cut short'],
+  [krovak({ X_Scale: 1, Y_Scale: -1, XY_Plane_Rotation: 0 }), 'Krovak'],
+  ['+proj=utm +zone=31 +datum=WGS84 +axis=wsu', 'axis'],
+  ['A['.repeat(10_000), 'not well-known text'],
+])('a definition that is understood only in part is refused (%#)', (prj, cause) => {
+  expectError(() => lonLatOf(withPrj(prj, 4e5, 5e6)), 'INVALID_INPUT', new RegExp(`${cause}.*ogr2ogr`));
+});
+
+test('a datum of its own on the ellipsoid of WGS 84 is not taken for WGS 84', () => {
+  const vietnam = withPrj(onDatum(utm('Mine'), 'D_Vietnam_2000', '6378137,298.257223563'), 4e5, 5e6);
+  const store = testStore(':memory:');
+  expect(importFile(store, 'a', vietnam, { toLonLat: true }).notes.join()).toMatch(/datum.*may be off/);
+  importFile(store, 'b', FILES.utm());
+  expectError(() => importFile(store, 'b', vietnam, { append: true }), 'INDEX_MISMATCH');
+});
+
+test.each([
+  [inFeet(utm('WGS_1984_UTM_Zone_31N'))],
+  [withCode(inFeet(utm('Mine')), 32631)],
+  [utm('WGS_1984_UTM_Zone_31N', 9)],
+  [edited(geographic(), '"Greenwich",0', '"Paris",2.337229')],
+])('a definition does not get the code that it contradicts (%#)', (prj) => {
+  const store = testStore(':memory:');
+  importFile(store, 'a', withPrj(prj, 1, 2));
+  expect(featureIndex(store, 'a').crs).toBe(prj);
+});
