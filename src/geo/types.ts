@@ -50,8 +50,8 @@ export interface InsertFeaturesResult {
 
 /** Narrows a search. */
 export interface FeatureQuery {
-  /** Without it, every group is searched. */
-  group?: Group;
+  /** One group, or a list of groups. Without it, every group is searched. An empty list matches nothing. */
+  group?: Group | readonly Group[];
   /** The most results to give. */
   limit?: number;
 }
@@ -67,7 +67,7 @@ export interface FindFeaturesQuery extends FeatureQuery {
 
 /** Options of `FeatureIndex.nearest`. */
 export interface NearestFeaturesOptions
-  extends Omit<NearestOptions, 'where'>, Pick<FindFeaturesQuery, 'where'>, MetricOption {}
+  extends Omit<NearestOptions, 'where' | 'minLength'>, Pick<FindFeaturesQuery, 'where'>, MetricOption {}
 
 /** A feature as `scan` gives it. */
 export interface FeatureEntry extends Omit<FeatureInfo, 'properties'> {

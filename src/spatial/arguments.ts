@@ -4,24 +4,37 @@ import { invalid, show } from '../errors.js';
 import type { Label } from '../util/labels.js';
 import { checkLabel, checkOptions } from '../util/validate.js';
 
+/** The groups that a query is kept to: one, a list without repeats, or undefined for all. */
+export type GroupFilter = Label | readonly Label[] | undefined;
+
 export interface Filter {
-  group: Label | undefined;
+  group: GroupFilter;
   relation: Relation;
+  minLength: number | bigint;
   limit: number;
 }
 
-const NO_FILTER: Filter = { group: undefined, relation: 'overlaps', limit: Infinity };
+const NO_FILTER: Filter = { group: undefined, relation: 'overlaps', minLength: 0, limit: Infinity };
 
-const QUERY_OPTIONS = ['group', 'relation', 'limit'];
+export const QUERY_OPTIONS = ['group', 'relation', 'minLength', 'limit'];
 const FIND_OPTIONS = [...QUERY_OPTIONS, 'where'];
 
 export function parseQuery(query: unknown): Filter {
-  if (query === undefined) return NO_FILTER;
-  const { group, relation = 'overlaps', limit = Infinity } = checkOptions(query, QUERY_OPTIONS);
+  return query === undefined ? NO_FILTER : parseFilter(checkOptions(query, QUERY_OPTIONS));
+}
+
+/** Reads the options of a search from an object that has passed `checkOptions`. */
+export function parseFilter(given: Record<string, unknown>): Filter {
+  const { group, relation = 'overlaps', minLength = 0, limit = Infinity } = given;
   if (relation !== 'overlaps' && relation !== 'within' && relation !== 'contains') {
     throw invalid(`relation must be 'overlaps', 'within' or 'contains', not ${show(relation)}.`);
   }
-  return { group: parseGroup(group), relation, limit: parseLimit(limit) };
+  return {
+    group: parseGroup(group),
+    relation,
+    minLength: parseDistance(minLength, 'minLength'),
+    limit: parseLimit(limit),
+  };
 }
 
 /** A test of whole entries that the caller gave. */
@@ -29,8 +42,8 @@ export type Where = (entry: object) => unknown;
 
 export function parseFindQuery(query: unknown): [Filter, Where | undefined] {
   if (query === undefined) return [NO_FILTER, undefined];
-  const { where, group, relation, limit } = checkOptions(query, FIND_OPTIONS);
-  return [parseQuery({ group, relation, limit }), parseWhere(where)];
+  const given = checkOptions(query, FIND_OPTIONS);
+  return [parseFilter(given), parseWhere(given.where)];
 }
 
 export function parseWhere(where: unknown): Where | undefined {
@@ -38,8 +51,10 @@ export function parseWhere(where: unknown): Where | undefined {
   throw invalid(`where must be a function, not ${show(where)}.`);
 }
 
-export function parseGroup(group: unknown): Label | undefined {
-  return group === undefined ? undefined : checkLabel(group, 'group');
+export function parseGroup(group: unknown): GroupFilter {
+  if (group === undefined) return undefined;
+  if (!Array.isArray(group)) return checkLabel(group, 'group');
+  return Array.from(new Set(group), (name) => checkLabel(name, 'group'));
 }
 
 export function parseLimit(limit: unknown): number {

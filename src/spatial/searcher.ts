@@ -8,15 +8,16 @@ import { countMatches } from '../rtree/query/visit.js';
 import { remediable, show } from '../errors.js';
 import type { Coordinate } from '../storage/tables/entry-table.js';
 import type { Label } from '../util/labels.js';
-import { type Filter, parseDistance, parseGroup, parseLimit, parseWhere, type Where } from './arguments.js';
+import { type Filter, parseDistance, parseFilter, parseWhere, type Where } from './arguments.js';
 import type { EntrySet } from './entries/entry-set.js';
 import { LAST_UNPOOLED, NO_GROUP, POOLED, queryOfAll } from './entries/groups.js';
 import type { StoredEntryIndex } from './entries/head.js';
+import { MinLength } from './min-length.js';
 import { rebuild } from './load/rebuild.js';
 
-type Aim = Pick<Filter, 'group' | 'relation'>;
+type Aim = Pick<Filter, 'group'> & Partial<Filter>;
 
-export const NEAREST_OPTIONS = ['limit', 'maxDistance', 'group', 'where'];
+export const NEAREST_OPTIONS = ['limit', 'maxDistance', 'group', 'minLength', 'where'];
 
 /** Runs queries on the trees of one index, building them first if entries await that. */
 export class Searcher {
@@ -77,8 +78,8 @@ export class Searcher {
   /** `given` has passed `checkOptions`. */
   nearest(metric: Metric, given: Record<string, unknown>): NearEntry[] {
     const where = parseWhere(given.where);
-    const filter = { group: parseGroup(given.group), relation: 'overlaps' as const };
-    const limit = given.limit === undefined ? 1 : parseLimit(given.limit);
+    const filter = parseFilter(given);
+    const limit = given.limit === undefined ? 1 : filter.limit;
     const maxDistance =
       given.maxDistance === undefined ? Infinity : parseDistance(given.maxDistance, 'maxDistance');
     if (!where) {
@@ -111,17 +112,31 @@ export class Searcher {
     return countMatches(this.#forest, this.#aim(this.#query, filter, isEmpty), filter.limit);
   }
 
-  /** Points the query at the filter's group. An empty range, or a group without entries, gets one that nothing has. */
-  #aim(query: BoxQuery, { group, relation }: Aim, isEmpty = false): BoxQuery {
-    const number = isEmpty
-      ? NO_GROUP
-      : group === undefined
-        ? undefined
-        : (this.set.groups.numberOf(group) ?? NO_GROUP);
-    query.groupLow = number ?? POOLED;
-    query.groupHigh = number ?? LAST_UNPOOLED;
+  /** Applies the filter to the query. An empty range, or a group without entries, gets a number that no group has. */
+  #aim(query: BoxQuery, { group, relation = 'overlaps', minLength = 0 }: Aim, isEmpty = false): BoxQuery {
     query.relation = relation;
+    query.minLength = minLength > 0 ? new MinLength(this.set, minLength) : undefined;
+    query.groups = undefined;
+    if (isEmpty) {
+      query.groupLow = query.groupHigh = NO_GROUP;
+    } else if (group === undefined) {
+      query.groupLow = POOLED;
+      query.groupHigh = LAST_UNPOOLED;
+    } else if (typeof group === 'object') {
+      this.#aimAtList(query, group);
+    } else {
+      query.groupLow = query.groupHigh = this.set.groups.numberOf(group) ?? NO_GROUP;
+    }
     return query;
+  }
+
+  /** A pooled group is searched under its own number, so no entry is found twice. */
+  #aimAtList(query: BoxQuery, names: readonly Label[]): void {
+    const numbers = names.map((name) => this.set.groups.numberOf(name)).filter((each) => each !== undefined);
+    const groups = Int32Array.from(numbers).sort();
+    query.groupLow = groups.at(0) ?? NO_GROUP;
+    query.groupHigh = groups.at(-1) ?? NO_GROUP;
+    if (groups.length > 1) query.groups = groups;
   }
 
   #buildThen<T>(work: () => T): T {

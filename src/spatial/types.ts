@@ -79,8 +79,10 @@ export interface EntryChanges<Data> {
 
 /** Narrows a search. */
 export interface Query {
-  /** Without it, every group is searched. */
-  group?: Group;
+  /** One group, or a list of groups. Without it, every group is searched. An empty list matches nothing. */
+  group?: Group | readonly Group[];
+  /** Keeps the entries whose `end - begin`, or longest side, is at least this. For dates it is in milliseconds. */
+  minLength?: number | bigint;
   /** The entry shares a point with the query (the default), lies inside it, or holds all of it. */
   relation?: 'overlaps' | 'within' | 'contains';
   /** The most results to give. */
@@ -102,8 +104,10 @@ export interface NearestOptions<Distance = number, Found = Entry<unknown, unknow
   limit?: number;
   /** Entries at exactly this distance are included. */
   maxDistance?: Distance;
-  /** Without it, every group is searched. */
-  group?: Group;
+  /** One group, or a list of groups. Without it, every group is searched. An empty list matches nothing. */
+  group?: Group | readonly Group[];
+  /** Keeps the entries whose `end - begin`, or longest side, is at least this. For dates it is in milliseconds. */
+  minLength?: number | bigint;
   /** Keeps the entries for which it is true, and `limit` counts those. It runs once for each, and must not write. */
   where?: (entry: Found) => boolean;
 }
@@ -138,6 +142,6 @@ export interface InsertManyOptions extends ProgressOptions {
 export interface SummaryOptions {
   /** The most boxes to give. The default is 1,000. */
   limit?: number;
-  /** Without it, every group is covered. */
-  group?: Group;
+  /** One group, or a list of groups. Without it, every group is covered. */
+  group?: Group | readonly Group[];
 }

@@ -1,7 +1,13 @@
 import type { Geometry } from 'geojson';
 import { invalid } from '../../errors.js';
-import type { Group, Id, Neighbor } from '../../index.js';
-import { parseDistance, parseGroup, parseLimit, parseWhere } from '../../spatial/arguments.js';
+import type { Id, Neighbor } from '../../index.js';
+import {
+  type GroupFilter,
+  parseDistance,
+  parseGroup,
+  parseLimit,
+  parseWhere,
+} from '../../spatial/arguments.js';
 import { parseNumber } from '../../spatial/keys.js';
 import { parseMetric } from '../../spatial/rectangle-set/sphere-metric.js';
 import { MAX_COORDINATE } from '../outline.js';
@@ -99,7 +105,7 @@ export class FeatureReader {
     return where ? index.readLocked(() => index.whileUnchanged(work)) : index.read(work);
   }
 
-  #scopeOf(group: Group | undefined): Scope {
+  #scopeOf(group: GroupFilter): Scope {
     const { index, set } = this.pieces;
     if (index.stamp !== this.#stamp) {
       this.cache.clear();

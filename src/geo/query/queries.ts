@@ -1,5 +1,5 @@
 // The exact queries: the tree filters by box, and the pieces refine. Each must run inside a read.
-import type { Group, Id, Neighbor, Rectangle, RectangleSet } from '../../index.js';
+import type { Id, Neighbor, Query, Rectangle, RectangleSet } from '../../index.js';
 import { compareIds } from '../../util/labels.js';
 import type { CachedPiece, PieceCache } from '../pieces/piece-cache.js';
 import { featureIdOf } from '../pieces/piece-store.js';
@@ -12,7 +12,7 @@ import type { State } from '../pieces/state.js';
 export interface Scope {
   set: RectangleSet;
   cache: PieceCache;
-  group: Group | undefined;
+  group: Query['group'];
   state: State;
 }
 

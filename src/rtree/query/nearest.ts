@@ -5,7 +5,7 @@ import { MAX_LEVEL } from '../codec.js';
 import type { Forest } from '../forest.js';
 import { Frontier } from './frontier.js';
 import { type BoxNode, RUN, runsFor } from '../node.js';
-import { admitsRoot, type BoxQuery, meetsGroups } from './query.js';
+import { admitsRoot, type BoxQuery, isWanted } from './query.js';
 
 export interface NearEntry {
   id: Label;
@@ -75,7 +75,7 @@ export class NearestSearch {
     this.#bound = Number(maxDistance);
   }
 
-  /** Gives up to `limit` entries, nearest first and ties by id. */
+  /** Returns up to `limit` entries, nearest first and ties by id. */
   run(): NearEntry[] {
     const { forest } = this;
     const { frontier } = this.#workspace;
@@ -113,7 +113,7 @@ export class NearestSearch {
     const offset = node.level * LEVEL_ROOM + MAX_RUNS;
     this.metric.measure(node.boxes, node.boxAt(first), length, node.level === 0, distances, offset);
     // If one entry is wanted, any that has been measured bounds the search, and keeps most boxes off the frontier.
-    const isBounding = node.level === 0 && this.limit === 1 && !this.accepts;
+    const isBounding = node.level === 0 && this.limit === 1 && !this.accepts && !this.query.minLength;
     for (let i = 0; i < length; i++) {
       const distance = distances[offset + i];
       if (distance <= this.#reached) this.#takeSlot(node, first + i);
@@ -136,10 +136,8 @@ export class NearestSearch {
   }
 
   #takeSlot(node: BoxNode, slot: number): void {
-    if (node.level > 0) {
-      if (meetsGroups(this.query, node.refs, slot)) this.#openNode(this.forest.child(node, slot));
-      return;
-    }
+    if (!isWanted(this.query, node, slot)) return;
+    if (node.level > 0) return this.#openNode(this.forest.child(node, slot));
     const found = this.#found;
     const distance = this.metric.exact?.(node.boxes, node.boxAt(slot)) ?? this.#reached;
     if (distance > this.maxDistance || (this.accepts && !this.accepts(node, slot))) return;

@@ -148,7 +148,7 @@ const hits = new Hits();
 
 /** The ids of up to `limit` entries that match. */
 export function search(forest: Forest, query: BoxQuery, limit: number): Label[] {
-  if (query.relation !== 'overlaps' || limit !== Infinity) {
+  if (query.relation !== 'overlaps' || query.minLength !== undefined || limit !== Infinity) {
     const ids: Label[] = [];
     if (limit > 0) visit(forest, query, (leaf, slot) => ids.push(leaf.idAt(slot)) < limit);
     return ids;

@@ -1,15 +1,19 @@
 // Walks that can pause. They hold node ids and copies across a yield, never nodes.
 import type { Coordinate } from '../../storage/tables/entry-table.js';
 import { Heap } from '../../util/heap.js';
-import type { Label } from '../../util/labels.js';
 import type { Forest } from '../forest.js';
 import { type BoxNode, CHILD, RUN, TOTAL } from '../node.js';
 import { lowestBit } from '../space.js';
-import { type BoxQuery, isWanted, runsMeeting, slotsMeeting } from './query.js';
+import { type BoxQuery, isWanted, slotsMeeting, wantedRuns } from './query.js';
+
+/** Where an entry lies. It is valid until the index changes. */
+export interface Place {
+  leaf: NodeLink;
+  slot: number;
+}
 
 /** An entry of a line, with the first and the last key that it holds. */
-export interface Segment {
-  id: Label;
+export interface Segment extends Place {
   first: Coordinate;
   last: Coordinate;
   /** Whether its box has no length. */
@@ -26,13 +30,14 @@ export interface NodeLink {
   total: number;
 }
 
-/** The ids of all matches, in tree order. */
-export function* streamIds(forest: Forest, query: BoxQuery): Generator<Label> {
+/** The places of all matches, in tree order. */
+export function* streamPlaces(forest: Forest, query: BoxQuery): Generator<Place> {
   const stack = rootLinks(forest, query);
   for (let next = stack.pop(); next; next = stack.pop()) {
+    const leaf = next;
     const node = follow(forest, next);
     const slots = matchingSlots(node, query);
-    if (node.level === 0) yield* slots.map((slot) => node.idAt(slot));
+    if (node.level === 0) yield* slots.map((slot) => ({ leaf, slot }));
     else for (const slot of slots) stack.push(childLink(node, slot));
   }
 }
@@ -71,12 +76,13 @@ export function* streamSegments(forest: Forest, query: BoxQuery, keyAt: KeyReade
 }
 
 /** The entry in a slot of a leaf of a line. */
-export function segmentAt(leaf: BoxNode, slot: number, keyAt: KeyReader): Segment {
+export function segmentAt(leaf: BoxNode, slot: number, keyAt: KeyReader, link = linkTo(leaf)): Segment {
   const { space, boxes } = leaf;
   const low = leaf.boxAt(slot);
   const high = low + space.limbs;
   return {
-    id: leaf.idAt(slot),
+    leaf: link,
+    slot,
     first: keyAt(boxes, low),
     last: keyAt(boxes, high),
     isPoint: space.difference(boxes, low, boxes, high) === 0,
@@ -84,7 +90,11 @@ export function segmentAt(leaf: BoxNode, slot: number, keyAt: KeyReader): Segmen
 }
 
 export function rootLinks(forest: Forest, query: BoxQuery): NodeLink[] {
-  return forest.rootsFor(query).map((root) => ({ id: root.id, level: root.level, total: root.total() }));
+  return forest.rootsFor(query).map(linkTo);
+}
+
+export function linkTo(node: BoxNode): NodeLink {
+  return { id: node.id, level: node.level, total: node.total() };
 }
 
 export function childLink(node: BoxNode, slot: number): NodeLink {
@@ -98,8 +108,9 @@ export function follow(forest: Forest, { id, level, total }: NodeLink): BoxNode 
 /** An insertion sort, because a leaf's slots are nearly in order. */
 function sortedSegments(leaf: BoxNode, slots: number[], keyAt: KeyReader): Segment[] {
   const segments: Segment[] = [];
+  const link = linkTo(leaf);
   for (const slot of slots) {
-    const segment = segmentAt(leaf, slot, keyAt);
+    const segment = segmentAt(leaf, slot, keyAt, link);
     let at = segments.length;
     for (; at > 0 && segments[at - 1].first > segment.first; at--) segments[at] = segments[at - 1];
     segments[at] = segment;
@@ -109,7 +120,7 @@ function sortedSegments(leaf: BoxNode, slots: number[], keyAt: KeyReader): Segme
 
 function matchingSlots(node: BoxNode, query: BoxQuery): number[] {
   const matching: number[] = [];
-  for (let runs = runsMeeting(node, query.box); runs !== 0; runs &= runs - 1) {
+  for (let runs = wantedRuns(query, node); runs !== 0; runs &= runs - 1) {
     const run = lowestBit(runs);
     for (let slots = slotsMeeting(node, run, query.box); slots !== 0; slots &= slots - 1) {
       const slot = run * RUN + lowestBit(slots);

@@ -2,12 +2,20 @@
 import type { Forest } from '../forest.js';
 import { type BoxNode, RUN, TOTAL } from '../node.js';
 import { lowestBit } from '../space.js';
-import { admitsRoot, type BoxQuery, insideGroups, isWanted, runsMeeting, slotsMeeting } from './query.js';
+import {
+  admitsRoot,
+  type BoxQuery,
+  isWanted,
+  matchesRun,
+  matchesSubtree,
+  slotsMeeting,
+  wantedRuns,
+} from './query.js';
 
-/** Gives false to stop the walk. */
+/** Returns false to stop the walk. */
 type Visitor = (leaf: BoxNode, slot: number) => boolean;
 
-/** Calls `onEntry` for each match. Gives false if it was stopped. */
+/** Calls `onEntry` for each match. Returns false if it was stopped. */
 export function visit(forest: Forest, query: BoxQuery, onEntry: Visitor): boolean {
   for (const id of forest.head.roots) {
     const root = forest.nodes.get(id);
@@ -29,7 +37,7 @@ export function countMatches(forest: Forest, query: BoxQuery, limit: number): nu
 
 function visitBelow(forest: Forest, node: BoxNode, query: BoxQuery, onEntry: Visitor): boolean {
   const { box } = query;
-  for (let runs = runsMeeting(node, box); runs !== 0; runs &= runs - 1) {
+  for (let runs = wantedRuns(query, node); runs !== 0; runs &= runs - 1) {
     const run = lowestBit(runs);
     for (let slots = slotsMeeting(node, run, box); slots !== 0; slots &= slots - 1) {
       const slot = run * RUN + lowestBit(slots);
@@ -43,13 +51,12 @@ function visitBelow(forest: Forest, node: BoxNode, query: BoxQuery, onEntry: Vis
 }
 
 function countBelow(forest: Forest, node: BoxNode, query: BoxQuery, limit: number): number {
-  const { space, boxes, refs, level } = node;
+  const { level } = node;
   const { box } = query;
-  const insideMatches = query.relation !== 'contains';
   let total = 0;
-  for (let runs = runsMeeting(node, box); runs !== 0; runs &= runs - 1) {
+  for (let runs = wantedRuns(query, node); runs !== 0; runs &= runs - 1) {
     const run = lowestBit(runs);
-    if (insideMatches && level === 0 && space.covers(box, 0, boxes, run * space.stride)) {
+    if (level === 0 && matchesRun(query, node, run)) {
       total += Math.min(RUN, node.count - run * RUN);
       continue;
     }
@@ -57,12 +64,7 @@ function countBelow(forest: Forest, node: BoxNode, query: BoxQuery, limit: numbe
       const slot = run * RUN + lowestBit(slots);
       if (!isWanted(query, node, slot)) continue;
       if (level === 0) total++;
-      else if (
-        insideMatches &&
-        insideGroups(query, refs, slot) &&
-        space.covers(box, 0, boxes, node.boxAt(slot))
-      )
-        total += node.ref(slot, TOTAL);
+      else if (matchesSubtree(query, node, slot)) total += node.ref(slot, TOTAL);
       else total += countBelow(forest, forest.child(node, slot), query, limit - total);
     }
   }

@@ -2,6 +2,7 @@ import { Forest } from '../../rtree/forest.js';
 import { insert } from '../../rtree/insert/insert.js';
 import type { Item } from '../../rtree/node.js';
 import { findLeaf, moveWithinLeaf, type EntryPath, remove } from '../../rtree/insert/remove.js';
+import { follow, type Place } from '../../rtree/query/stream.js';
 import { visit } from '../../rtree/query/visit.js';
 import { show, SpanliteError } from '../../errors.js';
 import { type EntryRow, EntryTable } from '../../storage/tables/entry-table.js';
@@ -142,6 +143,10 @@ export class EntrySet {
   /** The row of an id that a leaf holds. */
   rowOf(id: Label): EntryRow {
     return this.reader.rowOf(id);
+  }
+
+  rowAt({ leaf, slot }: Place): EntryRow {
+    return this.rowOf(follow(this.forest, leaf).idAt(slot));
   }
 
   #link(row: EntryRow): void {

@@ -1,4 +1,4 @@
-import { streamIds } from '../../rtree/query/stream.js';
+import { streamPlaces } from '../../rtree/query/stream.js';
 import { type Filter, parseFindQuery, parseQuery } from '../arguments.js';
 import { EntryIndex } from '../entry-index.js';
 import { parseNumber } from '../keys.js';
@@ -280,8 +280,8 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
   *#rowsIn(range: Coordinate[] | undefined, filter: Filter): Generator<EntryRow> {
     const { searcher } = this;
     const { set } = searcher;
-    if (!range && filter.group === undefined && filter.relation !== 'contains')
+    if (!range && filter.group === undefined && filter.relation !== 'contains' && filter.minLength <= 0)
       return yield* set.table.all(true);
-    for (const id of streamIds(set.forest, searcher.rangeQuery(range, filter))) yield set.rowOf(id);
+    for (const place of streamPlaces(set.forest, searcher.rangeQuery(range, filter))) yield set.rowAt(place);
   }
 }

@@ -1,10 +1,11 @@
 // Passes over a line one group at a time, in the order of their names.
 import type { BoxQuery } from '../../rtree/query/query.js';
-import { search } from '../../rtree/query/search.js';
-import { type Segment, streamSegments } from '../../rtree/query/stream.js';
+import { linkTo, type Place, type Segment, streamSegments } from '../../rtree/query/stream.js';
+import { countMatches, visit } from '../../rtree/query/visit.js';
 import { lazyResult } from '../../storage/lazy-result.js';
 import type { Coordinate } from '../../storage/tables/entry-table.js';
 import { compareByCodePoint, type Label } from '../../util/labels.js';
+import type { GroupFilter } from '../arguments.js';
 import type { EntrySet } from '../entries/entry-set.js';
 import { LAST_UNPOOLED, NO_GROUP, UNGROUPED } from '../entries/groups.js';
 import type { Searcher } from '../searcher.js';
@@ -32,18 +33,18 @@ export function parseSweep(
   return [shape.parseRange([begin, end]), checkOptions(options, known)];
 }
 
-/** Runs `sweep` over each group in turn, or over the `only` one, as a lazy result. */
+/** Runs `sweep` over each group in turn, or `only` over some, as a lazy result. */
 export function sweepGroups(
   searcher: Searcher,
   range: Coordinate[],
-  only: Label | undefined,
+  only: GroupFilter,
   sweep: (segments: Iterable<Segment>) => Iterable<CountedRange>,
   toResult: (begin: unknown, end: unknown, count: number) => object,
 ): Generator<object, void, undefined> {
   const { set } = searcher;
   const { keys } = set.shape;
   function* results(): Generator<object> {
-    const query = searcher.rangeQuery(range, { group: only, relation: 'overlaps' });
+    const query = searcher.rangeQuery(range, { group: only });
     for (const [group, segments] of segmentsByGroup(set, query, only)) {
       for (const { begin, end, count } of sweep(segments)) {
         const result: { group?: Label } = toResult(keys.format(begin), keys.format(end), count);
@@ -57,29 +58,34 @@ export function sweepGroups(
 
 /**
  * For each group in order, its name and its matches by begin. Entries without a group come first.
- * `only` is the name of the group that the query is kept to, if any.
+ * `only` names the groups that the query is kept to, if any.
  */
 export function* segmentsByGroup(
   set: EntrySet,
   query: BoxQuery,
-  only: Label | undefined,
+  only: GroupFilter,
 ): Generator<[Label | undefined, Iterable<Segment>]> {
-  const isOne = query.groupLow === query.groupHigh;
-  for (const { name, number } of isOne ? [{ name: only, number: query.groupLow }] : groupsInOrder(set, query))
-    yield [
-      name,
-      streamSegments(set.forest, { ...query, groupLow: number, groupHigh: number }, set.shape.keys.read),
-    ];
+  for (const { name, number } of groupsInOrder(set, query, only)) {
+    const ofGroup = { ...query, groupLow: number, groupHigh: number, groups: undefined };
+    yield [name, streamSegments(set.forest, ofGroup, set.shape.keys.read)];
+  }
 }
 
-function* groupsInOrder(set: EntrySet, query: BoxQuery): Generator<NumberedGroup> {
-  yield { name: undefined, number: UNGROUPED };
-  const hits = set.index.head.groups > LAST_UNPOOLED ? search(set.forest, query, FEW_HITS) : undefined;
-  if (hits && hits.length < FEW_HITS) {
-    const names = [...new Set(hits.map((id) => set.rowOf(id).group))].filter((name) => name !== null);
-    for (const name of names.sort(compareByCodePoint))
-      yield { name, number: set.groups.numberOf(name) ?? NO_GROUP };
-  } else {
-    yield* set.groups.all();
-  }
+function* groupsInOrder(set: EntrySet, query: BoxQuery, only: GroupFilter): Generator<NumberedGroup> {
+  if (query.groupLow === NO_GROUP) return;
+  if (only === undefined) yield { name: undefined, number: UNGROUPED };
+  const names = only === undefined ? groupsOfFewHits(set, query) : [only].flat();
+  if (!names) return yield* set.groups.all();
+  for (const name of names.sort(compareByCodePoint))
+    yield { name, number: set.groups.numberOf(name) ?? NO_GROUP };
+}
+
+/** The groups of the query's matches, or undefined if it is cheaper to ask every group. */
+function groupsOfFewHits(set: EntrySet, query: BoxQuery): Label[] | undefined {
+  const { forest } = set;
+  if (set.index.head.groups <= LAST_UNPOOLED || countMatches(forest, query, FEW_HITS) === FEW_HITS)
+    return undefined;
+  const places: Place[] = [];
+  visit(forest, query, (leaf, slot) => places.push({ leaf: linkTo(leaf), slot }) > 0);
+  return [...new Set(places.map((place) => set.rowAt(place).group))].filter((name) => name !== null);
 }

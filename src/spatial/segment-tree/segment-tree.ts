@@ -2,8 +2,15 @@ import { invalid, show } from '../../errors.js';
 import { type Segment, streamSegments } from '../../rtree/query/stream.js';
 import { lazyResult } from '../../storage/lazy-result.js';
 import type { Coordinate, EntryRow } from '../../storage/tables/entry-table.js';
-import type { Label } from '../../util/labels.js';
-import { type Filter, parseDistance, parseFindQuery, parseGroup, parseQuery } from '../arguments.js';
+import {
+  type Filter,
+  type GroupFilter,
+  parseDistance,
+  parseFilter,
+  parseFindQuery,
+  parseGroup,
+  parseQuery,
+} from '../arguments.js';
 import { EntryIndex } from '../entry-index.js';
 import { joinable, overlappingIds } from '../pairs.js';
 import { NEAREST_OPTIONS } from '../searcher.js';
@@ -230,16 +237,19 @@ export class SegmentTree<
    * tree.narrowest(160); // => { id: 'a', begin: 100, end: 200 }
    * ```
    */
-  narrowest(point: KeyInput<K>, options?: { group?: Group }): Entry<Interval<K, R>, Data, R> | undefined {
+  narrowest(
+    point: KeyInput<K>,
+    options?: Pick<Query, 'group' | 'minLength'>,
+  ): Entry<Interval<K, R>, Data, R> | undefined {
     const { searcher } = this;
     const { set } = searcher;
-    const group = parseGroup(checkOptions(options, ['group']).group);
+    const filter = parseFilter(checkOptions(options, ['group', 'minLength']));
     this.#placePoint(point);
     const [found] = searcher.read(() => {
-      const query = searcher.rangeQuery(undefined, { group, relation: 'overlaps' });
+      const query = searcher.rangeQuery(undefined, filter);
       query.box.set(searcher.box);
-      const id = shortestMatch(set, query);
-      return id === undefined ? [] : [set.reader.fromRow(set.rowOf(id))];
+      const place = shortestMatch(set, query);
+      return place ? [set.reader.fromRow(set.rowAt(place))] : [];
     });
     return found as Entry<Interval<K, R>, Data, R> | undefined;
   }
@@ -328,10 +338,10 @@ export class SegmentTree<
   depths(
     begin?: KeyInput<K>,
     end?: KeyInput<K>,
-    options?: { group?: Group },
+    options?: { group?: Group | readonly Group[] },
   ): Generator<DepthRun<K>, void, undefined>;
   /** The same for the whole line. */
-  depths(options: { group?: Group }): Generator<DepthRun<K>, void, undefined>;
+  depths(options: { group?: Group | readonly Group[] }): Generator<DepthRun<K>, void, undefined>;
   depths(...args: unknown[]): Generator<DepthRun<K>, void, undefined> {
     const [range, given] = parseSweep(this.shape, args, ['group']);
     return sweepGroups(
@@ -356,7 +366,11 @@ export class SegmentTree<
    * tree.coverage(0, 250); // => 150
    * ```
    */
-  coverage(begin: KeyInput<K>, end: KeyInput<K>, options?: { group?: Group }): Distance<K> {
+  coverage(
+    begin: KeyInput<K>,
+    end: KeyInput<K>,
+    options?: { group?: Group | readonly Group[] },
+  ): Distance<K> {
     const range = this.shape.parseRange([begin, end]);
     const group = parseGroup(checkOptions(options, ['group']).group);
     return this.searcher.read(() =>
@@ -407,7 +421,11 @@ export class SegmentTree<
    * tree.peak(0, 1000); // => { depth: 2, at: 150 }
    * ```
    */
-  peak(begin: KeyInput<K>, end: KeyInput<K>, options?: { group?: Group }): { depth: number; at: Key<K> } {
+  peak(
+    begin: KeyInput<K>,
+    end: KeyInput<K>,
+    options?: { group?: Group | readonly Group[] },
+  ): { depth: number; at: Key<K> } {
     const range = this.shape.parseRange([begin, end]);
     const group = parseGroup(checkOptions(options, ['group']).group);
     return this.searcher.read(() => {
@@ -433,11 +451,11 @@ export class SegmentTree<
   *#rowsIn(range: Coordinate[] | undefined, filter: Filter): Generator<EntryRow> {
     const { set } = this.searcher;
     for (const [, segments] of segmentsByGroup(set, this.searcher.rangeQuery(range, filter), filter.group))
-      for (const { id } of segments) yield set.rowOf(id);
+      for (const segment of segments) yield set.rowAt(segment);
   }
 
-  *#segmentsIn(range: Coordinate[], group: Label | undefined): Generator<Segment> {
-    const query = this.searcher.rangeQuery(range, { group, relation: 'overlaps' });
+  *#segmentsIn(range: Coordinate[], group: GroupFilter): Generator<Segment> {
+    const query = this.searcher.rangeQuery(range, { group });
     yield* streamSegments(this.searcher.set.forest, query, this.shape.keys.read);
   }
 }

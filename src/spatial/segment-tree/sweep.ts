@@ -1,6 +1,6 @@
 // Sweep-line algorithms: each passes once over segments that come in the order of their first keys.
 import type { BoxQuery } from '../../rtree/query/query.js';
-import { type Segment, segmentAt } from '../../rtree/query/stream.js';
+import { type Place, type Segment, segmentAt } from '../../rtree/query/stream.js';
 import { visit } from '../../rtree/query/visit.js';
 import type { Coordinate } from '../../storage/tables/entry-table.js';
 import { Heap } from '../../util/heap.js';
@@ -21,17 +21,17 @@ function endOf({ keys, closed, allowPoints }: Shape, { last, isPoint }: Segment)
   return closed || (allowPoints && isPoint) ? last : keys.next(last);
 }
 
-/** The id of the shortest entry that matches, ties by id. It needs no order, and keeps only the best so far. */
-export function shortestMatch({ forest, shape }: EntrySet, query: BoxQuery): Label | undefined {
-  let best: { id: Label; length: Coordinate } | undefined;
+/** The place of the shortest entry that matches, ties by id. It needs no order, and keeps only the best so far. */
+export function shortestMatch({ forest, shape }: EntrySet, query: BoxQuery): Place | undefined {
+  let best: { id: Label; length: Coordinate; segment: Segment } | undefined;
   visit(forest, query, (leaf, slot) => {
     const segment = segmentAt(leaf, slot, shape.keys.read);
     const length = distanceBetween(segment.first, endOf(shape, segment));
-    if (!best || length < best.length || (length <= best.length && compareIds(segment.id, best.id) < 0))
-      best = { id: segment.id, length };
+    if (!best || length < best.length || (length <= best.length && compareIds(leaf.idAt(slot), best.id) < 0))
+      best = { id: leaf.idAt(slot), length, segment };
     return true;
   });
-  return best?.id;
+  return best?.segment;
 }
 
 /** The parts of a range that no segment covers, as `[begin, end]` in the index's own bounds. */

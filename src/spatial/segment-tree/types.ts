@@ -57,16 +57,16 @@ export interface SegmentTreeOptions<
 export interface GapOptions<K extends KeyType = 'number'> {
   /** Gaps whose `end - begin` is less are left out. */
   minLength?: Distance<K>;
-  /** Without it, a gap is what no group covers. */
-  group?: Group;
+  /** With a list, a gap is what none of those groups covers. Without the option, it is what no group covers. */
+  group?: Group | readonly Group[];
 }
 
 /** Options of `merged`. */
 export interface MergeOptions<K extends KeyType = 'number'> {
   /** Entries that begin at most this far past the end of a span join it. The default is 0. */
   maxGap?: Distance<K>;
-  /** Without it, each group has its own spans. */
-  group?: Group;
+  /** One group, or a list of groups. Without it, every group is included. */
+  group?: Group | readonly Group[];
 }
 
 /** A span that `merged` gives. */
