@@ -1,11 +1,10 @@
 // The door between a caller's values and what an index stores: rows, and the closed boxes of the trees.
 import { nextUp } from '../util/doubles.js';
-import { LINE, PLANE, type Space, WIDE_LINE } from '../rtree/space.js';
+import type { TreeSpace } from '../rtree/spaces.js';
 import { invalid, show } from '../errors.js';
 import {
   type Coordinate,
   type EntryRow,
-  layoutOf,
   parseWide,
   type TableLayout,
 } from '../storage/tables/entry-table.js';
@@ -15,43 +14,63 @@ import { applySchema, checkLabel, type Schema } from '../util/validate.js';
 import { type KeyName, KEYS, type KeyCodec } from './keys.js';
 import type { Bounds, Requirements } from './types.js';
 
-/** The stored options of a segment tree or, without `key`, a rectangle set. */
+/** The stored options of an index of entries. */
 export type EntrySettings = {
   bounds: Bounds;
   allowPoints: boolean;
   overlap: 'allow' | 'reject';
+  /** Of a segment tree. */
   key?: KeyName;
 };
 
-export function spaceOf({ key }: EntrySettings): Space {
-  return key === undefined ? PLANE : key === 'bigint' ? WIDE_LINE : LINE;
+/** One axis of an index. */
+export interface Axis {
+  readonly key: KeyName;
+  readonly keys: KeyCodec;
 }
 
-/** Checks and converts the coordinates of one index. */
-export class Shape {
-  readonly space: Space;
-  readonly layout: TableLayout;
-  readonly keys: KeyCodec;
-  /** Each axis's begin, then each axis's end. */
+/** What a kind of index tells its shape. */
+interface Form {
+  keys: readonly KeyName[];
+  names: readonly string[];
+  description: string;
+  space: TreeSpace;
+  layout: TableLayout;
+}
+
+/** Checks and converts the coordinates of one index. `shapes.ts` has a subclass for each kind of index. */
+export abstract class Shape {
+  readonly axes: readonly Axis[];
+  /** What messages call the coordinates: each axis's begin, then each axis's end. */
   readonly names: readonly string[];
+  /** The kind of entries and their keys, in words. Indices with one description hold the same coordinates. */
+  readonly description: string;
+  readonly space: TreeSpace;
+  readonly layout: TableLayout;
   readonly closed: boolean;
   readonly allowPoints: boolean;
+  /** The codec of each coordinate, in the order of `names`. */
+  readonly #codecs: readonly KeyCodec[];
 
-  constructor(settings: EntrySettings) {
-    const { key } = settings;
-    this.space = spaceOf(settings);
-    this.layout = layoutOf(key);
-    this.keys = KEYS[key ?? 'number'];
-    this.names = key === undefined ? ['x1', 'y1', 'x2', 'y2'] : ['begin', 'end'];
+  constructor(settings: EntrySettings, form: Form) {
+    this.axes = form.keys.map((key) => ({ key, keys: KEYS[key] }));
+    this.#codecs = [...this.axes, ...this.axes].map(({ keys }) => keys);
+    this.names = form.names;
+    this.description = form.description;
+    this.space = form.space;
+    this.layout = form.layout;
     this.closed = settings.bounds === 'closed';
     this.allowPoints = settings.allowPoints;
   }
 
+  /** The id and the coordinates of the entry whose box is at `at`, as the caller's types. */
+  abstract entryOf(id: Label, boxes: Float64Array, at: number): Record<string, unknown>;
+
   /** Checks the values of a query range, and converts them in place. */
   parseRange(values: unknown[]): Coordinate[] {
-    const { keys, names } = this;
+    const { names } = this;
     const { axes } = this.space;
-    for (let i = 0; i < values.length; i++) values[i] = keys.parse(values[i], names[i]);
+    for (let i = 0; i < values.length; i++) values[i] = this.#codecs[i].parse(values[i], names[i]);
     const range = values as Coordinate[];
     for (let axis = 0; axis < axes; axis++) {
       if (range[axis] > range[axes + axis]) throw this.#badAxis(range, axis, 'is above', 'Swap them.');
@@ -87,9 +106,9 @@ export class Shape {
   }
 
   toBox(range: Coordinate[], box: Float64Array): Float64Array {
-    const { keys } = this;
     const { axes, limbs } = this.space;
     for (let axis = 0; axis < axes; axis++) {
+      const keys = this.#codecs[axis];
       const end = range[axes + axis];
       keys.write(box, axis * limbs, range[axis]);
       if (this.closed || end === range[axis]) keys.write(box, (axes + axis) * limbs, end);
@@ -100,27 +119,11 @@ export class Shape {
 
   /** The least coordinates, in the index's bounds, that hold all of a box. */
   fromBox(box: Float64Array): Coordinate[] {
-    const { keys } = this;
     const { axes, limbs } = this.space;
-    return this.names.map((_, i) => {
+    return this.#codecs.map((keys, i) => {
       const key = keys.read(box, i * limbs);
       return i < axes || this.closed ? key : keys.next(key);
     });
-  }
-
-  /** The id and the coordinates of the entry whose box is at `at`, as the caller's types. */
-  entryOf(id: Label, boxes: Float64Array, at: number): Record<string, unknown> {
-    const { keys, space } = this;
-    if (space.axes === 1) {
-      return { id, begin: keys.format(keys.read(boxes, at)), end: keys.format(this.#endAt(boxes, at)) };
-    }
-    return {
-      id,
-      x1: boxes[at],
-      y1: boxes[at + 1],
-      x2: this.#endAt(boxes, at),
-      y2: this.#endAt(boxes, at + 1),
-    };
   }
 
   /** Whether a half-open range is so narrow on some axis that its box is that of a point. */
@@ -146,17 +149,20 @@ export class Shape {
   /** Adds the coordinates to `target` under their names, as the caller's type. */
   format<T extends object>(range: Coordinate[], target: T): T {
     for (let i = 0; i < range.length; i++) {
-      (target as Record<string, unknown>)[this.names[i]] = this.keys.format(range[i]);
+      (target as Record<string, unknown>)[this.names[i]] = this.#codecs[i].format(range[i]);
     }
     return target;
   }
 
-  /** The end that an entry was given with, on the axis whose begin is at `low`. */
-  #endAt(boxes: Float64Array, low: number): Coordinate {
-    const high = low + this.space.stride / 2;
-    const last = this.keys.read(boxes, high);
-    const isPoint = this.allowPoints && this.space.difference(boxes, low, boxes, high) === 0;
-    return this.closed || isPoint ? last : this.keys.next(last);
+  /** The end on one axis that the entry whose box is at `at` was given with. */
+  endAt(boxes: Float64Array, at: number, axis: number): Coordinate {
+    const { space } = this;
+    const keys = this.#codecs[axis];
+    const low = at + axis * space.limbs;
+    const high = low + (space.stride >> 1);
+    const last = keys.read(boxes, high);
+    const isPoint = this.allowPoints && space.difference(boxes, low, boxes, high) === 0;
+    return this.closed || isPoint ? last : keys.next(last);
   }
 
   #emptyAxis(range: Coordinate[]): number {
@@ -167,7 +173,7 @@ export class Shape {
   }
 
   #badAxis(range: Coordinate[], axis: number, fault: string, advice: string): Error {
-    const named = (i: number): string => `${this.names[i]} (${show(this.keys.format(range[i]))})`;
+    const named = (i: number): string => `${this.names[i]} (${show(this.#codecs[i].format(range[i]))})`;
     return invalid(`${named(axis)} ${fault} ${named(this.space.axes + axis)}. ${advice}`);
   }
 }

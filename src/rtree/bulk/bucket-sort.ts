@@ -18,7 +18,7 @@ export class BucketSorter {
 
   /** `keys` holds the begin of each entry of `order`. A sort overwrites those that tie. */
   constructor(
-    private readonly order: Int32Array,
+    readonly order: Int32Array,
     private readonly keys: Float64Array,
   ) {
     this.#spareOrder = new Int32Array(order.length);

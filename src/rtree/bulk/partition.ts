@@ -1,44 +1,33 @@
 import { nextUp } from '../../util/doubles.js';
 import { BucketSorter } from './bucket-sort.js';
 import type { Records } from './records.js';
-import { sideOf, type Space } from '../space.js';
-
-/** Entries looked at to pick the axis of a cut, and to learn the scale of a group. */
-const AXIS_SAMPLE = 16;
-const SCALE_SAMPLE = 64;
+import type { Space } from '../space.js';
 
 /**
- * Orders entries in memory for packing, by cutting them in two at a rank, again and again, as a k-d tree does.
- * Ranks, unlike a grid, are not flattened by an outlier.
+ * Orders entries in memory for packing, by cutting them in two at a rank, again and again.
+ * The cuts are at ranks and not at coordinates, so outliers and infinite boxes cannot unbalance them.
  */
-export class Partitioner {
+export abstract class Partitioner {
   /** The entries' positions in `records`, in their order so far. */
   order = new Int32Array(0);
 
-  #records: Records;
   /** For each axis, the entries' begins. They move with `order`, because fetching them at random is far slower. */
-  #begins: Float64Array[] = [];
-  /** For each axis, the length that counts as one unit when the axes are compared. */
-  readonly #scales = [1, 1];
-  #sorter: BucketSorter | undefined;
+  protected begins: Float64Array[] = [];
 
   constructor(
-    private readonly space: Space,
-    records: Records,
-  ) {
-    this.#records = records;
-  }
+    protected readonly space: Space,
+    protected records: Records,
+  ) {}
 
   /** Starts on new entries, ordered by group. */
   reset(records: Records): void {
     const { count, boxes, refs, stride } = records;
-    this.#records = records;
+    this.records = records;
     if (this.order.length < count) {
       // As large as the records can get, so that a longer part does not leave these arrays behind as garbage.
       const room = refs.length / 2;
       this.order = new Int32Array(room);
-      this.#begins = Array.from({ length: this.space.axes }, () => new Float64Array(room));
-      this.#sorter = undefined;
+      this.begins = Array.from({ length: this.space.axes }, () => new Float64Array(room));
     }
     let least = Infinity;
     let greatest = -Infinity;
@@ -50,48 +39,26 @@ export class Partitioner {
     const { order } = this;
     if (greatest - least >= count) order.subarray(0, count).sort((i, j) => refs[2 * i + 1] - refs[2 * j + 1]);
     else if (least < greatest) this.#countingSortByGroup(least, greatest);
-    this.#begins.forEach((begins, axis) => {
+    this.begins.forEach((begins, axis) => {
       for (let i = 0; i < count; i++) begins[i] = boxes[order[i] * stride + axis];
     });
   }
 
   groupAt(position: number): number {
-    return this.#records.refs[2 * this.order[position] + 1];
+    return this.records.refs[2 * this.order[position] + 1];
   }
 
-  /**
-   * Learns the units of the axes from a range of one group. Leaves come out in the proportions of the data as a
-   * whole, or of its boxes where those are large: cutting across long boxes separates nothing.
-   */
-  measure(low: number, high: number, leaves: number): void {
-    const { space, order } = this;
-    if (space.axes === 1) return;
-    const { boxes } = this.#records;
-    const size = Math.min(SCALE_SAMPLE, high - low);
-    const sample = Array.from(
-      { length: size },
-      (_, i) => 4 * order[low + Math.floor((i * (high - low)) / size)],
-    );
-    for (let axis = 0; axis < 2; axis++) {
-      const begins = Float64Array.from(sample, (at) => boxes[at + axis]).sort();
-      const sides = Float64Array.from(sample, (at) => sideOf(space, boxes, at, axis)).sort();
-      const spread = space.difference(begins, size - 1 - (size >> 3), begins, size >> 3);
-      this.#scales[axis] = spread / Math.sqrt(leaves) + sides[size >> 1] || Number.MIN_VALUE;
-    }
-  }
+  /** Learns the units of the axes from a range of one group, which will fill so many leaves. */
+  abstract measure(low: number, high: number, leaves: number): void;
 
-  /** Moves the entries of a range that come before `position` to its front, and gives the axis of the cut. */
+  /** Readies a range of one group for `divide`. */
+  abstract prepare(low: number, high: number, leaves: number): void;
+
+  /** Moves the entries of a range that come before `position` to its front, and returns the axis of the cut. */
   cut(low: number, high: number, position: number): number {
-    const axis = this.space.axes === 2 && this.#spread(low, high, 1) > this.#spread(low, high, 0) ? 1 : 0;
+    const axis = this.chooseAxis(low, high);
     this.#select(low, high, position, axis, 0);
     return axis;
-  }
-
-  /** Readies a range of one group for `divide`. On a line, one sort is quicker than all the cuts. */
-  prepare(low: number, high: number, leaves: number): void {
-    if (this.space.axes === 1)
-      (this.#sorter ??= new BucketSorter(this.order, this.#begins[0])).sort(this.#records, low, high);
-    else if (leaves > 1) this.measure(low, high, leaves);
   }
 
   /** Cuts a prepared range into `parts` of whole units, as even as can be, and calls `each` on them in order. */
@@ -105,31 +72,22 @@ export class Partitioner {
     if (parts === 1) return each?.(low, high);
     const firstParts = parts >> 1;
     const middle = low + unit * Math.round((Math.ceil((high - low) / unit) * firstParts) / parts);
-    if (this.space.axes === 2) this.cut(low, high, middle);
+    this.cutPrepared(low, high, middle);
     this.divide(low, middle, unit, firstParts, each);
     this.divide(middle, high, unit, parts - firstParts, each);
   }
 
-  #spread(low: number, high: number, axis: number): number {
-    const begins = this.#begins[axis];
-    const step = Math.ceil((high - low) / AXIS_SAMPLE);
-    let least = Infinity;
-    let greatest = -Infinity;
-    for (let i = low; i < high; i += step) {
-      const begin = begins[i];
-      if (begin < least) least = begin;
-      if (begin > greatest) greatest = begin;
-    }
-    return greatest > least ? (greatest - least) / this.#scales[axis] || 0 : 0;
-  }
+  protected abstract chooseAxis(low: number, high: number): number;
+
+  /** Like `cut`, for a part of a range that `prepare` has seen. */
+  protected abstract cutPrepared(low: number, high: number, position: number): void;
 
   /** Quickselect in the order of `compareRecords`. `step` counts the keys on which the whole range has tied. */
   #select(low: number, high: number, position: number, axis: number, step: number): void {
-    const keys = this.#begins[axis];
-    const others = this.#begins[1 - axis];
+    const keys = this.begins[axis];
     for (let round = 0; position > low && position < high; round++) {
       const pivot = choosePivot(keys, low, high, position, round);
-      const below = partition(keys, others, this.order, low, high, pivot);
+      const below = partition(this.begins, axis, this.order, low, high, pivot);
       if (position <= below) {
         high = below;
       } else if (below > low) {
@@ -137,7 +95,7 @@ export class Partitioner {
       } else {
         // The pivot is the least key. Only now do its equals matter.
         const equal =
-          pivot === Infinity ? high : partition(keys, others, this.order, low, high, nextUp(pivot));
+          pivot === Infinity ? high : partition(this.begins, axis, this.order, low, high, nextUp(pivot));
         if (position < equal) return this.#breakTie(low, equal, position, axis, step);
         low = equal;
       }
@@ -146,10 +104,10 @@ export class Partitioner {
 
   /** Selects by the next key, which borrows the place of the tied one. */
   #breakTie(low: number, high: number, position: number, axis: number, step: number): void {
-    const { boxes, refs, stride } = this.#records;
+    const { boxes, refs, stride } = this.records;
     if (step > stride) return;
     const { order } = this;
-    const keys = this.#begins[axis];
+    const keys = this.begins[axis];
     const tied = keys[low];
     for (let i = low; i < high; i++)
       keys[i] = step < stride ? boxes[order[i] * stride + step] : refs[2 * order[i]];
@@ -158,11 +116,33 @@ export class Partitioner {
   }
 
   #countingSortByGroup(least: number, greatest: number): void {
-    const { count, refs } = this.#records;
+    const { count, refs } = this.records;
     const starts = new Int32Array(greatest - least + 2);
     for (let i = 0; i < count; i++) starts[refs[2 * i + 1] - least + 1]++;
     for (let group = 1; group < starts.length; group++) starts[group] += starts[group - 1];
     for (let i = 0; i < count; i++) this.order[starts[refs[2 * i + 1] - least]++] = i;
+  }
+}
+
+/** Orders a line by begin. One sort is quicker than all the cuts. */
+export class LinePartitioner extends Partitioner {
+  #sorter: BucketSorter | undefined;
+
+  override measure(): void {
+    // One axis needs no unit.
+  }
+
+  override prepare(low: number, high: number): void {
+    if (this.#sorter?.order !== this.order) this.#sorter = new BucketSorter(this.order, this.begins[0]);
+    this.#sorter.sort(this.records, low, high);
+  }
+
+  protected override chooseAxis(): number {
+    return 0;
+  }
+
+  protected override cutPrepared(): void {
+    // The range is sorted.
   }
 }
 
@@ -186,15 +166,19 @@ function choosePivot(keys: Float64Array, low: number, high: number, position: nu
   return pivotSample.sort()[Math.floor((share + (0.5 - share) * 0.06) * size)];
 }
 
-/** Moves the keys below the pivot to the front, with the other two arrays in step, and gives where they end. */
+/** Moves the entries whose begin on `axis` is below the pivot to the front, and returns where they end. */
 function partition(
-  keys: Float64Array,
-  others: Float64Array | undefined,
+  begins: Float64Array[],
+  axis: number,
   order: Int32Array,
   low: number,
   high: number,
   pivot: number,
 ): number {
+  const axes = begins.length;
+  const keys = begins[axis];
+  const others = axes > 1 ? begins[(axis + 1) % axes] : undefined;
+  for (let further = 2; further < axes; further++) follow(begins[(axis + further) % axes], keys, low, high, pivot);
   let end = low;
   // Swapping every time avoids a branch that would be mispredicted for half of the keys.
   for (let i = low; i < high; i++) {
@@ -212,4 +196,14 @@ function partition(
     end += +(key < pivot);
   }
   return end;
+}
+
+/** Makes the swaps in `values` that `partition` is about to make in `keys`. */
+function follow(values: Float64Array, keys: Float64Array, low: number, high: number, pivot: number): void {
+  for (let i = low, end = low; i < high; i++) {
+    const value = values[i];
+    values[i] = values[end];
+    values[end] = value;
+    end += +(keys[i] < pivot);
+  }
 }

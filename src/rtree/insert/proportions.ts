@@ -1,12 +1,6 @@
 import { hasCode } from '../../errors.js';
 import type { BoxNode } from '../node.js';
-
-/** What it needs of a forest. */
-interface Trees {
-  readonly head: { leaves: number; roots: number[] };
-  readonly nodes: { get(id: number): BoxNode };
-  child(parent: BoxNode, slot: number): BoxNode;
-}
+import type { Trees } from './placement.js';
 
 /** Sides are capped, so that infinite boxes have areas that can be subtracted. */
 const MAX_SIDE = 1e150;
@@ -17,29 +11,80 @@ const SIDE_WEIGHT = 20;
 /** The data is measured again when the number of leaves has changed by this share. */
 const STALE_SHARE = 1 / 16;
 
-export function cappedSide(low: number, high: number): number {
-  const side = high - low;
+function cappedSide(low: number, high: number, scale = 1): number {
+  const side = (high - low) * scale;
   return side < MAX_SIDE ? side : low === high ? 0 : MAX_SIDE;
 }
 
-export function areaOf(boxes: Float64Array, at: number): number {
-  return cappedSide(boxes[at], boxes[at + 2]) * cappedSide(boxes[at + 1], boxes[at + 3]);
-}
-
 /**
- * A common unit for the axes of a plane, so that seconds can be weighed against degrees. In it, a leaf is square
- * if it has the proportions of the data as a whole, or of its boxes where those are large. It affects speed only.
+ * Measures boxes in a common unit for all axes, so that seconds can be weighed against degrees. In that unit a leaf
+ * is square if it has the proportions of the data as a whole, or of its boxes where those are large.
  */
 export class Proportions {
-  #perX = 1;
-  #perY = 1;
+  /** For each axis, what its lengths are multiplied by. */
+  readonly #scales: Float64Array;
   #leaves = 0;
 
+  constructor(private readonly axes: number) {
+    this.#scales = new Float64Array(axes).fill(1);
+  }
+
+  /**
+   * The sum of the products of each two sides: a rectangle's area, or half of a cuboid's surface.
+   * Unlike a volume, it cannot overflow, and it is not zero when all entries agree on one axis.
+   */
+  area(boxes: Float64Array, at: number): number {
+    const { axes } = this;
+    let area = 0;
+    for (let axis = 0, sides = 0; axis < axes; axis++) {
+      const side = cappedSide(boxes[at + axis], boxes[at + axes + axis], this.#scales[axis]);
+      area += sides * side;
+      sides += side;
+    }
+    return area;
+  }
+
+  /** The `area` of what two boxes have in common. */
+  sharedArea(a: Float64Array, i: number, b: Float64Array, j: number): number {
+    const { axes } = this;
+    for (let axis = 0; axis < axes; axis++)
+      if (a[i + axis] > b[j + axes + axis] || b[j + axis] > a[i + axes + axis]) return 0;
+    let area = 0;
+    for (let axis = 0, sides = 0; axis < axes; axis++) {
+      const low = Math.max(a[i + axis], b[j + axis]);
+      const side = cappedSide(low, Math.min(a[i + axes + axis], b[j + axes + axis]), this.#scales[axis]);
+      area += sides * side;
+      sides += side;
+    }
+    return area;
+  }
+
   /** The square of a box's diagonal. Unlike an area, it is small only if the box is compact. */
-  bulk(x1: number, y1: number, x2: number, y2: number): number {
-    const width = Math.min(cappedSide(x1, x2) * this.#perX, MAX_SIDE);
-    const height = Math.min(cappedSide(y1, y2) * this.#perY, MAX_SIDE);
-    return width * width + height * height;
+  bulk(boxes: Float64Array, at: number): number {
+    const { axes } = this;
+    let bulk = 0;
+    for (let axis = 0; axis < axes; axis++) {
+      const side = cappedSide(boxes[at + axis], boxes[at + axes + axis], this.#scales[axis]);
+      bulk += side * side;
+    }
+    return bulk;
+  }
+
+  /** Writes, for each slot, the `bulk` that it would have with `box` in it, less a `share` of its present bulk. */
+  measureGrowth({ boxes, slotsAt, count }: BoxNode, box: Float64Array, share: number, into: Float64Array): void {
+    const { axes } = this;
+    for (let axis = 0; axis < axes; axis++) {
+      const scale = this.#scales[axis];
+      const min = box[axis];
+      const max = box[axes + axis];
+      for (let slot = 0, at = slotsAt + axis; slot < count; slot++, at += 2 * axes) {
+        const low = boxes[at];
+        const high = boxes[at + axes];
+        const side = cappedSide(low, high, scale);
+        const grown = cappedSide(low < min ? low : min, high > max ? high : max, scale);
+        into[slot] = (axis > 0 ? into[slot] : 0) + grown * grown - share * side * side;
+      }
+    }
   }
 
   /** May load nodes, so call it before changing any. */
@@ -63,28 +108,30 @@ export class Proportions {
         : Array.from({ length: root.count }, (_, slot) => forest.child(root, slot));
     let leaf = root;
     while (leaf.level > 0) leaf = forest.child(leaf, leaf.count >> 1);
-    const [width, height] = [0, 1].map((axis) => {
+    const units = this.#scales.map((_, axis) => {
       const side = medianSideOf(leaf, axis) || leastStepOf([...upper, leaf], axis);
-      return spreadOf(upper, axis) / Math.sqrt(this.#leaves) + SIDE_WEIGHT * side;
+      return spreadOf(upper, axis) / this.#leaves ** (1 / this.axes) + SIDE_WEIGHT * side;
     });
-    const perX = Math.sqrt(height / width);
-    this.#perX = perX > 0 && perX < Infinity ? perX : 1;
-    this.#perY = 1 / this.#perX;
+    // An axis on which all entries agree has no unit.
+    const known = units.filter((unit) => unit > 0);
+    const mean = known.reduce((product, unit) => product * unit ** (1 / known.length), 1);
+    this.#scales.set(units.map((unit) => (mean / unit > 0 && mean / unit < Infinity ? mean / unit : 1)));
   }
 }
 
 /** The stretch of an axis that the slots cover, without the outermost eighth on each side. */
 function spreadOf(nodes: BoxNode[], axis: number): number {
+  const { axes } = nodes[0].space;
   const lows = sortedOverSlots(nodes, (boxes, at) => boxes[at + axis]);
-  const highs = sortedOverSlots(nodes, (boxes, at) => boxes[at + axis + 2]);
+  const highs = sortedOverSlots(nodes, (boxes, at) => boxes[at + axes + axis]);
   const outer = lows.length >> 3;
   return cappedSide(lows[outer], highs[highs.length - 1 - outer]);
 }
 
 function medianSideOf(leaf: BoxNode, axis: number): number {
-  return sortedOverSlots([leaf], (boxes, at) => cappedSide(boxes[at + axis], boxes[at + axis + 2]))[
-    leaf.count >> 1
-  ];
+  const { axes } = leaf.space;
+  const sides = sortedOverSlots([leaf], (boxes, at) => cappedSide(boxes[at + axis], boxes[at + axes + axis]));
+  return sides[leaf.count >> 1];
 }
 
 /** Points have no sides, but those of a grid have a step. */

@@ -1,0 +1,178 @@
+import { type BoxNode, RUN } from '../node.js';
+import { copy } from '../space.js';
+import type { Cut, Place, Placement, Trees } from './placement.js';
+import { Proportions } from './proportions.js';
+import { fits, sortAlong } from './split.js';
+
+/**
+ * A child pays this share of its size on top of its growth. Otherwise a child that an outlier has stretched would
+ * attract everything that it happens to cover.
+ */
+const SIZE_SHARE = 1 / 128;
+/** What it costs to grow over a sibling. If this were cheap, cells that arrive row by row would make strips. */
+const OVERLAP_WEIGHT = 30;
+/** Overlap is expensive to measure, so it is measured only for this many of the children that grow least. */
+const CANDIDATES = 4;
+/** The least share of the slots that either half of a split gets. */
+const MIN_SHARE = 0.35;
+/** Areas alone would not tell a compact half from a strip. */
+const BULK_WEIGHT = 1 / 4;
+
+/** A node that has just taken the slots of its sibling has fewer than this. */
+const MAX_SLOTS = 256;
+
+const costs = new Float64Array(MAX_SLOTS);
+/** For each position in an order of slots, the box of the slots up to it, and of those from it on. */
+let heads = new Float64Array(0);
+let tails = new Float64Array(0);
+
+/** Keeps boxes of two or more axes in compact nodes that overlap little, much as the R*-tree does. */
+export class AreaPlacement implements Placement {
+  readonly #proportions: Proportions;
+  readonly #grown: Float64Array;
+
+  constructor(axes: number) {
+    this.#proportions = new Proportions(axes);
+    this.#grown = new Float64Array(2 * axes);
+  }
+
+  prepare(trees: Trees): void {
+    this.#proportions.refresh(trees);
+  }
+
+  /** Chooses the smallest child that covers the entry or, failing that, the one that grows least. */
+  chooseSlot(node: BoxNode, place: Place, tag: number, except: number): number {
+    const covering = this.#smallestCovering(node, place, tag, except);
+    if (covering >= 0 && !this.#isStretched(node, covering)) return covering;
+    this.#proportions.measureGrowth(node, place.box, 1 - SIZE_SHARE, costs);
+    for (let slot = 0; slot < node.count; slot++)
+      if (slot === except || !node.holdsGroup(slot, place.group)) costs[slot] = Infinity;
+
+    let best = covering;
+    let bestCost = covering >= 0 ? costs[covering] : Infinity;
+    for (let tries = 0; tries < CANDIDATES; tries++) {
+      let next = 0;
+      for (let slot = 1; slot < node.count; slot++) if (costs[slot] < costs[next]) next = slot;
+      if (costs[next] >= bestCost) break;
+      const cost = costs[next] + OVERLAP_WEIGHT * this.#addedOverlap(node, next, place.box);
+      costs[next] = Infinity;
+      if (cost >= bestCost && best >= 0) continue;
+      best = next;
+      bestCost = cost;
+    }
+    return best;
+  }
+
+  /** Returns the cheapest of the best cuts along each axis. */
+  cut(node: BoxNode): Cut {
+    let best = this.#bestCutOf(node, sortAlong(node, 0));
+    for (let axis = 1; axis < node.space.axes; axis++) {
+      const cut = this.#bestCutOf(node, sortAlong(node, axis));
+      if (cut.cost < best.cost) best = cut;
+    }
+    return best;
+  }
+
+  isLikelier({ boxes }: BoxNode, i: number, j: number): boolean {
+    return this.#proportions.area(boxes, i) < this.#proportions.area(boxes, j);
+  }
+
+  /** Compares by area, then by bulk, which tells apart boxes that have no area, then by tag. */
+  #smallestCovering(node: BoxNode, { box, group }: Place, tag: number, except: number): number {
+    const { boxes, count, space } = node;
+    const { axes, stride } = space;
+    const proportions = this.#proportions;
+    let best = -1;
+    let bestArea = Infinity;
+
+    for (let first = 0, run = 0; first < count; first += RUN, run += stride) {
+      if (!covers(boxes, run, box, axes)) continue;
+      const end = Math.min(first + RUN, count);
+      for (let slot = first, at = node.boxAt(first); slot < end; slot++, at += stride) {
+        if (!covers(boxes, at, box, axes)) continue;
+        const area = proportions.area(boxes, at);
+        if (area > bestArea || slot === except || !node.holdsGroup(slot, group)) continue;
+        if (area === bestArea) {
+          const order =
+            proportions.bulk(boxes, at) - proportions.bulk(boxes, node.boxAt(best)) ||
+            node.tagDistance(slot, tag) - node.tagDistance(best, tag);
+          if (order >= 0) continue;
+        }
+        best = slot;
+        bestArea = area;
+      }
+    }
+    return best;
+  }
+
+  /** Whether a child is so much larger than others that a neighbour may be the better choice though it must grow. */
+  #isStretched(node: BoxNode, slot: number): boolean {
+    const { boxes } = node;
+    const proportions = this.#proportions;
+    const first = proportions.area(boxes, node.boxAt(0));
+    const last = proportions.area(boxes, node.boxAt(node.count - 1));
+    return proportions.area(boxes, node.boxAt(slot)) * SIZE_SHARE > Math.min(first, last);
+  }
+
+  /** How much more of its siblings a child would cover, if it took the box. */
+  #addedOverlap(node: BoxNode, slot: number, box: Float64Array): number {
+    const { boxes, space } = node;
+    const proportions = this.#proportions;
+    const grown = this.#grown;
+    const own = node.boxAt(slot);
+    copy(grown, 0, boxes, own, space.stride);
+    space.extend(grown, 0, box, 0);
+    let added = 0;
+    for (let at = node.slotsAt, end = node.boxAt(node.count); at < end; at += space.stride) {
+      const shared = proportions.sharedArea(grown, 0, boxes, at);
+      if (shared > 0) added += shared - proportions.sharedArea(boxes, own, boxes, at);
+    }
+    return added;
+  }
+
+  /** The cost is the halves' areas, twice their overlap, and a share of their bulk. */
+  #bestCutOf(node: BoxNode, order: number[]): Cut & { cost: number } {
+    const { count, space } = node;
+    const { stride } = space;
+    const proportions = this.#proportions;
+    accumulate(node, order);
+    const costOf = (size: number): number => {
+      const tail = stride * size;
+      const head = tail - stride;
+      const overlap = proportions.sharedArea(heads, head, tails, tail);
+      const areas = proportions.area(heads, head) + proportions.area(tails, tail) + 2 * overlap;
+      return areas + BULK_WEIGHT * (proportions.bulk(heads, head) + proportions.bulk(tails, tail));
+    };
+
+    let best = { order, size: count >> 1, cost: costOf(count >> 1) };
+    for (let size = Math.ceil(count * MIN_SHARE); size <= count * (1 - MIN_SHARE); size++) {
+      const cost = costOf(size);
+      if (cost < best.cost && fits(node, size)) best = { order, size, cost };
+    }
+    return best;
+  }
+}
+
+/** `Space.covers`, in a form that the compiler can inline however many spaces are in use. */
+function covers(boxes: Float64Array, at: number, box: Float64Array, axes: number): boolean {
+  for (let axis = 0; axis < axes; axis++)
+    if (boxes[at + axis] > box[axis] || boxes[at + axes + axis] < box[axes + axis]) return false;
+  return true;
+}
+
+/** Fills `heads` and `tails`. */
+function accumulate(node: BoxNode, order: number[]): void {
+  const { count, boxes, space } = node;
+  const { stride } = space;
+  if (heads.length < MAX_SLOTS * stride) {
+    heads = new Float64Array(MAX_SLOTS * stride);
+    tails = new Float64Array(MAX_SLOTS * stride);
+  }
+  for (let i = 0, j = count - 1; i < count; i++, j--) {
+    copy(heads, stride * i, boxes, node.boxAt(order[i]), stride);
+    copy(tails, stride * j, boxes, node.boxAt(order[j]), stride);
+    if (i === 0) continue;
+    space.extend(heads, stride * i, heads, stride * (i - 1));
+    space.extend(tails, stride * j, tails, stride * (j + 1));
+  }
+}
