@@ -42,7 +42,7 @@ import {
   TOTAL,
   whatChanged,
 } from './node.js';
-import { type Space, WIDE_LINE } from './space.js';
+import { type Space, MAX_STRIDE } from './space.js';
 import { concatBytes, readUtf8, writeDouble, writeUtf8 } from '../util/bytes.js';
 
 /** Far above any real tree, and it bounds the recursion over a forged one. */
@@ -122,7 +122,7 @@ const patchBytes = new Uint8Array(MAX_PATCH_BYTES + SLOT_ROOM);
 const view = new DataView(patchBytes.buffer, patchBytes.byteOffset);
 /** By length. Making a view costs as much as making a small patch. */
 const views = new Array<Uint8Array | undefined>(MAX_PATCH_BYTES + 1).fill(undefined);
-const box = new Float64Array(WIDE_LINE.stride);
+const box = new Float64Array(MAX_STRIDE);
 
 /** Gives the node's changes, as a view that the next call overwrites, and counts them as stored. */
 function takePatch(node: BoxNode): Uint8Array | undefined {

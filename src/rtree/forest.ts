@@ -1,8 +1,8 @@
 import type { NodeTable } from '../storage/nodes/node-table.js';
 import { type BoxNode, capacityOf, CHILD, TOTAL } from './node.js';
-import { Proportions } from './insert/proportions.js';
+import type { Placement } from './insert/placement.js';
 import { admitsRoot, type BoxQuery } from './query/query.js';
-import type { Space } from './space.js';
+import type { TreeSpace } from './spaces.js';
 
 /** The last tier takes every entry, whatever its size. */
 export const MAX_TIERS = 8;
@@ -37,13 +37,14 @@ export class Forest {
   readonly nodes: NodeTable<BoxNode>;
   readonly leafCapacity: number;
   readonly innerCapacity: number;
-  readonly proportions = new Proportions();
+  readonly placement: Placement;
 
   constructor(
-    readonly space: Space,
+    readonly space: TreeSpace,
     readonly host: ForestHost,
   ) {
     this.nodes = host.nodes;
+    this.placement = space.placement();
     this.leafCapacity = capacityOf(space, 0);
     this.innerCapacity = capacityOf(space, 1);
   }
@@ -54,7 +55,7 @@ export class Forest {
 
   /** Precedes a change. It may load nodes. */
   prepareChange(): void {
-    if (this.space.axes === 2) this.proportions.refresh(this);
+    this.placement.prepare?.(this);
   }
 
   capacity(node: BoxNode): number {

@@ -3,7 +3,7 @@ import { CachedNode } from '../storage/nodes/cache.js';
 import { BODY_OFFSET, PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
 import type { RowExtras } from '../storage/tables/entry-table.js';
 import { PackedIds } from './id-text.js';
-import { copy, isSameBox, type Space, WIDE_LINE } from './space.js';
+import { copy, isSameBox, type Space, MAX_STRIDE } from './space.js';
 import { utf8Length } from '../util/bytes.js';
 
 /** Slots under one inner box of a node. A search tests these boxes first, and skips most slots. */
@@ -82,7 +82,7 @@ export function capacityOf(space: Space, level: number): number {
   return arrayBytes(space, level, estimate) <= PAGE_NODE_BYTES ? estimate : estimate - 1;
 }
 
-const bounds = new Float64Array(WIDE_LINE.stride);
+const bounds = new Float64Array(MAX_STRIDE);
 const oldRefs = new Int32Array(INNER_REFS);
 /** Room for a node that a merge has left far over its page. */
 const spareBoxes = new Float64Array(PAGE_NODE_BYTES / 2);

@@ -131,7 +131,8 @@ function newBoxSpace(axes: number): TreeSpace {
     limbs: 1,
     stride,
     overlaps(a, i, b, j) {
-      for (let k = 0; k < axes; k++) if (a[i + k] > b[j + axes + k] || b[j + k] > a[i + axes + k]) return false;
+      for (let k = 0; k < axes; k++)
+        if (a[i + k] > b[j + axes + k] || b[j + k] > a[i + axes + k]) return false;
       return true;
     },
     overlapMask(boxes, at, length, box, j = 0) {
@@ -147,7 +148,8 @@ function newBoxSpace(axes: number): TreeSpace {
       return mask;
     },
     covers(a, i, b, j) {
-      for (let k = 0; k < axes; k++) if (a[i + k] > b[j + k] || b[j + axes + k] > a[i + axes + k]) return false;
+      for (let k = 0; k < axes; k++)
+        if (a[i + k] > b[j + k] || b[j + axes + k] > a[i + axes + k]) return false;
       return true;
     },
     extend(a, i, b, j) {

@@ -246,7 +246,7 @@ export abstract class EntryIndex<
     if (!(other instanceof EntryIndex))
       throw invalid(`equals() takes a segment tree or a rectangle set, not ${show(other)}.`);
     const compare = (): boolean => {
-      if (this.#index.settings.key !== other.#index.settings.key || this.size !== other.size) return false;
+      if (this.shape.description !== other.shape.description || this.size !== other.size) return false;
       for (const row of this.#set.table.all(true))
         if (!sameEntry(row, other.#set.table.get(row.id))) return false;
       return true;

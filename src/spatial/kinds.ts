@@ -7,7 +7,8 @@ import type { Registry } from '../storage/registry.js';
 import { anySchema, parse, type Schema } from '../util/validate.js';
 import { checkEntries } from './entries/check.js';
 import { emptyHead, type EntryHead, entryHead, type StoredEntryIndex } from './entries/head.js';
-import { type EntrySettings, spaceOf } from './shape.js';
+import type { EntrySettings } from './shape.js';
+import { shapeOf } from './shapes.js';
 import type { Requirements } from './types.js';
 
 export interface EntryKind extends IndexKind<EntrySettings, EntryHead, BoxNode> {
@@ -46,7 +47,9 @@ export const rectangleSetKind: EntryKind = {
   options: z.partial(z.extend(rectangleSettings, checks)),
   defaults: { bounds: 'half-open', allowPoints: false, overlap: 'allow' },
   head: entryHead,
-  codec: (settings) => boxCodec(spaceOf(settings)),
+  codec(settings) {
+    return boxCodec(shapeOf(this.name, settings).space);
+  },
   size: (head) => head.size,
   check: checkEntries,
 };

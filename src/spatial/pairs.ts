@@ -55,9 +55,7 @@ function sideOf({ forest }: EntrySet, group?: number): JoinSide {
 }
 
 function checkAlike(a: EntrySet, b: EntrySet): void {
-  const [ofA, ofB] = [a, b].map(({ index: { settings } }) =>
-    settings.key ? `${settings.bounds} intervals with ${settings.key} keys` : `${settings.bounds} rectangles`,
-  );
+  const [ofA, ofB] = [a, b].map(({ index, shape }) => `${index.settings.bounds} ${shape.description}`);
   if (ofA === ofB) return;
   throw mismatch(
     a.index.name,

@@ -34,7 +34,13 @@ class RectangleShape extends Shape {
   }
 
   override entryOf(id: Label, boxes: Float64Array, at: number): Record<string, unknown> {
-    return { id, x1: boxes[at], y1: boxes[at + 1], x2: this.endAt(boxes, at, 0), y2: this.endAt(boxes, at, 1) };
+    return {
+      id,
+      x1: boxes[at],
+      y1: boxes[at + 1],
+      x2: this.endAt(boxes, at, 0),
+      y2: this.endAt(boxes, at, 1),
+    };
   }
 }
 

@@ -1,6 +1,5 @@
-import { Partitioner } from './partition.js';
 import { compareRecords, RecordFile, Records } from './records.js';
-import type { Space } from '../space.js';
+import type { TreeSpace } from '../spaces.js';
 
 /** With more parts their buffers would outgrow memory, so a longer list takes a further pass. */
 const MAX_PARTS = 128;
@@ -19,9 +18,9 @@ interface Fork {
  * One pass of an external distribution sort (sample sort). Divides a list into parts that follow each other in packing order and
  * mostly fit `memoryBytes`, along cuts that are chosen from a sample.
  */
-export function distribute(space: Space, list: RecordFile, memoryBytes: number): RecordFile[] {
+export function distribute(space: TreeSpace, list: RecordFile, memoryBytes: number): RecordFile[] {
   const sample = list.sample();
-  const partitioner = new Partitioner(space, sample);
+  const partitioner = space.partitioner(sample);
   const wanted = Math.min(MAX_PARTS, Math.ceil((1.4 * list.bytes) / memoryBytes), sample.count);
   const parts: RecordFile[] = [];
   partitioner.reset(sample);

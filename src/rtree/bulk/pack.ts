@@ -1,6 +1,6 @@
 import type { ProgressMeter } from '../../util/progress.js';
 import type { SpillFile } from '../../storage/spill-file.js';
-import { Partitioner } from './partition.js';
+import type { Partitioner } from './partition.js';
 import { distribute } from './distribute.js';
 import { type Forest, type ForestHead, MAX_TIERS } from '../forest.js';
 import { BoxNode, CHILD, type Item, RUN, runsFor, tagOf } from '../node.js';
@@ -34,7 +34,7 @@ export class Packer {
   ) {
     const { space } = forest;
     this.#memory = new Records(space.stride, 64, memoryBytes);
-    this.#partitioner = new Partitioner(space, this.#memory);
+    this.#partitioner = space.partitioner(this.#memory);
     this.#leaf = new BoxNode(space, 0, 0, 0, forest.leafCapacity);
     this.#input = new RecordFile(file, this.#memory, memoryBytes);
   }

@@ -178,7 +178,8 @@ function partition(
   const axes = begins.length;
   const keys = begins[axis];
   const others = axes > 1 ? begins[(axis + 1) % axes] : undefined;
-  for (let further = 2; further < axes; further++) follow(begins[(axis + further) % axes], keys, low, high, pivot);
+  for (let further = 2; further < axes; further++)
+    follow(begins[(axis + further) % axes], keys, low, high, pivot);
   let end = low;
   // Swapping every time avoids a branch that would be mispredicted for half of the keys.
   for (let i = low; i < high; i++) {

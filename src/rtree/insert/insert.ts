@@ -1,4 +1,3 @@
-import { chooseSlot } from './choose-subtree.js';
 import { type Forest, MAX_TIERS, type TreePath } from '../forest.js';
 import { BoxNode, GROUP_HIGH, GROUP_LOW, type Item, tagOf } from '../node.js';
 import { isOversize, takeOversize } from '../oversize.js';
@@ -33,7 +32,7 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
 function descend(forest: Forest, root: BoxNode, item: Item, tag: number): TreePath {
   const path: TreePath = { nodes: [root], slots: [] };
   for (let node = root; node.level > 0;) {
-    let slot = chooseSlot(forest, node, item, tag);
+    let slot = forest.placement.chooseSlot(node, item, tag, -1);
     if (slot < 0 && node.level > 1) slot = slotForNewGroup(node, item.group);
     if (slot < 0) break;
     node = forest.child(node, slot);
@@ -109,7 +108,7 @@ function refitPath(forest: Forest, tier: number, { nodes, slots }: TreePath): vo
 
 /** Records a change to the node, and gives its new sibling if it had to split. */
 export function splitIfFull(forest: Forest, node: BoxNode): BoxNode | undefined {
-  const second = node.count > forest.capacity(node) ? split(node, forest.proportions) : undefined;
+  const second = node.count > forest.capacity(node) ? split(node, forest.placement) : undefined;
   forest.nodes.changed(node);
   if (!second) return undefined;
   forest.nodes.add(second);

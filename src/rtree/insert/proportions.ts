@@ -71,7 +71,12 @@ export class Proportions {
   }
 
   /** Writes, for each slot, the `bulk` that it would have with `box` in it, less a `share` of its present bulk. */
-  measureGrowth({ boxes, slotsAt, count }: BoxNode, box: Float64Array, share: number, into: Float64Array): void {
+  measureGrowth(
+    { boxes, slotsAt, count }: BoxNode,
+    box: Float64Array,
+    share: number,
+    into: Float64Array,
+  ): void {
     const { axes } = this;
     for (let axis = 0; axis < axes; axis++) {
       const scale = this.#scales[axis];

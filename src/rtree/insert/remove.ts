@@ -1,11 +1,9 @@
-import { chooseSlot } from './choose-subtree.js';
 import { MAX_LEVEL } from '../codec.js';
 import type { Forest, TreePath } from '../forest.js';
 import { splitIfFull } from './insert.js';
 import { type BoxNode, GROUP_HIGH, GROUP_LOW, type Item, RUN, TAG_LOW, tagOf } from '../node.js';
-import { areaOf } from './proportions.js';
 import { runsMeeting, slotsMeeting } from '../query/query.js';
-import { copy, isSameBox, isWellInside, lowestBit, WIDE_LINE } from '../space.js';
+import { copy, isSameBox, isWellInside, lowestBit, MAX_STRIDE } from '../space.js';
 
 /** A node with a smaller share of its capacity merges with a sibling. A split leaves more, or the two would alternate. */
 const MIN_FILL = 0.3;
@@ -17,7 +15,7 @@ export interface EntryPath extends TreePath {
 
 /** The children that a search has yet to try, for each level of its path. */
 const candidates = new Uint8Array(256 * (MAX_LEVEL + 1));
-const removed = new Float64Array(WIDE_LINE.stride);
+const removed = new Float64Array(MAX_STRIDE);
 
 /** The R-tree's FindLeaf: finds the entry with exactly this box, group and id. */
 export function findLeaf(forest: Forest, item: Item): EntryPath | undefined {
@@ -37,7 +35,7 @@ function findBelow(forest: Forest, node: BoxNode, item: Item, tag: number, path:
   path.nodes[depth] = node;
   if (node.level === 0) return (path.slots[depth] = slotOf(node, item, tag)) >= 0;
   const first = 256 * node.level;
-  for (let i = first, end = listCandidates(node, item, tag, first); i < end; i++) {
+  for (let i = first, end = listCandidates(forest, node, item, tag, first); i < end; i++) {
     path.slots[depth] = candidates[i];
     if (findBelow(forest, forest.child(node, candidates[i]), item, tag, path)) return true;
   }
@@ -57,7 +55,13 @@ function slotOf(leaf: BoxNode, { box, group, id }: Item, tag: number): number {
  * Lists the children that may hold the item, from `first` on, and gives where the list ends. The tightest comes
  * first: of nested children, it is the likely one.
  */
-function listCandidates(node: BoxNode, { box, group }: Item, tag: number, first: number): number {
+function listCandidates(
+  { placement }: Forest,
+  node: BoxNode,
+  { box, group }: Item,
+  tag: number,
+  first: number,
+): number {
   const { space, boxes } = node;
   let end = first;
   for (let runs = runsMeeting(node, box); runs !== 0; runs &= runs - 1) {
@@ -68,18 +72,12 @@ function listCandidates(node: BoxNode, { box, group }: Item, tag: number, first:
       if (!space.covers(boxes, at, box, 0) || !node.holdsGroup(slot, group)) continue;
       if (node.tagDistance(slot, tag) > 0 && isSameBox(space, boxes, at, box, 0)) continue;
       let to = end++;
-      for (; to > first && isTighter(node, at, node.boxAt(candidates[to - 1])); to--)
+      for (; to > first && placement.isLikelier(node, at, node.boxAt(candidates[to - 1])); to--)
         candidates[to] = candidates[to - 1];
       candidates[to] = slot;
     }
   }
   return end;
-}
-
-function isTighter({ space, boxes }: BoxNode, i: number, j: number): boolean {
-  if (space.axes === 2) return areaOf(boxes, i) < areaOf(boxes, j);
-  const { limbs } = space;
-  return (space.difference(boxes, j, boxes, i) || space.difference(boxes, i + limbs, boxes, j + limbs)) < 0;
 }
 
 /** Removes the entry that `findLeaf` found. A node that underflows merges with a sibling, as in a B-tree. */
@@ -139,7 +137,7 @@ export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, { bo
 function mergeWithSibling(forest: Forest, parent: BoxNode, slot: number, node: BoxNode): void {
   const group = parent.ref(slot, GROUP_LOW);
   const box = parent.boxes.slice(parent.boxAt(slot), parent.boxAt(slot + 1));
-  const other = chooseSlot(forest, parent, { box, group }, parent.ref(slot, TAG_LOW), slot);
+  const other = forest.placement.chooseSlot(parent, { box, group }, parent.ref(slot, TAG_LOW), slot);
   const isOfGroup = (at: number): boolean =>
     parent.ref(at, GROUP_LOW) === group && parent.ref(at, GROUP_HIGH) === group;
   if (other < 0 || !isOfGroup(slot) || !isOfGroup(other)) return;

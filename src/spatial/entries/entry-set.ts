@@ -13,7 +13,8 @@ import { EntryReader } from './entry-reader.js';
 import { Groups, LAST_UNPOOLED, POOLED } from './groups.js';
 import { emptyHead, type StoredEntryIndex } from './head.js';
 import { LastMoves } from './last-moves.js';
-import { Shape } from '../shape.js';
+import type { Shape } from '../shape.js';
+import { shapeOf } from '../shapes.js';
 
 /** Subtree totals are 32-bit integers, and a pooled entry counts twice. */
 const MAX_ENTRIES = 1e9;
@@ -38,7 +39,7 @@ export class EntrySet {
   }
 
   private constructor(readonly index: StoredEntryIndex) {
-    this.shape = new Shape(index.settings);
+    this.shape = shapeOf(index.kind.name, index.settings);
     this.table = new EntryTable(index, this.shape.layout);
     this.geometry = new GeometryTable(index);
     this.groups = new Groups(index);

@@ -20,7 +20,8 @@ export function extentOf(set: EntrySet): Coordinate[] | undefined {
 
 /** The high edge of the bounds is a point, or lies just below an end. Only the entries on that edge can tell. */
 function greatestEnd(set: EntrySet, bounds: Float64Array, axis: number): Coordinate {
-  const { space, keys } = set.shape;
+  const { space } = set.shape;
+  const { keys } = set.shape.axes[axis];
   const { narrow } = set.index.head;
   const high = (space.axes + axis) * space.limbs;
   const point = keys.read(bounds, high);

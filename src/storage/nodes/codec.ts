@@ -23,7 +23,15 @@ export const MAX_PATCH_BYTES = 2048;
 const LAYOUT_VERSION = 1;
 
 /** The kind byte of each codec. Stored in files: never renumber. */
-export const NodeKind = { line: 1, plane: 2, wideLine: 3, aggregate: 4, monoid: 5, matrix: 6, boxes: 7 } as const;
+export const NodeKind = {
+  line: 1,
+  plane: 2,
+  wideLine: 3,
+  aggregate: 4,
+  monoid: 5,
+  matrix: 6,
+  boxes: 7,
+} as const;
 
 export interface NodeCodec<N extends CachedNode> {
   readonly kind: number;
