@@ -28,7 +28,8 @@ export class MinLength implements LengthTest {
 
   /** Whether one side of a box is long enough, if it is not that of a point. */
   #reaches(boxes: Float64Array, at: number, axis: number): boolean {
-    const { keys, space, closed } = this.set.shape;
+    const { space, closed } = this.set.shape;
+    const { keys } = this.set.shape.axes[axis];
     const low = at + axis * space.limbs;
     const last = keys.read(boxes, low + (space.stride >> 1));
     return distanceBetween(keys.read(boxes, low), closed ? last : keys.next(last)) >= this.least;

@@ -63,11 +63,6 @@ export abstract class Shape {
     this.allowPoints = settings.allowPoints;
   }
 
-  /** The keys of a line. */
-  get keys(): KeyCodec {
-    return this.axes[0].keys;
-  }
-
   /** The id and the coordinates of the entry whose box is at `at`, as the caller's types. */
   abstract entryOf(id: Label, boxes: Float64Array, at: number): Record<string, unknown>;
 

@@ -42,7 +42,7 @@ export function sweepGroups(
   toResult: (begin: unknown, end: unknown, count: number) => object,
 ): Generator<object, void, undefined> {
   const { set } = searcher;
-  const { keys } = set.shape;
+  const { keys } = set.shape.axes[0];
   function* results(): Generator<object> {
     const query = searcher.rangeQuery(range, { group: only });
     for (const [group, segments] of segmentsByGroup(set, query, only)) {
@@ -67,7 +67,7 @@ export function* segmentsByGroup(
 ): Generator<[Label | undefined, Iterable<Segment>]> {
   for (const { name, number } of groupsInOrder(set, query, only)) {
     const ofGroup = { ...query, groupLow: number, groupHigh: number, groups: undefined };
-    yield [name, streamSegments(set.forest, ofGroup, set.shape.keys.read)];
+    yield [name, streamSegments(set.forest, ofGroup, set.shape.axes[0].keys.read)];
   }
 }
 

@@ -48,7 +48,8 @@ export class LineMetric implements Metric {
   }
 
   #mayBeOnSide(boxes: Float64Array, at: number, isEntry: boolean): boolean {
-    const { keys, space, closed } = this.shape;
+    const { space, closed } = this.shape;
+    const { keys } = this.shape.axes[0];
     const { begin, end } = this;
     const first = keys.read(boxes, at);
     const last = keys.read(boxes, at + space.limbs);
@@ -58,7 +59,8 @@ export class LineMetric implements Metric {
 
   /** What `gapOnAxis` gives for doubles. */
   #wideGap(boxes: Float64Array, at: number, isEntry: boolean): Coordinate {
-    const { keys, space, closed, allowPoints } = this.shape;
+    const { space, closed, allowPoints } = this.shape;
+    const { keys } = this.shape.axes[0];
     const first = keys.read(boxes, at);
     if (this.end < first) return distanceBetween(this.end, first);
     const last = keys.read(boxes, at + space.limbs);

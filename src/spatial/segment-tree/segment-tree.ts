@@ -189,7 +189,7 @@ export class SegmentTree<
     point: KeyInput<K>,
     options?: NearestOptions<Distance<K>, Entry<Interval<K, R>, Data, R>>,
   ): Neighbor<Distance<K>, IdOf<R>>[] {
-    const key = this.shape.keys.parse(point, 'point');
+    const key = this.shape.axes[0].keys.parse(point, 'point');
     const given = checkOptions(options, NEAREST_OPTIONS);
     return this.searcher.nearest(new LineMetric(this.shape, key, key), given) as Neighbor<
       Distance<K>,
@@ -432,7 +432,7 @@ export class SegmentTree<
       let deepest = { begin: range[0], count: 0 };
       for (const run of findDepths(this.shape, this.#segmentsIn(range, group), range))
         if (run.count > deepest.count) deepest = run;
-      return { depth: deepest.count, at: this.shape.keys.format(deepest.begin) as Key<K> };
+      return { depth: deepest.count, at: this.shape.axes[0].keys.format(deepest.begin) as Key<K> };
     });
   }
 
@@ -442,7 +442,8 @@ export class SegmentTree<
   }
 
   #placePoint(point: unknown): void {
-    const { keys, space } = this.shape;
+    const { space } = this.shape;
+    const { keys } = this.shape.axes[0];
     const key = keys.parse(point, 'point');
     keys.write(this.searcher.box, 0, key);
     keys.write(this.searcher.box, space.limbs, key);
@@ -456,6 +457,6 @@ export class SegmentTree<
 
   *#segmentsIn(range: Coordinate[], group: GroupFilter): Generator<Segment> {
     const query = this.searcher.rangeQuery(range, { group });
-    yield* streamSegments(this.searcher.set.forest, query, this.shape.keys.read);
+    yield* streamSegments(this.searcher.set.forest, query, this.shape.axes[0].keys.read);
   }
 }

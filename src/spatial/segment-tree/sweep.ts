@@ -25,7 +25,7 @@ function endOf({ keys, closed, allowPoints }: Shape, { last, isPoint }: Segment)
 export function shortestMatch({ forest, shape }: EntrySet, query: BoxQuery): Place | undefined {
   let best: { id: Label; length: Coordinate; segment: Segment } | undefined;
   visit(forest, query, (leaf, slot) => {
-    const segment = segmentAt(leaf, slot, shape.keys.read);
+    const segment = segmentAt(leaf, slot, shape.axes[0].keys.read);
     const length = distanceBetween(segment.first, endOf(shape, segment));
     if (!best || length < best.length || (length <= best.length && compareIds(leaf.idAt(slot), best.id) < 0))
       best = { id: leaf.idAt(slot), length, segment };
@@ -68,7 +68,8 @@ export function* mergeSegments(
     const end = endOf(shape, segment);
     if (open && (first <= reach || distanceBetween(reach, first) <= maxGap)) {
       open.count++;
-      if (last >= open.end) open.end = shape.closed || end === open.begin ? end : shape.keys.next(last);
+      if (last >= open.end)
+        open.end = shape.closed || end === open.begin ? end : shape.axes[0].keys.next(last);
     } else {
       if (open) yield open;
       open = { begin: first, end, count: 1 };
