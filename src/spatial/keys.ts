@@ -41,11 +41,10 @@ const dateKeys: KeyCodec = {
   ...numberKeys,
   parse(value, name) {
     if (isOpenEnd(value)) return value;
-    const isInstant = value instanceof Date || isDate(value);
-    const time = isInstant ? value.getTime() : typeof value === 'string' ? parseInstant(value) : NaN;
+    const time = timeOf(value);
     if (!Number.isNaN(time)) return time;
     throw invalid(
-      `${name} must be a valid Date, ±Infinity, or ISO 8601 text that is a day alone or has an offset ` +
+      `${name} must be a valid Date, a Temporal.Instant or ZonedDateTime, ±Infinity, or ISO 8601 text that is a day alone or has an offset ` +
         `(2026-03-02, 2026-03-02T09:00+01:00), not ${show(value)}.`,
     );
   },
@@ -94,11 +93,23 @@ export function distanceBetween(low: Coordinate, high: Coordinate): Coordinate {
 
 const DAY = /^(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)(?:[Tt ](.+))?$|^(\d{4})(\d\d)(\d\d)[Tt](.+)$/;
 const CLOCK = /^(\d\d)(?::?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?)?(?:[Zz]|([+-]\d\d)(?::?(\d\d))?)$/;
+/** The zone and calendar that RFC 9557 allows after an offset. The offset alone decides the instant. */
+const ANNOTATIONS =
+  /(?<=[Zz\d])(?:\[!?(?:[A-Za-z][\w+/-]*|[+-]\d\d(?::?\d\d)?)\])?(?:\[!?u-ca=[a-z\d-]+\])?$/;
 
-/** Gives NaN unless the text names one instant. `Date.parse` alone would take 30 February, and local times. */
+/** Returns the milliseconds since 1970, or NaN if the value is not an instant. */
+function timeOf(value: unknown): number {
+  if (value instanceof Date || isDate(value)) return value.getTime();
+  if (typeof value === 'string') return parseInstant(value);
+  // Temporal's classes may come from a polyfill, so `instanceof` cannot recognize them.
+  const time = (value as { epochMilliseconds?: unknown } | null | undefined)?.epochMilliseconds;
+  return typeof time === 'number' && Number.isInteger(time) && Math.abs(time) <= MAX_TIME ? time + 0 : NaN;
+}
+
+/** Returns NaN unless the text names one instant. `Date.parse` alone would accept 30 February and local times. */
 function parseInstant(text: string): number {
   const [, year, month, day, time = '00Z'] = DAY.exec(text)?.filter((part) => part !== undefined) ?? [];
-  const clock = CLOCK.exec(time);
+  const clock = CLOCK.exec(time.endsWith(']') ? time.replace(ANNOTATIONS, '') : time);
   const date = `${year}-${month}-${day}`;
   if (!clock || new Date(`${date}T00:00Z`).getUTCDate() !== Number(day)) return NaN;
   const [, hour, minute = '00', second = '00', fraction = '0', zoneHour = '+00', zoneMinute = '00'] = clock;

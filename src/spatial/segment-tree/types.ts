@@ -16,8 +16,12 @@ export type Key<K extends KeyType, R extends Requirements = Requirements> = (R['
   ? { number: number; date: Date; bigint: bigint }
   : { number: number; date: Date | number; bigint: bigint | number })[K];
 
-/** A key as calls take it. A date may also be ISO 8601 text that has an offset, or is a day alone in UTC. */
-export type KeyInput<K extends KeyType> = Key<K> | { number: never; date: string; bigint: never }[K];
+/**
+ * A key as an argument. A date may also be a `Temporal.Instant`, a `Temporal.ZonedDateTime` or ISO 8601 text. The
+ * text must have an offset, which a zone in brackets may follow, or be a day alone, which means midnight UTC.
+ */
+export type KeyInput<K extends KeyType> =
+  Key<K> | { number: never; date: string | { readonly epochMilliseconds: number }; bigint: never }[K];
 
 /** A distance between keys: milliseconds for dates. For bigint keys a bigint, unless it is `Infinity`. */
 export type Distance<K extends KeyType> = K extends 'bigint' ? bigint | number : number;
