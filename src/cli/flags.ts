@@ -30,7 +30,11 @@ export function withReadingOptions(command: Command): Command {
         'box',
       ]),
     )
-    .addOption(new Option('--unit <unit>', 'of a bare duration, or of time since 1970').choices(TIME_UNITS))
+    .addOption(
+      new Option('--unit <unit>', 'the unit of a duration that has none, or of time since 1970').choices(
+        TIME_UNITS,
+      ),
+    )
     .addOption(
       new Option('--point <col,col>', 'the columns of x and y, longitude first')
         .argParser(listOf(2))
@@ -60,7 +64,7 @@ export function withSpellingOptions(command: Command): Command {
   return command
     .option(
       '--tz <zone>',
-      'the zone of times without an offset, such as Europe/Paris',
+      'the zone of times that have no offset or zone of their own, such as Europe/Paris',
       checkedBy((name) => new Zone(name).name),
     )
     .addOption(new Option('--date-order <order>', 'how to read 01/02/2026').choices(['dmy', 'mdy']))
@@ -87,7 +91,7 @@ function checkedBy(check: (text: string) => string): (text: string) => string {
 }
 
 export function resultFormatOption(...more: string[]): Option {
-  return new Option('--format <format>', 'of the results')
+  return new Option('--format <format>', 'the format of the results')
     .choices(['table', 'jsonl', 'csv', ...more])
     .default('table');
 }

@@ -35,13 +35,13 @@ export function defineImport(program: Command): Command {
   return withGeometryOptions(command)
     .option('--cut-antimeridian', 'edges longer than 180° go the short way round')
     .option('--closed', 'ends are included, and so is all of an end day')
-    .option('--no-closed', 'ends are left out, whatever the columns are called')
-    .addOption(new Option('--key <kind>', 'what the keys are').choices(['number', 'bigint', 'date', 'ip']))
+    .option('--no-closed', 'ends are excluded, whatever the columns are called')
+    .addOption(new Option('--key <kind>', 'the type of the keys').choices(['number', 'bigint', 'date', 'ip']))
     .addOption(new Option('--append', 'add to an index that exists').conflicts('replace'))
     .option('--replace', 'replace an index that exists')
     .addHelpText(
       'after',
-      '\nThe format and the usual columns are found by themselves. A column is a name, or a number from 1.',
+      '\nThe format and the usual columns are detected automatically. Give a column by its name, or by its number from 1.',
     )
     .addHelpText(
       'after',
@@ -82,7 +82,9 @@ export interface SearchFlags
   radius?: number;
   minOverlap?: string;
   narrowest?: boolean;
-  format: 'table' | 'jsonl' | 'csv';
+  where?: string[];
+  limit?: number;
+  format: 'table' | 'jsonl' | 'csv' | 'geojson';
 }
 
 export function defineSearch(program: Command): Command {
@@ -90,7 +92,11 @@ export function defineSearch(program: Command): Command {
     const option = new Option(flags, description);
     return option.conflicts(QUESTIONS.filter((other) => other !== option.name()));
   };
-  const command = onIndex(program, 'search', 'find what holds a point or overlaps a range')
+  const command = onIndex(
+    program,
+    'search',
+    'find the entries that contain a point, overlap a range or are nearest',
+  )
     .addOption(
       question('--at <value|x,y>', 'a number, a date, an address, or a point with the longitude first'),
     )
@@ -103,6 +109,12 @@ export function defineSearch(program: Command): Command {
     .addOption(question('--region <chr:from-to>', '1-based and inclusive, as in samtools'))
     .addOption(question('--queries <file>', 'one query for each row of a file, or of - for standard input'))
     .option('--group <group>', 'search one group only')
+    .option(
+      '--where <name=value>',
+      'keep only hits whose data or properties match; also != < <= > >=; may be repeated',
+      (text: string, earlier: string[] = []) => [...earlier, text],
+    )
+    .addOption(new Option('--limit <n>', 'at most this many hits for each query').argParser(countOf))
     .option('--count', 'print the number of hits; with --queries, one line for each row')
     .addOption(new Option('--nearest <k>', 'the k nearest entries').argParser(countOf))
     .addOption(
@@ -127,15 +139,15 @@ export function defineSearch(program: Command): Command {
       ]),
     )
     .addOption(
-      new Option('--narrowest', 'only the shortest interval that holds the query').conflicts([
+      new Option('--narrowest', 'only the shortest interval that contains the query').conflicts([
         'nearest',
         'radius',
         'minOverlap',
       ]),
     )
-    .addOption(resultFormatOption())
+    .addOption(resultFormatOption('geojson'))
     .option('--with-query', "with --queries: add the query's own columns, as query.NAME")
-    .option('--keep-unmatched', 'with --queries: give a row for a query without hits too')
+    .option('--keep-unmatched', 'with --queries: also print a row for each query without hits')
     .optionsGroup('How the queries are read:')
     .addOption(formatOption('--queries-format <format>'))
     .option('--group-by <col>', 'the column that names the group of each query');
@@ -145,6 +157,7 @@ export function defineSearch(program: Command): Command {
       'search geo.db counties --at -122.42,37.77',
       'search geo.db cities --at 2.35,48.85 --nearest 5 --sphere',
       'search geo.db cities --at 2.35,48.85 --radius 25km',
+      "search geo.db cities --box -5,42,8,51 --where 'population>=100000' --limit 20 --format geojson",
       'search geo.db counties --queries shops.csv --with-query --keep-unmatched --format csv',
       'search hotel.db stays --range 2026-03-01..2026-03-08 --group 101',
       'search genes.db exons --region chr1:1,001-20,000 --format jsonl',
@@ -155,14 +168,18 @@ export function defineSearch(program: Command): Command {
 
 export function checkSearch(flags: SearchFlags): void {
   const { at, range, box, region, queries, begin, end } = flags;
-  if ((at ?? range ?? box ?? region ?? queries) === undefined)
+  const isFilterAlone =
+    flags.where && !(flags.nearest || flags.narrowest || (flags.radius ?? flags.minOverlap) !== undefined);
+  if ((at ?? range ?? box ?? region ?? queries) === undefined && !isFilterAlone)
     throw new UsageError('Say what to find, with --at, --range, --box, --region or --queries.');
   const stray = queries === undefined && NEEDING_QUERIES.find((name) => flags[name] !== undefined);
   if (stray)
     throw new UsageError(
-      inFlags(say`${option(stray)} is about the file of --queries. Add that, or use --at or --range alone.`),
+      inFlags(say`${option(stray)} applies to the file of --queries. Add --queries, or drop the flag.`),
     );
   if (end !== undefined && begin === undefined) throw new UsageError('--end needs --begin.');
+  if (flags.count && flags.withQuery && flags.format === 'geojson')
+    throw new UsageError('Counts cannot be written as GeoJSON. Drop --count, or choose another --format.');
   if (flags.side && !flags.nearest) throw new UsageError('--side needs --nearest.');
   if (flags.sphere && !flags.nearest && flags.radius === undefined)
     throw new UsageError('--sphere needs --nearest.');
@@ -186,7 +203,10 @@ export interface SweepFlags extends QuestionFlags {
 
 const SWEEPS = {
   merge: ['join intervals that overlap or touch into spans', 'genes.db exons --max-gap 1000 --format bed'],
-  depth: ['give the runs that one number of intervals covers', 'genes.db reads --region chr1:1,001-20,000'],
+  depth: [
+    'list the runs that the same number of intervals covers',
+    'genes.db reads --region chr1:1,001-20,000',
+  ],
   gaps: ['find what no interval covers', 'hotel.db stays --range 2026-03-01..2026-04-01 --min-length 2d'],
 };
 

@@ -3,6 +3,7 @@ import type { RectangleSet } from '../index.js';
 import { isJsonObject } from '../util/json.js';
 import { FORMATS } from './format.js';
 import { TIME_UNITS } from './parse/keys/durations.js';
+import { isSequenceName } from './parse/layouts/names.js';
 import { FORMS, type Wanted } from './parse/tables/table.js';
 
 export const spellingFields = {
@@ -64,6 +65,12 @@ export function writeProfile({ entrySet: { index } }: Holder, profile: Profile):
     index.role = { name: 'import', state: profile };
     return true;
   });
+}
+
+/** The member of `data` that names each entry's sequence, in an index that is grouped by another column. */
+export function sequenceMember(profile: Profile | undefined): string | undefined {
+  if (profile?.groupColumn === undefined || isSequenceName(profile.groupColumn)) return undefined;
+  return profile.dataColumns?.find(isSequenceName);
 }
 
 /** The columns that an entry's data fills. */

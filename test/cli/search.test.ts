@@ -122,3 +122,79 @@ test.each([[[]], [['--at', '1', '--range', '1..2']], [['--range', '2..1']]])(
     expect(await spanlite([...searchOf('1,2'), ...flags])).toMatchObject({ status: 2, out: '' });
   },
 );
+
+const idsOf = async (search: string[], flags: string, input?: string) =>
+  linesOf(await output([...search, ...flags.split(' '), '--format', 'jsonl'], input)).map(
+    (line) => JSON.parse(line).id,
+  );
+
+test('--where compares numbers, codes and dates by their kind, before --nearest and --limit choose', async () => {
+  const search = searchOf(
+    `start,end,price,zip,paid\n0,9,9,00501,2 Mar 2026\n0,5,10.0,501,2026-01-05\n0,7,n/a,7,\n50,60,100,7,2026-04-01`,
+  );
+  const expected = {
+    '--where price>9': [2, 4],
+    '--where price=10': [2],
+    '--range ..70 --where zip!=501 --where paid<2026-03-03': [1],
+    '--at 1 --nearest 1 --where price>=100': [4],
+    '--at 1 --narrowest --where zip!=501': [3],
+    '--at 1 --limit 1 --where id>1': [2],
+  };
+  const found = await Promise.all(Object.keys(expected).map((flags) => idsOf(search, flags)));
+  expect(found.map((ids) => ids.sort())).toEqual(Object.values(expected));
+  expect(await output([...search, '--queries', '-', '--limit', '2', '--count'], 'at\n1\n55')).toBe('2\n1\n');
+  expect((await spanlite([...search, '--where', 'prise=9'])).err).toContain('has "prise". The columns are');
+  expect((await spanlite([...search, '--where', 'price=>9'])).status).toBe(2);
+});
+
+test('--format geojson has whole features, and a longitude may count to 360', async () => {
+  const town = point(-100, 40, { id: 'a', properties: { distance: 'far', size: { people: 5 } } });
+  const search = searchOf(JSON.stringify({ type: 'FeatureCollection', features: [town] }), { id: 'id' });
+  const collection = async (flags: string) =>
+    JSON.parse(await output([...search, ...flags.split(' '), '--format', 'geojson']));
+  expect(await collection('--at 260,40 --where size.people=5')).toEqual({
+    type: 'FeatureCollection',
+    features: [town],
+  });
+  expect((await collection('--where size.people>5')).features).toEqual([]);
+  const [near] = (await collection('--at -100,43 --nearest 1')).features;
+  expect(near.properties).toMatchObject({ distance: 3, 'data.distance': 'far' });
+});
+
+test('the nearest entry overlaps the query rather than touches it', async () => {
+  const search = searchOf('start,end\n400,500\n600,700\n520,540\n0,9');
+  expect(await idsOf(search, '--range 500..600 --nearest 2')).toEqual([3, 1]);
+});
+
+test('IPv6 blocks and IPv4 addresses never match each other', async () => {
+  const search = searchOf('::/0\n::/80\n192.0.2.0/24\n0.0.0.0/0');
+  const counts = await output([...search, '--queries', '-', '--count'], '192.0.2.1\n::1\n::/8\n10.0.0.0/8');
+  expect(counts).toBe('2\n2\n2\n1\n');
+  expect(await output(['join', ...search.slice(1), '--count'])).toBe('2\n');
+});
+
+test('an index that is grouped by strand still keeps chromosomes apart', async () => {
+  const bed = 'chr4\t10\t20\ta\t0\t+\nchr9\t10\t20\tb\t0\t+\nchr9\t10\t20\tc\t0\t-\n';
+  const search = searchOf(bed, { group: 'strand' });
+  expect(await idsOf(search, '--region chr9:11-12 --group +')).toEqual([2]);
+  expect(await output([...search, '--queries', '-', '--group-by', 'strand', '--count'], bed)).toBe(
+    '1\n1\n1\n',
+  );
+  expect(await output(['export', ...search.slice(1)])).toBe(bed);
+});
+
+test('room 101 is one group, whether JSON or CSV named it', async () => {
+  const [json, csv] = [
+    fileOf('a.jsonl', '{"room":101,"start":1,"end":5}'),
+    fileOf('b.csv', 'room,start,end\n101,2,3'),
+  ];
+  const db = tempPath();
+  const store = open(db, { durability: 'normal' });
+  importFile(store, 'a', json, { group: 'room' });
+  expect(importFile(store, 'b', csv, { group: 'room' }).notes.join()).toContain('groups are text');
+  importFile(store, 'a', csv, { append: true });
+  importFile(store, 'b', json, { append: true });
+  expect(['a', 'b'].map((name) => store.segmentTree(name).groups())).toEqual([[101], ['101']]);
+  store.close();
+  expect(await output(['join', db, 'a', 'b', '--count'])).toBe('4\n');
+});

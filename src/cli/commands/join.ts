@@ -1,7 +1,7 @@
 import { show } from '../../errors.js';
 import type { Dataset } from '../../formats/dataset/dataset.js';
 import { openDataset } from '../../formats/dataset/open-dataset.js';
-import { pairsOf } from '../../formats/dataset/pairs.js';
+import { groupAliases, pairsOf } from '../../formats/dataset/pairs.js';
 import { gridOf, jsonOfItem } from '../../formats/export/write.js';
 import type { Id } from '../../index.js';
 import { type Line, print, tell } from '../output.js';
@@ -45,7 +45,8 @@ function pairLines(a: Dataset, b: Dataset, pairs: Iterable<Id[]>, { format }: Jo
 /** One index that says chr1 where the other says 1, or nothing, would give no pairs without a word. */
 function tellOfUnsharedGroups(a: Dataset, b: Dataset): void {
   const [ofA, ofB] = [new Set(a.groups()), b.groups()];
-  if (ofA.size + ofB.length === 0 || ofB.some((group) => ofA.has(group))) return;
+  if (ofA.size + ofB.length === 0 || ofB.some((group) => ofA.has(group)) || groupAliases(a, b).size > 0)
+    return;
   tell(
     `Indices ${show(a.name)} and ${show(b.name)} have no group in common. To pair entries whatever their groups, pass --any-group.`,
   );

@@ -2,9 +2,10 @@ import { mapLazily } from '../../formats/dataset/dataset.js';
 import { openDataset } from '../../formats/dataset/open-dataset.js';
 import { print, tell } from '../output.js';
 import { withProgressBar } from '../progress-bar.js';
+import type { Hit } from '../search/neighbours.js';
 import { questionOf } from '../search/questions.js';
 import { resultLines } from '../search/results.js';
-import { type Hit, QuestionSearcher } from '../search/searcher.js';
+import { QuestionSearcher } from '../search/searcher.js';
 import { reading } from '../stores.js';
 import type { SearchFlags } from '../usage.js';
 
@@ -24,6 +25,6 @@ export function searchCommand(db: string, name: string, flags: SearchFlags): voi
       );
     }, true);
     if (count === 0 && !flags.count) tell('Nothing matches.');
-    searcher.groups.tellOfUnknown();
+    searcher.tellOfUnknown();
   });
 }

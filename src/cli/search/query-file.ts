@@ -26,7 +26,7 @@ export interface QueryFile {
   rowsRead(): number;
 }
 
-/** The flags of `search` that are not named as the options for reading are. */
+/** The reading options whose flags have another name in `search`. */
 export const QUERY_FLAGS: Record<string, string> = {
   group: 'group-by',
   format: 'queries-format',
@@ -44,7 +44,7 @@ export function openQueries(
   if ((reader?.plan.coordinates ?? 4) !== dataset.coordinates) {
     throw new InputError(
       source.input,
-      `Its rows cannot be asked of index ${show(dataset.name)}, which holds ${dataset.kind}.`,
+      `Its rows cannot be used to search index ${show(dataset.name)}, which holds ${dataset.kind}.`,
     );
   }
   if (reader) return { queries: rowQueries(reader, dataset, withFields), rowsRead: () => reader.counts.rows };
@@ -73,7 +73,8 @@ function* rowQueries(reader: RowReader, dataset: Dataset, withFields: boolean): 
           record ? Object.entries(record) : cells.map((cell, i) => [names[i] ?? `column${i + 1}`, cell]),
         )
       : undefined;
-    yield { number, question: { coordinates, group }, fields };
+    const sequence = reader.sequenceColumn === undefined ? undefined : cells[reader.sequenceColumn];
+    yield { number, question: { coordinates, group, sequence }, fields };
   }
 }
 

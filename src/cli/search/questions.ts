@@ -1,10 +1,11 @@
 import { invalid, show } from '../../errors.js';
 import { someOf } from '../../formats/advice.js';
 import { type Dataset, flatAxes, type Question } from '../../formats/dataset/dataset.js';
+import { twinOf } from '../../formats/groups.js';
 import type { ReadOptions } from '../../formats/index.js';
 import { readBlock } from '../../formats/parse/keys/addresses.js';
+import { looksLikeDegrees, readDegrees } from '../../formats/parse/keys/degrees.js';
 import { type AnyKey, Keys } from '../../formats/parse/keys/spelling.js';
-import { exactNumber } from '../../formats/parse/tables/table.js';
 import { wraps } from '../../formats/wrap.js';
 import type { Group } from '../../index.js';
 import { fromFlag, UsageError } from '../failure.js';
@@ -19,7 +20,10 @@ export interface QuestionFlags extends Pick<ReadOptions, 'tz' | 'dateOrder' | 'd
   nearest?: number;
 }
 
-/** Undefined for an empty half-open range, which matches nothing, though it has neighbours. */
+/**
+ * Returns the question that the flags ask, which without any of them is the whole index. Returns undefined for an
+ * empty half-open range, which matches nothing, unless its neighbours are wanted.
+ */
 export function questionOf(
   dataset: Dataset,
   { at, range, box, region, nearest, tz, dateOrder, decimal }: QuestionFlags,
@@ -30,13 +34,15 @@ export function questionOf(
     ...spelling,
     tz: tz ?? spelling.tz,
     dateOrder: dateOrder ?? spelling.dateOrder,
-    // On a plane, the comma parts the coordinates.
+    // On a plane, the comma separates the coordinates.
     decimal: isPlane ? undefined : decimal,
     takesAddresses: !isPlane,
     mayRound: true,
   });
   if (at !== undefined)
     return fromFlag('--at', () => ({ coordinates: isPlane ? pointOf(at, keys) : keyOf(at.trim(), keys) }));
+  if ((range ?? box ?? region) === undefined)
+    return { coordinates: isPlane ? [-Infinity, -Infinity, Infinity, Infinity] : [-Infinity, Infinity] };
   if (isPlane !== (box !== undefined)) {
     const flags = isPlane ? '--at X,Y or --box' : '--at, --range or --region';
     throw new UsageError(`Index ${show(dataset.name)} holds ${dataset.kind}. Search it with ${flags}.`);
@@ -65,11 +71,15 @@ function pointOf(text: string, keys: Keys): AnyKey[] {
       `The index holds places, not addresses. To search by address, import its file with --begin COL.`,
     );
   if (point.length !== 2) throw invalid(`${show(text)} is not a point. Write X,Y, with the longitude first.`);
-  return [...point, ...point].map((part) => keys.begin(part.trim()));
+  return [...point, ...point].map((part, i) => coordinateOf(part.trim(), i, keys));
+}
+
+function coordinateOf(text: string, position: number, keys: Keys): number {
+  return looksLikeDegrees(text) ? readDegrees(text, position % 2) : (keys.begin(text) as number);
 }
 
 function boxOf(parts: string[], keys: Keys, { isGeographic }: Dataset): AnyKey[] {
-  const [x1, y1, x2, y2] = parts.map((part) => keys.begin(part.trim()) as number);
+  const [x1, y1, x2, y2] = parts.map((part, i) => coordinateOf(part.trim(), i, keys));
   if (y1 > y2) throw invalid(`Y1 (${y1}) is above Y2 (${y2}). Swap them.`);
   if (x1 > x2 && !wraps({ x1, y1, x2, y2 }, isGeographic))
     throw invalid(
@@ -103,7 +113,11 @@ function regionOf(text: string, dataset: Dataset): Question {
   if (start === 0) throw invalid(`${show(text)} starts at 0, but regions count from 1.`);
   if ((start ?? 1) > (end ?? Infinity))
     throw invalid(`${show(text)} ends before it starts. Swap the positions.`);
-  return { coordinates: positionsIn(dataset, [(start ?? -Infinity) - 1, end ?? Infinity]), group };
+  return {
+    coordinates: positionsIn(dataset, [(start ?? -Infinity) - 1, end ?? Infinity]),
+    group,
+    sequence: group,
+  };
 }
 
 /** Converts 0-based, half-open positions. A closed index counts from 1. */
@@ -115,7 +129,7 @@ export function positionsIn({ keys, name }: Dataset, [begin, end]: number[]): An
   return key === 'bigint' ? positions.map((at) => (Number.isFinite(at) ? BigInt(at) : at)) : positions;
 }
 
-/** The name that an index gives a group: on a command line or in a CSV file, 7 and '7' look alike. */
+/** Finds groups by name. On a command line or in a CSV file, the number 7 and the text '7' look the same. */
 export class GroupNames {
   #known: Set<Group> | undefined;
   #firstUnknown: Group | undefined;
@@ -126,16 +140,16 @@ export class GroupNames {
     return (this.#known ??= new Set(this.dataset.groups()));
   }
 
-  /** Undefined if no entry is in that group. */
+  /** Returns undefined if no entry is in that group. */
   find(name: Group): Group | undefined {
     if (this.all.has(name)) return name;
-    const other = typeof name === 'string' ? exactNumber(name) : String(name);
+    const other = twinOf(name);
     if (other !== undefined && this.all.has(other)) return other;
     this.#firstUnknown ??= name;
     return undefined;
   }
 
-  /** A file that says chr1 where the index says 1 would otherwise match nothing without a word. */
+  /** A file that says chr1 where the index says 1 would otherwise silently match nothing. */
   tellOfUnknown(): void {
     if (this.#firstUnknown === undefined) return;
     const some = someOf([...this.all], 8) || 'none';

@@ -1,10 +1,18 @@
-import type { DataItem, Dataset } from '../../formats/dataset/dataset.js';
-import { cellOf, type Grid, gridOf, jsonOfItem } from '../../formats/export/write.js';
+import type { Feature } from 'geojson';
+import { type DataItem, type Dataset, mapLazily } from '../../formats/dataset/dataset.js';
+import {
+  cellOf,
+  collectionLines,
+  featureOf,
+  type Grid,
+  gridOf,
+  jsonOfItem,
+} from '../../formats/export/write.js';
 import type { Line } from '../output.js';
 import { formatLines, rememberingLast } from '../table.js';
 import type { SearchFlags } from '../usage.js';
 import type { Length } from './lengths.js';
-import type { Hit } from './searcher.js';
+import type { Hit } from './neighbours.js';
 
 /** A row of a file of queries. */
 export interface QueryRow {
@@ -19,7 +27,7 @@ export interface Result extends Partial<Hit> {
   query?: QueryRow;
 }
 
-/** `again` gives items that have every data column of the results, and `queryNames` are the columns of the queries. */
+/** `again` must return items that have every data column of the results. `queryNames` are the query columns. */
 export function resultLines(
   dataset: Dataset,
   results: Iterable<Result>,
@@ -27,6 +35,12 @@ export function resultLines(
   flags: SearchFlags,
   queryNames: string[] = [],
 ): Iterable<Line> {
+  const { format } = flags;
+  if (format === 'geojson')
+    return collectionLines(
+      dataset,
+      mapLazily(results, (result) => featureOfResult(dataset, result)),
+    );
   const hasDistance = flags.nearest !== undefined || flags.radius !== undefined;
   const toGrid = (): Grid<Result> => {
     const extras = [...(hasDistance ? ['distance'] : []), ...(flags.queries ? ['query'] : [])];
@@ -43,7 +57,7 @@ export function resultLines(
       },
     });
   };
-  return formatLines(flags.format, results, toGrid, ({ item, distance, query }) => {
+  return formatLines(format, results, toGrid, ({ item, distance, query }) => {
     const record = item ? jsonOfItem(dataset, item) : { id: null };
     return addQuery(Object.assign(record, { distance: writtenDistance(distance) }), query);
   });
@@ -56,7 +70,7 @@ export function countLines(
   queryNames: string[],
 ): Iterable<Line> {
   return formatLines(
-    format,
+    format === 'geojson' ? 'jsonl' : format,
     counts,
     () =>
       withQueryColumns(queryNames, {
@@ -65,6 +79,21 @@ export function countLines(
       }),
     ({ count, query }) => addQuery({ count }, query),
   );
+}
+
+/** The distance and the query become properties. A query without hits is a feature without a geometry. */
+function featureOfResult(dataset: Dataset, { item, distance, query }: Result): object {
+  const added = addQuery({ distance: writtenDistance(distance) }, query);
+  if (!item) return { type: 'Feature', properties: added, geometry: null };
+  const feature = dataset.kind === 'features' ? (dataset.index.get(item.id) as Feature) : featureOf(item);
+  const extras = Object.entries(added).filter(([, value]) => value !== undefined);
+  if (extras.length === 0) return feature;
+  // As in a table, a property of the same name is kept with the prefix "data.".
+  const own = Object.entries(feature.properties ?? {}).map(([name, value]) => [
+    extras.some(([extra]) => extra === name) ? `data.${name}` : name,
+    value,
+  ]);
+  return { ...feature, properties: Object.fromEntries([...own, ...extras]) };
 }
 
 function withQueryColumns<Row extends Result>(names: string[], grid: Grid<Row>): Grid<Row> {
@@ -83,7 +112,7 @@ function addQuery(record: Record<string, unknown>, query: QueryRow | undefined):
   return record;
 }
 
-/** As text if JSON cannot hold it. */
+/** Returns text if a JSON number cannot hold the distance. */
 function writtenDistance(distance: Length | undefined): number | string | undefined {
   if (distance === undefined) return undefined;
   const isExact =

@@ -54,7 +54,7 @@ function searchEach(dataset: Dataset, file: string, flags: SearchFlags): void {
     source.input.close();
   });
   if (invalidRows > 0) tell(`Skipped ${counted(invalidRows, 'invalid row')}.`);
-  searcher.groups.tellOfUnknown();
+  searcher.tellOfUnknown();
 }
 
 function answerLines(
@@ -65,7 +65,9 @@ function answerLines(
 ): Iterable<Line> {
   if (flags.count && !flags.withQuery) return bareCounts(searcher, file);
   const [names, queries] =
-    flags.withQuery && flags.format !== 'jsonl' ? fixColumns(file.queries) : [[], file.queries];
+    flags.withQuery && ['table', 'csv'].includes(flags.format)
+      ? fixColumns(file.queries)
+      : [[], file.queries];
   if (flags.count)
     return countLines(
       mapLazily(queries, (query) => ({ query, count: searcher.count(query.question) })),
@@ -95,7 +97,7 @@ function* bareCounts(searcher: QuestionSearcher, { queries, rowsRead }: QueryFil
   yield '\n'.repeat(rowsRead() - given);
 }
 
-/** A header comes before the rows, so it has the columns of the first queries. Gives those, and the queries. */
+/** Returns the columns of the first queries, and all the queries. The header is printed before the rest are read. */
 function fixColumns(queries: Iterable<FileQuery>): [string[], Iterable<FileQuery>] {
   const namesOf = ({ fields }: FileQuery): string[] => [...(fields?.keys() ?? [])];
   const ahead = new Lookahead(
@@ -108,7 +110,7 @@ function fixColumns(queries: Iterable<FileQuery>): [string[], Iterable<FileQuery
       if (names.has(name)) continue;
       names.add(name);
       tell(
-        `The column ${show(name)} first comes in query ${query.number}, and is left out. --format jsonl keeps it.`,
+        `The column ${show(name)} first appears in query ${query.number}, and is left out. --format jsonl keeps it.`,
       );
     }
     return query;

@@ -19,6 +19,8 @@ export interface DataItem {
 export interface Question {
   coordinates: AnyKey[];
   group?: Group;
+  /** The chromosome or other sequence that the positions lie on. Usually it is the group too. */
+  sequence?: string;
   /** A shape on the plane that is not a point. It takes the place of the coordinates. */
   geometry?: Geometry;
 }

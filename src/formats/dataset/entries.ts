@@ -160,6 +160,12 @@ function idsInRegion(set: RectangleSet, region: Region, { group }: Question): Id
   return ids;
 }
 
+/** Whether an index of addresses has an IPv6 block, such as `::/0`, around the range where IPv4 is stored. */
+export function hasBlockAroundIpv4({ index, keys }: Pick<Dataset, 'index' | 'keys'>): boolean {
+  const below = IPV4_BASE - 1n;
+  return keys.spelling.key === 'ip' && (index as SegmentTree<'bigint'>).intersects(below, below);
+}
+
 /** Whether a table of addresses as integers has IPv4 at ::ffff:0:0/96, as tables of IPv6 do. */
 function hasMappedIpv4(tree: SegmentTree<KeyType>): boolean {
   const [first, last] = [IPV4_BASE, IPV4_BASE + LAST_IPV4].map((at) =>

@@ -1,14 +1,42 @@
 import { mismatch, show } from '../../errors.js';
-import type { Id, RectangleSet } from '../../index.js';
+import type { Group, Id, RectangleSet } from '../../index.js';
 import { compareIds } from '../../util/labels.js';
+import { twinOf } from '../groups.js';
+import { mayShareVersion } from '../parse/keys/addresses.js';
 import { rowIdOf } from '../wrap.js';
 import { type Dataset, questionOfGeometry } from './dataset.js';
+import { hasBlockAroundIpv4 } from './entries.js';
 
 /** The ids of the rows of two datasets that overlap; without `b`, each such pair within `a`, once. */
 export function pairsOf(a: Dataset, b: Dataset | undefined, sameGroup: boolean): Iterable<Id[]> {
   const other = b ?? a;
   if (contentsOf(a) !== contentsOf(other))
     throw mismatch(a.name, `holds ${contentsOf(a)}, and ${show(other.name)} holds ${contentsOf(other)}`);
+  const pairs =
+    b && sameGroup && a.keys.spelling.closed === b.keys.spelling.closed && groupAliases(a, b).size > 0
+      ? searchedPairs(a, b, true)
+      : joinedPairs(a, b, sameGroup);
+  return hasBlockAroundIpv4(a) || hasBlockAroundIpv4(other) ? ofOneVersion(pairs, a, other) : pairs;
+}
+
+/** Maps each group of `a` to the group of `b` that differs only in type, such as 101 to '101'. */
+export function groupAliases(a: Dataset, b: Dataset): Map<Group | undefined, Group> {
+  const [ofA, ofB] = [new Set(a.groups()), new Set(b.groups())];
+  const aliases = new Map<Group | undefined, Group>();
+  for (const group of ofA) {
+    const twin = twinOf(group);
+    if (twin !== undefined && !ofB.has(group) && ofB.has(twin) && !ofA.has(twin)) aliases.set(group, twin);
+  }
+  return aliases;
+}
+
+function* ofOneVersion(pairs: Iterable<Id[]>, a: Dataset, b: Dataset): Generator<Id[]> {
+  for (const pair of pairs)
+    if (mayShareVersion(a.get(pair[0])?.coordinates ?? [], b.get(pair[1])?.coordinates ?? [])) yield pair;
+}
+
+function joinedPairs(a: Dataset, b: Dataset | undefined, sameGroup: boolean): Iterable<Id[]> {
+  const other = b ?? a;
   if (a.kind === 'intervals' && other.kind === 'intervals')
     return b ? a.index.join(other.index, { sameGroup }) : a.index.overlappingPairs({ sameGroup });
   if (a.kind !== 'boxes' || other.kind !== 'boxes') return searchedPairs(a, b, sameGroup);
@@ -23,7 +51,9 @@ function contentsOf({ kind, keys }: Dataset): string {
 /** True geometry has no join of trees, so each row of one side is a search of the other. */
 function* searchedPairs(a: Dataset, b: Dataset | undefined, sameGroup: boolean): Generator<Id[]> {
   const [asking, asked] = b?.kind === 'boxes' ? [b, a] : [a, b ?? a];
-  for (const { id, coordinates, feature, group } of asking.all()) {
+  const aliases = groupAliases(asking, asked);
+  for (const { id, coordinates, feature, group: own } of asking.all()) {
+    const group = aliases.get(own) ?? own;
     const only = sameGroup ? group : undefined;
     for (const hit of asked.find(
       feature ? questionOfGeometry(feature.geometry, only) : { coordinates, group: only },

@@ -3,10 +3,10 @@ import { invalid, show } from '../../errors.js';
 import type { Store } from '../../index.js';
 import { parse } from '../../util/validate.js';
 import { openDataset } from '../dataset/open-dataset.js';
-import { dataColumnsOf, type Dataset } from '../dataset/dataset.js';
+import { dataColumnsOf, type Dataset, mapLazily } from '../dataset/dataset.js';
 import type { Format } from '../format.js';
 import { crsMember } from '../parse/geo/crs.js';
-import { bedLine, type Cell, csvField, featureText, gridOf, jsonOfItem } from './write.js';
+import { bedLine, type Cell, collectionLines, csvField, featureOf, gridOf, jsonOfItem } from './write.js';
 
 /** The formats that can be written. */
 export type ExportFormat = 'csv' | 'jsonl' | 'bed' | 'geojson';
@@ -73,15 +73,7 @@ function* linesOf(dataset: Dataset, format: ExportFormat): Generator<string, voi
     yield lineOf(header);
     for (const item of dataset.all()) yield lineOf(cellsOf(item));
   } else if (format === 'geojson') {
-    let line = `{"type":"FeatureCollection",${crs ? `"crs":${JSON.stringify(crs)},` : ''}"features":[`;
-    let separator = '';
-    for (const item of dataset.all()) {
-      const next = featureText(item);
-      yield `${line}${separator}\n`;
-      [line, separator] = [next, ','];
-    }
-    yield `${line}\n`;
-    yield ']}\n';
+    yield* collectionLines(dataset, mapLazily(dataset.all(), featureOf));
   } else {
     for (const item of dataset.all()) {
       if (format === 'bed') yield bedLine(dataset, item);

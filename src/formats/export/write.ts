@@ -1,9 +1,11 @@
-import type { Geometry } from 'geojson';
+import type { Feature, Geometry } from 'geojson';
 import { invalid, show } from '../../errors.js';
 import { splitBox } from '../../geo/index.js';
 import type { Rectangle } from '../../index.js';
 import { isJsonObject } from '../../util/json.js';
+import { sequenceMember } from '../profile.js';
 import { guardFormula } from '../spreadsheet.js';
+import { crsMember } from '../parse/geo/crs.js';
 import type { AnyKey } from '../parse/keys/spelling.js';
 import { bedColumnsOf } from '../parse/tables/genomic.js';
 import { dataColumnsOf, type DataItem, type Dataset } from '../dataset/dataset.js';
@@ -99,7 +101,8 @@ export function bedLine({ keys, profile }: Dataset, { id, coordinates, group, da
     throw invalid(
       `Entry ${show(id)} does not fit BED, which needs a group and whole positions from 0. Export as csv or jsonl.`,
     );
-  const cells: unknown[] = [group, start, end];
+  const member = sequenceMember(profile);
+  const cells: unknown[] = [member === undefined ? group : fields[member], start, end];
   if (profile?.format === 'bed') {
     const names = bedColumnsOf(fields);
     for (let name; (name = names[cells.length] ?? `column${cells.length + 1}`) in fields;)
@@ -116,18 +119,35 @@ export function bedField(value: unknown): string {
   return String(cellOf(value) ?? '.').replace(/[\t\r\n]/g, encodeURIComponent);
 }
 
-export function featureText({ id, coordinates, group, data, feature }: DataItem): string {
-  if (feature) return JSON.stringify(feature);
+/** Yields a FeatureCollection with one feature on each line. */
+export function* collectionLines(
+  dataset: Dataset,
+  features: Iterable<object>,
+): Generator<string, void, undefined> {
+  const crs = crsMember(dataset.kind === 'features' ? dataset.index.crs : undefined);
+  let line = `{"type":"FeatureCollection",${crs ? `"crs":${JSON.stringify(crs)},` : ''}"features":[`;
+  let separator = '';
+  for (const feature of features) {
+    yield `${line}${separator}\n`;
+    [line, separator] = [JSON.stringify(feature), ','];
+  }
+  yield `${line}\n`;
+  yield ']}\n';
+}
+
+export function featureOf({ id, coordinates, group, data, feature }: DataItem): Feature {
+  if (feature) return feature;
   if (!coordinates.every(Number.isFinite))
     throw invalid(`Entry ${show(id)} has an open side, which GeoJSON cannot hold. Export as csv or jsonl.`);
   const parts = splitBox(...(coordinates as [number, number, number, number])).map(geometryOf);
-  const geometry = parts.length === 1 ? parts[0] : { type: 'GeometryCollection', geometries: parts };
-  return JSON.stringify({
+  const geometry: Geometry =
+    parts.length === 1 ? parts[0] : { type: 'GeometryCollection', geometries: parts };
+  return {
     type: 'Feature',
     id,
     properties: { group, ...(isJsonObject(data) ? data : { data }) },
     geometry,
-  });
+  };
 }
 
 function geometryOf({ x1, y1, x2, y2 }: Rectangle): Geometry {

@@ -2,9 +2,10 @@ import { hasCode, invalid, show, SpanliteError } from '../../errors.js';
 import { checkFeature, type FeatureIndex, featureIndex, type InputFeature } from '../../geo/index.js';
 import type { Id, Store } from '../../index.js';
 import { checkLabel } from '../../util/validate.js';
-import { AdviceError, counted, option, say, type Words } from '../advice.js';
+import { AdviceError, counted, option, say, told, type Words } from '../advice.js';
 import { type Place, Unsettled } from '../faults.js';
 import type { Format } from '../format.js';
+import { GroupTypes } from '../groups.js';
 import type { ImportOptions, Outcome } from '../options.js';
 import { type FeatureFile, type FeatureRecord, passes, placeOfRecord } from '../parse/geo/records.js';
 import { Lookahead } from '../parse/lookahead.js';
@@ -37,7 +38,9 @@ export function importFeatures(
   const index = featureIndex(store, name);
 
   const idOf = options.id === undefined ? undefined : labelReader(sample, file, options.id, 'id');
-  const groupOf = options.group === undefined ? undefined : labelReader(sample, file, options.group, 'group');
+  const labelOf = options.group === undefined ? undefined : labelReader(sample, file, options.group, 'group');
+  const groups = new GroupTypes(index.groups());
+  const groupOf: LabelReader | undefined = labelOf && ((feature) => groups.resolve(labelOf(feature)));
   const ownIds = sample.map(({ id }) => id).filter((id) => id !== undefined && id !== null);
   const areUsable =
     new Set(ownIds.filter((id) => typeof id === 'string' || Number.isSafeInteger(id))).size === sample.length;
@@ -54,7 +57,7 @@ export function importFeatures(
       throw new AdviceError(
         say`The feature has no property ${show(options.id)}. Fill it in, or drop ${option('id')}.`,
       );
-    groupOf?.(feature);
+    labelOf?.(feature);
   };
   const system = new SystemCheck(index, file);
   const lines = new LineLog();
@@ -93,6 +96,7 @@ export function importFeatures(
       `Read ${input.file} as ${FORMAT_NAMES[format] ?? format.toUpperCase()}: ${choices.filter(Boolean).join('; ')}.`,
       ...(file.notes?.() ?? []),
       ...system.finish(),
+      ...told([groups.note()]),
       ...(crossing ? [crossingNote(crossing, options)] : []),
       ...(areUnfit ? ['The ids in the file repeat or are missing, so they were not used.'] : []),
     ];

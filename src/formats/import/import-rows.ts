@@ -11,6 +11,7 @@ import type {
 } from '../../index.js';
 import { AdviceError, counted, option, say } from '../advice.js';
 import type { Dataset } from '../dataset/dataset.js';
+import { hasBlockAroundIpv4 } from '../dataset/entries.js';
 import { InputError } from '../faults.js';
 import type { ImportOptions, Outcome } from '../options.js';
 import { keyTypeOf } from '../parse/keys/spelling.js';
@@ -93,6 +94,10 @@ export function importRows(
   const notes = reader.notes();
   const extent = reader.plan.isGeographic && (index as RectangleSet).extent;
   if (extent) notes.push(...latitudeNotes(extent, true));
+  if (hasBlockAroundIpv4({ index, keys: reader.keys }))
+    notes.push(
+      'An IPv6 block contains ::ffff:0:0/96, where IPv4 addresses are stored. The commands search and join keep the versions apart, but other commands and programs do not.',
+    );
   if (repeats > 0) notes.push(`${counted(repeats, 'row has', 'rows have')} an id that was already there.`);
   const invalid = reader.counts.invalid + repeats;
   return { format: reader.format, stored, invalid, withoutGeometry: 0, notes, noun: 'row' };

@@ -5,13 +5,13 @@ import { AdviceError, type Note, option, say, told, type Words } from '../advice
 import type { Dataset } from '../dataset/dataset.js';
 import { atPlace, rejectRow } from '../faults.js';
 import type { Format } from '../format.js';
+import { GroupTypes } from '../groups.js';
 import type { ReadOptions } from '../options.js';
 import { earlierKeys } from '../profile.js';
 import { unguardFormula } from '../spreadsheet.js';
 import { type AnyKey, Keys } from './keys/spelling.js';
 import { unusedGeometryNotes } from './layouts/find.js';
 import { Cursor } from './layouts/layout.js';
-import { sequenceColumn } from './layouts/names.js';
 import { type Plan, planFor } from './layouts/plan.js';
 import type { Source } from './source.js';
 import {
@@ -19,6 +19,7 @@ import {
   exactNumber,
   indexOfName,
   isNumeric,
+  memberAt,
   nameOf,
   placeOf,
   requireColumn,
@@ -53,6 +54,8 @@ export class RowReader implements Iterable<ParsedRow> {
   readonly keys: Keys;
   readonly idColumn: number | undefined;
   readonly groupColumn: number | undefined;
+  /** The column that names the chromosome or other sequence. It is the group, unless an option names another. */
+  readonly sequenceColumn: number | undefined;
   /** Whether the ids are the row numbers that an export wrote. */
   readonly isOwnNumbering: boolean;
   /** Of the rows so far. */
@@ -61,6 +64,7 @@ export class RowReader implements Iterable<ParsedRow> {
   readonly #cursor: Cursor;
   readonly #readData: DataReader | undefined;
   readonly #hasIntegerIds: boolean;
+  readonly #groups: GroupTypes | undefined;
   #lastGood: Row | undefined;
 
   /** With a `target`, the rows are read in the ways of that index: to be added to it, or as queries of it. */
@@ -73,7 +77,7 @@ export class RowReader implements Iterable<ParsedRow> {
     const wanted = wantedFor(options, target, isQuery);
     const table = (this.table = source.table(wanted));
     this.format = source.format === 'csv' && table.delimiter === '\t' ? 'tsv' : source.format;
-    this.plan = planFor(table, { ...options, ...wanted }, target);
+    this.plan = planFor(table, { ...options, ...wanted, key: options.key }, target);
     this.keys = new Keys(this.plan.spelling);
     this.#cursor = new Cursor(this.keys, table.isExport);
 
@@ -84,14 +88,20 @@ export class RowReader implements Iterable<ParsedRow> {
     };
     const ownGroup =
       table.isExport && table.names.includes('group') ? table.names.indexOf('group') : undefined;
+    this.sequenceColumn = this.plan.sequence;
     this.groupColumn =
-      columnOf(options.group, target?.profile?.groupColumn) ?? ownGroup ?? sequenceColumn(table);
+      columnOf(options.group, target?.profile?.groupColumn) ?? ownGroup ?? this.sequenceColumn;
     this.isOwnNumbering = !target && options.id === undefined && isNumberedExport(table);
     this.idColumn = columnOf(options.id, target?.profile?.idColumn) ?? (this.isOwnNumbering ? 0 : undefined);
     this.#hasIntegerIds = this.idColumn !== undefined && isNumeric(table.values[this.idColumn]);
 
-    // A BED row is exported from its data, so that keeps the name even where it is the id too.
-    const used = [...this.plan.layout.columns, ...(table.positions ? [] : [this.idColumn, this.groupColumn])];
+    // An export keeps the types of its groups, because a program may have used both 101 and '101'.
+    if (!isQuery && (target || !table.isExport || table.delimiter))
+      this.#groups = new GroupTypes(target?.groups());
+
+    // A BED row is exported from its data, so the data keeps a name or strand that is also the id or the group.
+    const labels = table.positions ? (this.groupColumn === 0 ? [0] : []) : [this.idColumn, this.groupColumn];
+    const used = [...this.plan.layout.columns, ...labels];
     const rest = [...table.names.keys()].filter((column) => !used.includes(column));
     this.#readData = isQuery ? undefined : table.dataReader(rest, this.keys.spelling.decimal ?? 'point');
   }
@@ -131,6 +141,10 @@ export class RowReader implements Iterable<ParsedRow> {
       ...table.notes(),
       this.idColumn === undefined &&
         say`Rows are numbered${table.names.includes('id') ? say`; ${option('id', 'id')} would use the column of that name` : ''}.`,
+      this.#groups?.note(),
+      this.sequenceColumn !== undefined &&
+        this.groupColumn !== this.sequenceColumn &&
+        `The column ${nameOf(table, this.sequenceColumn)} is kept in the data. The command search uses it, but join, merge, depth and gaps only keep groups apart.`,
       decimal === 'comma' && 'Numbers have a decimal comma.',
       dateOrder && `Dates have the ${dateOrder === 'dmy' ? 'day' : 'month'} first.`,
       epochUnit && `Numbers are time since 1970, in ${epochUnit}.`,
@@ -162,8 +176,9 @@ export class RowReader implements Iterable<ParsedRow> {
     const id = this.#label(row, this.idColumn, 'id');
     if (id === undefined && this.idColumn !== undefined)
       throw new AdviceError(say`The id is blank. Fill it in, or drop ${option('id')} to number the rows.`);
-    const group = this.#label(row, this.groupColumn, 'group');
+    const label = this.#label(row, this.groupColumn, 'group');
     const coordinates = this.plan.layout.read(cursor);
+    const group = this.#groups?.resolve(label) ?? label;
     const data = this.#readData?.(row);
     return {
       row,
@@ -180,7 +195,7 @@ export class RowReader implements Iterable<ParsedRow> {
     this.#cursor.column = column;
     const text = row.cells[column] ?? '';
     if (row.record) {
-      const value = row.cells[column] === undefined ? null : row.record[this.table.names[column]];
+      const value = memberAt(row.record, this.table.names[column]) ?? null;
       return value === null ? undefined : checkLabel(value, what);
     }
     if (text === '') return undefined;
@@ -203,7 +218,16 @@ export function entryOf({ coordinates, group, data }: ParsedRow, id: Id): AnyEnt
 
 /** What the search for columns goes by, in a file that is added to `target` or asked of it. */
 export function wantedFor(options: ReadOptions, target?: Dataset, isQuery = false): Wanted {
-  return { ...options, coordinates: target?.coordinates, earlier: earlierKeys(target?.profile), isQuery };
+  const { profile, coordinates } = target ?? {};
+  const labels = [profile?.idColumn, profile?.groupColumn];
+  return {
+    ...options,
+    key: options.key ?? target?.keys.spelling.key,
+    coordinates,
+    earlier: earlierKeys(profile),
+    labels,
+    isQuery,
+  };
 }
 
 /** Whether this is an export of numbered rows, whose id column says nothing that numbering would not. */

@@ -13,6 +13,7 @@ import { looksLikeTopoJson, readTopoJson } from './geo/topojson.js';
 import { findGeometry } from './layouts/find.js';
 import { addressList, looksLikeAddressList } from './tables/address-list.js';
 import { csvTable } from './tables/csv.js';
+import { delegationTable, looksLikeDelegations } from './tables/delegations.js';
 import {
   bedTable,
   firstRow,
@@ -71,6 +72,9 @@ const convert = (command: string): string => `Convert it with ${command}`;
 
 /** Every address has three dots or two colons. */
 const ADDRESS_LIKE = /(\.[\d*]+){3}|:[\da-f]*:/i;
+
+const SQL_DUMP =
+  /^(?=\s*(--|\/\*|(CREATE|INSERT|BEGIN|PRAGMA|SET|DROP|COPY)\b))([^]*\n)?(CREATE TABLE |INSERT INTO |COPY .* FROM stdin;)/;
 
 const RECOGNISERS: Recogniser[] = [
   // Geography comes first: its files also look like SQLite, JSON, XML or a table.
@@ -135,6 +139,11 @@ const RECOGNISERS: Recogniser[] = [
     refusal: 'a MaxMind database. Get its CSV edition',
   },
   { looks: beginning(/^\s*BEGIN:VCALENDAR/i), refusal: 'iCalendar. Export the calendar as CSV' },
+  {
+    extension: /\.sql$/,
+    looks: beginning(SQL_DUMP),
+    refusal: 'an SQL dump. Load it into its database, and export the table as CSV',
+  },
   { looks: beginning(/^\s*BEGIN:VCARD/i), refusal: 'a vCard, which holds contacts and not variants' },
   {
     looks: beginning(/^\s*<(\?xml|!doctype|html)/i),
@@ -170,7 +179,7 @@ const RECOGNISERS: Recogniser[] = [
   },
   {
     format: 'bed',
-    extension: /\.(bed\d*|bedgraph|bdg|(narrow|broad|gapped|region)peak)$/,
+    extension: /\.(bed\d*|bedpe|bedgraph|bdg|(narrow|broad|gapped|region)peak)$/,
     looks: unlessNamed(looksLikeBed),
     hasFixedColumns: true,
     table: bedTable,
@@ -181,9 +190,13 @@ const RECOGNISERS: Recogniser[] = [
     extension: /\.(csv|tsv|tab)$/,
     looks: () => true,
     table: (input, wanted) =>
-      String(givenKeys(wanted) ?? 1) === '1' && ADDRESS_LIKE.test(input.head) && looksLikeAddressList(input)
-        ? addressList(input)
-        : csvTable(input, wanted),
+      looksLikeDelegations(input)
+        ? delegationTable(input, wanted)
+        : String(givenKeys(wanted) ?? 1) === '1' &&
+            ADDRESS_LIKE.test(input.head) &&
+            looksLikeAddressList(input)
+          ? addressList(input)
+          : csvTable(input, wanted),
   },
 ];
 

@@ -73,6 +73,7 @@ test.each(['ip_from,ip_to', 'startIpNum,endIpNum', 'ip_range_start,ip_range_end'
 
 test.each([
   ['{"a":1,"tags":["x"]}', 'The columns are "a", "tags"'],
+  ['192.0.2.1\n192.0.2.2\n404', 'not an IP address'],
   ['192.0.2.9-192.0.2.1', 'ends before it starts'],
   ['network,mask\n192.0.2.0,24\n192.0.2.0,24\n192.0.2.0,255.0.255.0', 'line 4, column 2 (mask)'],
   ['start,count\n255.255.255.0,257', 'not a count'],
@@ -87,4 +88,29 @@ test('a second reading is named', () => {
   expect(notesOf('{"start":1,"end":9,"parts":[{"start":1,"end":2}]}', {}, 'a.json')).toContain(
     "`layer: 'parts'`",
   );
+});
+
+test('a delegation file has counts for IPv4, prefix lengths for IPv6, and AS numbers apart', () => {
+  const text = [
+    '2|nic|20260301|3|19900101|20260301|+0000',
+    'nic|*|ipv4|*|1|summary',
+    'nic|NL|asn|64500|2|20200101|assigned',
+    'nic|NL|ipv4|192.0.2.0|32|20200101|assigned',
+    'nic|DE|ipv6|2001:db8::|127|20200101|allocated',
+  ].join('\n');
+  const blocks = [
+    [NET, NET + 31n],
+    [SIX, SIX + 1n],
+  ];
+  expect([spans(text), spans(text, { begin: 4, length: 5 })]).toEqual([blocks, blocks]);
+  expect(read('list', text, { key: 'number' })).toMatchObject([
+    { begin: 64500, end: 64502, data: { cc: 'NL' } },
+  ]);
+});
+
+test('a port is not part of an address', () => {
+  expect(spans('client,path\n192.0.2.0:50112,/\n[2001:db8::]:443,/')).toEqual([
+    [NET, NET],
+    [SIX, SIX],
+  ]);
 });

@@ -15,6 +15,9 @@ test.each([
   ['a.vcf', `${VCF}\n7 100 . A <DEL> . . SVLEN=-9;END=102`],
   ['a.vcf', `${VCF}\n7 100 . A <DUP:TANDEM> . . SVLEN=2`],
   ['a.vcf', `${VCF}\n7 100 . ACG <INS> . . END=3;SVLEN=500`],
+  ['a.vcf', `${VCF}\n7 100 . A <INS>,<DEL>,<DUP> . . SVLEN=900,1,2`],
+  ['a.vcf', `${VCF} FORMAT a b c\n7 100 . A <*> . . . GT:LEN 0/0:2 0/0:3 ./.`],
+  ['a.tsv', 'CHROM POS END\n7 100 102'],
   ['baits', '@HD VN:1.6\n@SQ SN:7 LN:5000\n7 100 102 + bait'],
   ['a.maf', '#version 2.4\nHugo_Symbol Chromosome Start_position End_position\nABC 7 100 102'],
   ['a.txt', 'ID chrom loc.start loc.end num.mark seg.mean\ns 7 100 102 3 0.5'],
@@ -96,6 +99,11 @@ test('bgzip must end with its empty block', () => {
 
 test.each([
   ['a.bed', 'c\t1.000\t2.000', '"1.000" is not a position'],
+  ['a.vcf', tabbed(`${VCF}\n7 100 . A <DEL> . . SVLEN=5kb`), 'SVLEN must be'],
+  ['a.bedpe', tabbed('chr1 1 9 chr5 20 30'), 'BEDPE'],
+  ['loops.txt', tabbed('chr7 1 9 X 20 30 a'), 'BEDPE'],
+  ['a.tsv', tabbed('chrom1 start1 end1 chrom2 start2 end2\nchr1 1 9 chr5 20 30'), 'BEDPE'],
+  ['dump', '-- made today\n\nCOPY stay (a, b) FROM stdin;\n1\t2\n', 'SQL dump'],
   ['a.vcf', 'BEGIN:VCARD\nFN:A', 'vCard'],
   ['a.ics', 'BEGIN:VCALENDAR\r\n', 'iCalendar'],
   ['a.sam', tabbed('@HD VN:1.6\nr 0 c 5 60 4M * 0 0 ACGT IIII'), 'SAM'],
@@ -104,4 +112,18 @@ test.each([
   ['a.maf', '##maf version=1\na score=0', 'multiple alignment'],
 ])('%s is refused by its cause', (name, text, message) => {
   expectError(() => read(name, text), 'INVALID_INPUT', message);
+});
+
+test.each([
+  ['CHR POS SNP\n7 100 v'],
+  ['#CHROM POS ID P\n7 100 v 0.1'],
+  ['SNP CHR BP\nv 7 100', { begin: 'BP' }],
+  ['chromosome base_pair_location\n7 100'],
+  ['contig position_hg38\n7 100'],
+])('%j is base 100', (text, options?: object) => {
+  expect(read('a.tsv', tabbed(text), options)).toMatchObject([{ group: '7', begin: 99, end: 100 }]);
+});
+
+test('pairs that are read as BED get a note', () => {
+  expect(notesOf(tabbed('chr1 1 9 chr5 20 30'), { format: 'bed' }, 'a.bedpe')).toContain('Only the first');
 });

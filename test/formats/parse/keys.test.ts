@@ -86,3 +86,16 @@ test('addresses of both versions and CIDR blocks share one line', () => {
   ]);
   expectError(() => keysOf('network\n10.0.0.0/8\n10.0.0.0/33'), 'INVALID_INPUT', 'not an IP address');
 });
+
+test.each(['33.5S;070.25W', 'S 33,5°;W 70,25°', `33°30'S;70°15'00"W`, '-33°30′;-70.25°'])(
+  '%s is a latitude and a longitude',
+  (row) => expect(keysOf(`lat;lon\n${row}`)).toEqual([[-70.25, -33.5, -70.25, -33.5]]),
+);
+
+test.each([
+  ['70W,33S', 'not a longitude'],
+  ['-33S,70W', 'two directions'],
+  ["33°75'S,70W", 'not a valid latitude'],
+])('the degrees %s are refused', (row, message) => {
+  expectError(() => keysOf(`lat,lon\n${row}`), 'INVALID_INPUT', message);
+});

@@ -42,6 +42,37 @@ test.each<[string, ReadOptions?]>([
   ['blue\t["2026-03-02 09:00:00","2026-03-02 10:30:00")'],
   ['slot\n2026-03-02T09:00Z/2026-03-02T10:30Z'],
   ['slot\n2026-03-02T09:00Z/PT90M'],
+  ['slot\n2026-03-02T10:00+01:00/11:30'],
+  ['slot\n2026-03-02T04:00-05:00/2026-03-02T05:30'],
+  ['slot\n2026-03-02 09:00-10:30'],
+  ['slot\n2 Mar 2026 9am-10:30am'],
+  ['slot\n"March 2, 2026 1 - 2:30 PM +04:00"'],
+  ['slot\n2026-03-02 10:00 - 11:30 +01:00'],
+  ['date,time\n2026-03-02,11:00 - 12:30 PM', { tz: '+02:00' }],
+  ['date,time\n2026-03-02,1-2:30pm', { tz: '+04:00' }],
+  ['date,start,end\n2026-03-02,1:00 PM,2:30', { tz: '+04:00' }],
+  ['start,end\n2026-03-02T10:00+01:00,11:30'],
+  ['date,start,end\n2026-03-01,33:00,34:30'],
+  ['start,end\nMon Mar  2 09:00:00 2026,Mon Mar 02 10:30:00 UTC 2026'],
+  ['start,end\nMon Mar 2 10:00:00 2026 +0100,2026-03-02 11:30:00 +0100 CET'],
+  ['start,end\n2026-03-02 18:00 Asia/Tokyo,2026-03-02T11:30[Europe/Paris]'],
+  ['start,end,Time Zone\n2026-03-02 18:00,2026-03-02T10:30Z,Asia/Tokyo', { tz: 'Europe/Paris' }],
+  ['start,end,timezone\n2026-03-02 10:00,2026-03-02 11:30,Romance Standard Time', { tz: 'Europe/Paris' }],
+  ['start_utc,end_utc,tz\n2026-03-02 09:00,2026-03-02 10:30,Asia/Tokyo'],
+  [
+    'starts_at,ends_at,endTimeZone,startTimeZone\n2026-03-02 18:00,2026-03-02 05:30,America/Toronto,Asia/Tokyo',
+  ],
+  ['date,time,duration,utc_offset\n2026-03-02,04:00,1:30,-5'],
+  ['date,hours,zone\n2026-03-02,18:00-19:30,Asia/Tokyo'],
+  ['start,duration\n2026-03-02 09:00,"5,400 seconds"', { decimal: 'point' }],
+  ['start;duration\n2026-03-02 09:00;5.400 s', { decimal: 'comma' }],
+  ['start,duration\n2026-03-02 09:00,P0Y0M0DT1H30M0S'],
+  ['first_seen,last_seen\n2026-03-02 09:00,2026-03-02 10:30'],
+  [
+    '{"start":{"dateTime":"2026-03-02T18:00:00","timeZone":"Asia/Tokyo"},"end":{"$date":"2026-03-02T10:30Z"}}',
+  ],
+  ['{"results":[{"n":1,"period":{"start":"2026-03-02T09:00Z","end":"2026-03-02T10:30Z"}}]}'],
+  ['{"a":{"b":"2026-03-02T09:00Z"},"c":"2026-03-02T10:30Z"}', { begin: 'a.b', end: 'c' }],
 ])('%j is one morning', (text, options) => {
   expect(keysOf(text, options)).toEqual([at('03-02T09:00', '03-02T10:30')]);
 });
@@ -100,6 +131,15 @@ test.each([
   ['made,paid,start,end\n2026-03-01,2026-03-02,09:00,10:00', 'Several columns hold days'],
   ['start_date,start_time,end_date,end_time\n2026-03-02,22:00,2026-03-02,06:00', 'before the start'],
   ['date,start,end\n2026-03-02,09:00,10:00\n2026-03-02,,10:00', 'blank'],
+  ['start,end\nMar 3 09:15:00,Mar 3 11:20:00', 'has no year'],
+  ['start,end\n3.3. 09:15,3.3. 11:20', 'has no year'],
+  ['start,end\n"March 3-15, 2026",', 'March 3-15'],
+  ['start,end\n2026-03-03T09:00:00-17:00,', 'not an offset'],
+  ['start,duration\n2026-03-02 09:00,"1,440 minutes"', '`decimal'],
+  ['start;minutes\n2026-03-02 09:00;1,440', '`decimal'],
+  ['start,duration\n2026-03-02 09:00,P1Y0M1D', 'not a length of time'],
+  ['start,end,tz\n2026-03-02 09:00,2026-03-02 10:00,IST', 'unknown or ambiguous'],
+  ['first_name,last_name\n1,2', 'not clear which columns'],
   ['during\n"[1,5)"\n"[2,5)"\nempty', 'The range is empty'],
   ['place\n"(12.5,41.9)"', 'not clear which columns'],
 ])('%j is refused', (text, message) => expectError(() => keysOf(text), 'INVALID_INPUT', message));
@@ -110,7 +150,7 @@ test.each<[string, string, ReadOptions?]>([
   ['date,start,end\n2026-03-02,8,16', 'days in date are not part of the key'],
   ['start_date,start_time,end_date\n2026-03-02,09:00,2026-03-03', "`begin: 'start_time'`"],
   ['d,d_time\n2026-03-02,09:00', "`begin: 'd_time'`", { begin: 'd' }],
-  ['start,end,timezone\n2026-03-02,2026-03-03,Asia/Tokyo', 'timezone is not used'],
+  ['start,end,user_timezone\n2026-03-02,2026-03-03,Asia/Tokyo', 'timezone is not used'],
   ['start,end,price\n1,2,5\n1,2,"1,250.75"', 'price ("1,250.75")'],
   ['start,end,price\n1,2,5\n1,2,n/a', 'price ("n/a")'],
 ])('%j gets a word', (text, note, options) => expect(notesOf(text, options)).toContain(note));
@@ -122,4 +162,36 @@ test('the columns of the key are no data, and an append reads them alike', () =>
   importFile(store, 'i', file, { begin: 'a', length: 'b', key: 'date', unit: 's' });
   importFile(store, 'i', file, { append: true });
   expect(store.segmentTree('i', { key: 'date' }).get(2)?.end).toEqual(new Date('2026-03-02T09:01Z'));
+});
+
+test('hours that could be an offset are settled by another row or by an option', () => {
+  const text = 'shift\n2026-03-02 08:00-11:00';
+  expectError(
+    () => keysOf(text, { begin: 'shift' }),
+    'INVALID_INPUT',
+    'range of hours, or a time with an offset',
+  );
+  const hours = at('03-02T08:00', '03-02T11:00');
+  expect(keysOf(text, { begin: 'shift', tz: 'UTC' })).toEqual([hours]);
+  expect(keysOf(`${text}\n2026-03-02 12:00-17:00`)[0]).toEqual(hours);
+  const instant = at('03-02T19:00', '03-02T19:00');
+  expect(keysOf(text, { begin: 'shift', end: 'shift' })).toEqual([instant]);
+  expect(keysOf('shift\n2026-03-02 08:00:00-11:00', { begin: 'shift' })).toEqual([instant]);
+});
+
+test.each([
+  [
+    'Start Date,Start Time,End Date,End Time,All Day Event\n2026-03-02,,2026-03-03,,True\n2026-03-09,9:00,2026-03-09,10:00,False',
+  ],
+  ['Start Date,Start Time,End Date,End Time,All day\n2026-03-02,12:00 AM,2026-03-04,12:00 AM,True'],
+  ['start,end,all_day\n2026-03-02,2026-03-03,1\n2026-03-09,2026-03-09,1'],
+  ['{"start":"2026-03-02","end":"2026-03-04","allDay":true}'],
+  ['first_day,last_day\n2026-03-02,2026-03-03', '03-03T23:59:59.999'],
+])('%j begins with two whole days', (text, end = '03-04T00:00') => {
+  expect(keysOf(text)[0]).toEqual(at('03-02T00:00', end));
+});
+
+test('an all-day row without an end is one day in its own zone', () => {
+  const text = 'date,start,end,allday,tz\n2026-03-29,,,yes,Europe/Paris\n2026-03-02,09:00,10:00,no,';
+  expect(keysOf(text)).toEqual([at('03-28T23:00', '03-29T22:00'), at('03-02T09:00', '03-02T10:00')]);
 });

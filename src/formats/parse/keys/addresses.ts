@@ -7,14 +7,14 @@ export interface Block {
   last: bigint;
 }
 
-/** IPv4 lies at ::ffff:0:0/96, so that one index can hold both versions. */
+/** IPv4 is stored at ::ffff:0:0/96, so that one index can hold both versions. */
 export const IPV4_BASE = 0xffffn << 32n;
 export const LAST_IPV4 = 0xffffffffn;
 
 const IPV4 = /^\d{1,3}(?:\.\d{1,3}){3}$/;
 const IPV6 = /^(?=.*::|(?:[^:]*:){6})[\da-f:.]{2,45}$/i;
 
-/** The ways to write more than one address. */
+/** The ways to write something other than one bare address. */
 const BLOCK_SPELLINGS: [pattern: RegExp, read: (left: string, right: string) => Block | undefined][] = [
   // 192.0.2.0/24, 192.0.2.0/255.255.255.0, 192.0.2.0 255.255.255.0
   [/^([\da-f:.]+)(?: ?\/ ?| +(?=255\.))([\d.]+)$/i, subnet],
@@ -22,6 +22,10 @@ const BLOCK_SPELLINGS: [pattern: RegExp, read: (left: string, right: string) => 
   [/^([\d.]+)-(\d{1,3})$/, (first, last) => range(first, first.replace(/\d+$/, last))],
   // 192.0.2.10 - 192.0.2.20
   [/^([\da-f:.]+) *[-–] *([\da-f:.]+)$/i, range],
+  // 192.0.2.7:50112, [2001:db8::1]:443 and fe80::1%eth0, as logs write their clients
+  [/^([\d.]+):(\d{1,5})$/, withPort],
+  [/^\[([\da-f:.]+)(?:%[\w.-]+)?\](?::(\d{1,5}))?$/i, withPort],
+  [/^([\da-f]*:[\da-f:.]+)%[\w.-]+$/i, withPort],
   // 192.0.*.*
   [
     /^([\d.]+?)((?:\.\*)+)$/,
@@ -29,7 +33,7 @@ const BLOCK_SPELLINGS: [pattern: RegExp, read: (left: string, right: string) => 
   ],
 ];
 
-/** Undefined if the text is no address, block or range. A range may be reversed. */
+/** Returns undefined if the text is not an address, a block or a range. The range may be reversed. */
 export function readBlock(text: string): Block | undefined {
   if (text.length > 100) return undefined;
   const address = readAddress(text);
@@ -48,11 +52,31 @@ export function prefixOfMask(text: string, isWildcard = false): number | undefin
   return /^(?=.)1*0*$/.test(bits) ? bits.lastIndexOf('1') + 1 : undefined;
 }
 
+/** The IP version of a stored range. Returns undefined for one that runs from one version into the other. */
+export function versionOf([first, last]: (number | bigint | Date)[]): 4 | 6 | undefined {
+  const isIpv4 = (key: number | bigint | Date): boolean =>
+    typeof key === 'bigint' && key >= IPV4_BASE && key <= IPV4_BASE + LAST_IPV4;
+  if (first === -Infinity && last === Infinity) return undefined;
+  if ((first === -Infinity || isIpv4(first)) && (last === Infinity || isIpv4(last))) return 4;
+  // The block ::/80 ends at the last IPv4 address.
+  return isIpv4(first) || (isIpv4(last) && last !== IPV4_BASE + LAST_IPV4) ? undefined : 6;
+}
+
+/** Returns false for an IPv4 range and an IPv6 range. They have no address in common, even if their keys overlap. */
+export function mayShareVersion(a: (number | bigint | Date)[], b: (number | bigint | Date)[]): boolean {
+  const [ofA, ofB] = [versionOf(a), versionOf(b)];
+  return ofA === undefined || ofB === undefined || ofA === ofB;
+}
+
 export function formatAddress(key: bigint): string {
   if (key >= IPV4_BASE && key <= IPV4_BASE + LAST_IPV4)
     return [24n, 16n, 8n, 0n].map((shift) => (key >> shift) & 0xffn).join('.');
   const parts = Array.from({ length: 8 }, (_, i) => Number((key >> BigInt(112 - 16 * i)) & 0xffffn));
   return new ipaddr.IPv6(parts).toRFC5952String();
+}
+
+function withPort(address: string, port = '0'): Block | undefined {
+  return Number(port) < 65_536 ? readAddress(address) : undefined;
 }
 
 function subnet(text: string, mask: string): Block | undefined {

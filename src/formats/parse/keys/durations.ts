@@ -1,7 +1,7 @@
 import { invalid, show } from '../../../errors.js';
 import { option, say } from '../../advice.js';
 import { Unsettled } from '../../faults.js';
-import { type DecimalMark, plainNumber } from './numbers.js';
+import { type DecimalMark, marksOf, plainNumber, unclearMark } from './numbers.js';
 import { DAY, MINUTE } from './zone.js';
 
 /** The units that a bare length among dates can have. */
@@ -20,21 +20,21 @@ const UNIT_WORDS: Record<TimeUnit, RegExp> = {
   d: /^(d|days?|nights?|tage)$/,
 };
 
-/** Days are kept apart, because a day on which the clocks change has not 24 hours. */
+/** Days are counted separately, because a day on which the clocks change does not have 24 hours. */
 export interface Duration {
   days: number;
   ms: number;
 }
 
-const AMOUNT = String.raw`(\d+(?:[.,]\d+)?)`;
-/** Each gives weeks, days, hours, minutes, seconds and milliseconds, or the first of them. */
+const AMOUNT = String.raw`(\d+(?:[., ']\d{3})*(?:[.,]\d+)?)`;
+/** Each captures weeks, days, hours, minutes, seconds and milliseconds, or only the first few of them. */
 const DURATION_SPELLINGS = [
   // 26:30:00, and with days as PostgreSQL, Python and .NET write them
   String.raw`()(?:(\d+)(?: ?d(?:ays?)?,? |\.(?=.*:.*:)))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?`,
-  // ISO 8601, without months and years
-  `P(?=.*\\d)(?:${AMOUNT}W)?(?:${AMOUNT}D)?(?:T(?:${AMOUNT}H)?(?:${AMOUNT}M)?(?:${AMOUNT}S)?)?`,
+  // ISO 8601. Months and years have no fixed length, so they must be 0.
+  `P(?=.*\\d)(?:0+Y)?(?:0+M)?(?:${AMOUNT}W)?(?:${AMOUNT}D)?(?:T(?:${AMOUNT}H)?(?:${AMOUNT}M)?(?:${AMOUNT}S)?)?`,
   // 1h 30m, 90 minutes
-  '(?=\\d)' +
+  '(?=\\d)(?:0 years?,? )?(?:0 mon(?:th)?s?,? )?' +
     ['w|weeks?', 'd|days?|nights?', 'h|hrs?|hours?', 'm|mins?|minutes?', 's|secs?|seconds?', 'ms']
       .map((unit) => `(?:${AMOUNT} ?(?:${unit})\\.?,? ?)?`)
       .join(''),
@@ -46,9 +46,17 @@ export function unitAmong(words: string[]): TimeUnit | undefined {
   return TIME_UNITS.find((unit) => words.some((word) => UNIT_WORDS[unit].test(word)));
 }
 
-/** Reads a length of time. `unit` is that of a bare number, and with `min` or `s`, `1:30` is a minute and a half. */
-export function readDuration(text: string, unit: TimeUnit | undefined, mark: DecimalMark): Duration {
-  const bare = Number(plainNumber(text, mark));
+/**
+ * Reads a length of time. `unit` is the unit of a bare number. With `min` or `s`, `1:30` is a minute and a half.
+ * Unless `isMarkSure`, an amount such as `1,440` is refused.
+ */
+export function readDuration(
+  text: string,
+  unit: TimeUnit | undefined,
+  mark: DecimalMark,
+  isMarkSure = true,
+): Duration {
+  const bare = plainNumber(text, mark) === undefined ? NaN : amountOf(text, mark, isMarkSure);
   if (bare >= 0) {
     if (!unit)
       throw new Unsettled(
@@ -64,7 +72,21 @@ export function readDuration(text: string, unit: TimeUnit | undefined, mark: Dec
   const match = DURATION_SPELLINGS.map((pattern) => pattern.exec(text)).find(Boolean);
   if (!match)
     throw invalid(`${show(text)} is not a length of time. Write it like 1:30:00, 90 min or PT1H30M.`);
-  const [w, d, h, min, s, ms = 0] = match.slice(1).map((amount) => Number(amount?.replace(',', '.') ?? 0));
+  // Clocks and ISO 8601 have no thousands, so there either mark begins a fraction.
+  const hasThousands = !/^P|:/i.test(text);
+  const [w, d, h, min, s, ms = 0] = match
+    .slice(1)
+    .map((amount) =>
+      !amount ? 0 : hasThousands ? amountOf(amount, mark, isMarkSure) : Number(amount.replace(',', '.')),
+    );
+  if (Number.isNaN(w + d + h + min + s + ms))
+    throw invalid(`${show(text)} has an amount that is not a number.`);
   const days = 7 * w + d;
   return { days: Math.floor(days), ms: (days % 1) * DAY + (h * 60 + min) * MINUTE + s * 1000 + ms };
+}
+
+function amountOf(text: string, mark: DecimalMark, isMarkSure: boolean): number {
+  const marks = marksOf(text);
+  if (marks.length === 2 && !isMarkSure) throw new Unsettled(unclearMark(text));
+  return Number(plainNumber(text, marks.length === 1 ? marks[0] : mark));
 }

@@ -24,7 +24,7 @@ export interface KeyCells {
   split?(text: string): string[];
 }
 
-/** Completes a spelling from the first keys. `lastOrder` serves if they do not tell. */
+/** Completes a spelling from the first keys. `lastOrder` is used if they do not show the order of day and month. */
 export function guessSpelling(
   table: Table,
   where: KeyCells,
@@ -59,6 +59,7 @@ export function guessSpelling(
     dateOnly: undefined,
     epochUnit: undefined,
     markIsOpen: mark === undefined,
+    refusesIntegers: given.refusesIntegers ?? (key === 'ip' && !given.key),
   };
 }
 
@@ -73,7 +74,7 @@ function cellsOf(table: Table, { columns, split = (text) => [text] }: KeyCells, 
     .filter(({ text }) => text !== '');
 }
 
-/** Dates may be written as numbers, which only the name of their column gives away. */
+/** Dates may be written as numbers, which only the name of their column reveals. */
 function guessKind(table: Table, cells: Cell[]): KeyKind {
   const kind = commonestKind(cells.map(({ text }) => text));
   const columns = [...new Set(cells.map(({ column }) => column))];
@@ -112,7 +113,7 @@ function guessDateOrder(table: Table, where: KeyCells, sample: Cell[]): DateOrde
   );
 }
 
-/** Undefined where semicolons hint at a decimal comma, but no number shows a mark yet. */
+/** Returns undefined if semicolons hint at a decimal comma, but no number shows a mark yet. */
 function guessMark(table: Table, cells: Cell[]): DecimalMark | undefined {
   const shown = markShownBy(cells.map(({ text }) => text));
   if (shown) return table.ownMark ?? shown;
@@ -124,13 +125,13 @@ function guessMark(table: Table, cells: Cell[]): DecimalMark | undefined {
   if (hasPoint && delimiter !== ';') return 'point';
   const elsewhere = markShownBy(everyCell());
   if (elsewhere) return table.ownMark ?? elsewhere;
-  // Where semicolons part the fields, it is because the comma is taken.
+  // Files use semicolons between fields when the comma is the decimal mark.
   if (delimiter === ';' && !hasPoint) return 'comma';
   throw new InputError(placeOf(table, open.row, open.column), unclearMark(open.text));
 }
 
-/** The mark of most of the numbers that can be read in one way only. */
-function markShownBy(texts: string[]): DecimalMark | undefined {
+/** Returns the decimal mark that most of the unambiguous numbers use. */
+export function markShownBy(texts: string[]): DecimalMark | undefined {
   const marks = texts.map(marksOf).filter(({ length }) => length === 1);
   if (marks.length === 0) return undefined;
   return marks.filter(([mark]) => mark === 'comma').length * 2 > marks.length ? 'comma' : 'point';

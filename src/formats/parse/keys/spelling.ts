@@ -8,7 +8,7 @@ import { type DateOrder, DateReader, spell } from './dates.js';
 import type { TimeUnit } from './durations.js';
 import { type DecimalMark, marksOf, plainNumber, readInteger, readNumber, unclearMark } from './numbers.js';
 
-/** What the keys of a file are. Addresses are kept as bigint keys. */
+/** The type of a file's keys. Addresses are stored as bigint keys. */
 export type KeyKind = 'number' | 'bigint' | 'date' | 'ip';
 
 export type AnyKey = number | bigint | Date;
@@ -20,7 +20,7 @@ export interface Spelling {
   tz?: string;
   dateOrder?: DateOrder;
   decimal?: DecimalMark;
-  /** The first rows did not show the decimal mark, so a number that reads both ways is refused. */
+  /** The first rows did not show the decimal mark, so an ambiguous number is refused. */
   markIsOpen?: boolean;
   /** The file had days without times. */
   dateOnly?: boolean;
@@ -32,20 +32,24 @@ export interface Spelling {
   takesAddresses?: boolean;
   /** Whether such a table has IPv4 at ::ffff:0:0/96, as tables of IPv6 do. */
   mapsIpv4?: () => boolean;
-  /** A number stands for so much time since 1970. */
+  /** A number is the time since 1970 in this unit. */
   epochUnit?: TimeUnit;
+  /** Times have their day in another cell, so 25:10 is a time in the next night, as in timetables. */
+  hasLateHours?: boolean;
+  /** The addresses are written with dots or colons, so a bare integer among them is something else. */
+  refusesIntegers?: boolean;
 }
 
 const LONGEST_KEY = 1000;
 const INFINITE = /^([+\u2212-]?)(inf|infinity|∞)$/i;
-/** What programs and people write for an end that has not come. */
+/** What programs and people write for an open end. */
 const NO_END = /^(|null|none|na|n\/a|nat|\\n|present|ongoing|open)$/i;
 
 /** A time of day without a date. */
 const CLOCK =
-  /^\d\d?(:\d\d(:\d\d([.,]\d+)?)?\s?([ap]\.?m\.?|z|uhr|[+-]\d\d(:?\d\d)?)?|\s?[ap]\.?m\.?|h(\d\d)?)$/i;
+  /^\d\d?(:\d\d(:\d\d([.,]\d+)?)?(\s?[ap]\.?m\.?)?(\s?(z|utc|gmt|uhr|[+-]\d\d(:?\d\d)?))?|\s?[ap]\.?m\.?|h(\d\d)?)$/i;
 
-/** In WKB: the byte order and a type, in either order of bytes, and enough more for an empty geometry. */
+/** The start of hexadecimal WKB: a byte order, a type in that byte order, and at least an empty geometry. */
 const HEX_WKB_START =
   /^(?:\\{1,2}x|0x)?(?=(?:01[0-9a-f]{2}0[037b]00[02468ace]0|00[02468ace]0000[037b][0-9a-f]{2})(?:0{8}$|[0-9a-f]{32}))/i;
 
@@ -88,13 +92,13 @@ export class Keys {
     return (this.#dates ??= new DateReader(this.spelling));
   }
 
-  /** The first key that the text names. */
+  /** Returns the first key that the text covers. */
   begin(text: string): AnyKey {
     if (text === '') throw invalid('The value is blank. Fill it in, or write -Infinity for no lower bound.');
     return this.#read(text, false);
   }
 
-  /** The text as the end of a range. With closed bounds a day counts in full, and an address always counts. */
+  /** Reads the end of a range. With closed bounds, a whole day is included. An address is always included. */
   end(text: string): AnyKey {
     return this.isOpen(text) ? Infinity : this.#read(text, true);
   }
@@ -104,7 +108,7 @@ export class Keys {
     return this.spelling.key === 'date' ? NO_END.test(text) : text === '';
   }
 
-  /** A number as it is, if JSON can hold it; otherwise text that `begin` or `end` reads back. */
+  /** Returns a number if JSON can hold it, and otherwise text that `begin` or `end` can read back. */
   write(key: AnyKey, isEnd = false): string | number {
     // Written out in full, a large double would come back as an exact integer.
     if (typeof key === 'number') return Math.abs(key) <= Number.MAX_SAFE_INTEGER ? key : key.toExponential();
@@ -130,7 +134,8 @@ export class Keys {
     if (this.spelling.markIsOpen && marksOf(text).length === 2) throw new Unsettled(unclearMark(text));
     if (key === 'number') return readNumber(text, this.#mark, mayRound);
     if (key === 'bigint') return readInteger(text, this.#mark);
-    const integer = /^\d+$/.test(text) ? readInteger(text, 'point') : undefined;
+    const integer =
+      !this.spelling.refusesIntegers && /^\d+$/.test(text) ? readInteger(text, 'point') : undefined;
     if (integer === undefined || integer >= 2n ** 128n)
       throw invalid(`${show(text)} is not an IP address, a CIDR block or a range of addresses.`);
     return integer <= LAST_IPV4 ? IPV4_BASE + integer : integer;

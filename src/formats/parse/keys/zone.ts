@@ -4,13 +4,33 @@ export const MINUTE = 60_000;
 export const DAY = 24 * 60 * MINUTE;
 const MAX_TIME = 8.64e15;
 
-/** The milliseconds of an offset such as `Z`, `+05:30`, `-0700` or `GMT+1`; undefined for other text. */
+/** Returns the milliseconds of an offset such as `Z`, `+05:30`, `-0700` or `GMT+1`, or undefined for other text. */
 export function readOffset(text: string): number | undefined {
   const match = /^(?:z|utc|gmt|(?:utc|gmt)?([+\u2212-])(\d\d?)(?::?([0-5]\d)(?::(\d\d))?)?)$/i.exec(text);
   if (!match) return undefined;
   const [, sign, hours = 0, minutes = 0, seconds = 0] = match;
   const size = (Number(hours) * 60 + Number(minutes)) * MINUTE + Number(seconds) * 1000;
   return size >= DAY ? undefined : sign === '+' ? size : 0 - size;
+}
+
+const MOST_REMEMBERED = 1000;
+const zonesByName = new Map<string, Zone | undefined>();
+
+/** Returns the zone that a cell names, or undefined. Abbreviations are not accepted: CST and IST each have several meanings. */
+export function zoneNamed(text: string): Zone | undefined {
+  if (zonesByName.has(text)) return zonesByName.get(text);
+  // A bare number is in hours. One such as -300 may be in minutes.
+  const name = /^(\d|1[0-4])$/.test(text) ? `+${text}` : text;
+  const isUnclear = /^(?!z$|utc$|gmt$)[a-z]{1,4}$|^[+-]\d{3}$/i.test(name);
+  let zone: Zone | undefined;
+  try {
+    zone = isUnclear ? undefined : new Zone(name);
+  } catch {
+    zone = undefined;
+  }
+  if (zonesByName.size === MOST_REMEMBERED) zonesByName.clear();
+  zonesByName.set(text, zone);
+  return zone;
 }
 
 /** Converts between instants and the clocks of one time zone, whatever the machine's own is. */
@@ -34,7 +54,10 @@ export class Zone {
     return this.#rule === 0;
   }
 
-  /** When the clocks show `wall`. If they show it twice, the first time unless `isLater`; if never, as if unchanged. */
+  /**
+   * Returns the instant at which the clocks show `wall`. A time that occurs twice is the first, unless `isLater`.
+   * A time that is skipped is read with the offset from before the change.
+   */
   instantOf(wall: number, isLater = false): number {
     const before = this.#offsetAt(wall - DAY);
     if (!isLater && this.#offsetAt(wall - before) === before) return wall - before;
@@ -42,12 +65,12 @@ export class Zone {
     return this.#offsetAt(wall - after) === after ? wall - after : wall - before;
   }
 
-  /** The same time on the clock, some days later. */
+  /** Returns the same clock time some days later. */
   addDays(instant: number, days: number): number {
     return days === 0 ? instant : this.instantOf(instant + this.#offsetAt(instant) + days * DAY);
   }
 
-  /** In ISO 8601, with the offset. */
+  /** Returns ISO 8601 text with the offset. */
   format(instant: number): string {
     const exact = this.#offsetAt(instant);
     // ISO 8601 has no offsets with seconds, which cities had before standard time.

@@ -1,6 +1,7 @@
 import { invalid, show } from '../../../errors.js';
 import { counted, option, say } from '../../advice.js';
 import { wraps } from '../../wrap.js';
+import { looksLikeDegrees, readDegrees } from '../keys/degrees.js';
 import { nameOf, type Table } from '../tables/table.js';
 import { type Cursor, decimalSum, endsNote, type Layout, reversed } from './layout.js';
 import type { Choice } from './names.js';
@@ -10,9 +11,10 @@ export function boxLayout(table: Table, { form, columns }: Choice, isGeographic:
   const names = columns.map((column) => nameOf(table, column));
   const [x, y, width, height] = names;
   const numbers = (cursor: Cursor): number[] =>
-    columns.map((column) => {
+    columns.map((column, i) => {
       const text = cursor.text(column);
       if (text === '') throw invalid('The coordinate is blank. Fill it in.');
+      if (looksLikeDegrees(text)) return readDegrees(text, i % 2);
       return cursor.keys.begin(text) as number;
     });
   if (form === 'point') {
@@ -55,7 +57,8 @@ export function boxLayout(table: Table, { form, columns }: Choice, isGeographic:
     },
     notes: (keys) => [
       endsNote(keys),
-      wrapped > 0 && `${counted(wrapped, 'box has', 'boxes have')} west above east, and so cross 180°.`,
+      wrapped > 0 &&
+        `${counted(wrapped, 'box has', 'boxes have')} a west side greater than the east side, which means crossing 180°.`,
     ],
   };
 }

@@ -2,6 +2,7 @@ import { show } from '../../../errors.js';
 import { type Note, option, say, type Words } from '../../advice.js';
 import { InputError } from '../../faults.js';
 import { holdsGeometries } from '../geo/geometry-column.js';
+import { looksLikeDegrees } from '../keys/degrees.js';
 import { splitRange } from '../keys/ranges.js';
 import { isClock, kindOf, looksLikeGeometry } from '../keys/spelling.js';
 import {
@@ -15,6 +16,7 @@ import {
   type Table,
   type Wanted,
 } from '../tables/table.js';
+import { holdsRanges } from './intervals.js';
 import { type Choice, coordinatesOf, keysByName } from './names.js';
 import { holdsAddresses, holdsMasks, sizeBeside } from './networks.js';
 import { clockBeside, dayColumns, holdsClocks } from './times.js';
@@ -22,7 +24,7 @@ import { clockBeside, dayColumns, holdsClocks } from './times.js';
 /** The names that GDAL, PostGIS and GeoPandas give a geometry column. */
 const GEOMETRY_NAME = /^(wkt|wkb|geometry|geom|the_geom|wkb_geometry|geog)$/i;
 
-/** Key columns that their values give away, whatever they are called. Each gives undefined unless it is sure. */
+/** Ways to recognize key columns by their values, whatever their names. Each returns undefined unless it is sure. */
 const BY_VALUE: ((
   table: Table,
   where: (test: (column: number) => boolean) => number[],
@@ -33,7 +35,7 @@ const BY_VALUE: ((
       /range|during|period|interval|span/i.test(table.names[column]);
     const columns = where(
       (column) =>
-        holds(table, column, splitRange) &&
+        holdsRanges(table, column) &&
         (isNamed(column) || table.values[column].some((text) => splitRange(text)?.isCertain)),
     );
     return columns.length === 1 ? { form: 'key', columns } : undefined;
@@ -78,10 +80,13 @@ export function findKeys(table: Table, wanted: Wanted): Choice[] {
   const given = givenKeys(wanted)?.map((column) => indexOfColumn(table.names, column));
   if (given)
     return given.includes(-1) ? [] : [completed(table, { form: givenForm(wanted), columns: given }, true)];
+  if (table.isDelegation) return [{ form: 'length', columns: [3, 4] }];
   const named = table.isNamed ? keysByName(table.names, wanted) : [];
   // Columns "from" and "to" may hold cities, beside others that hold the keys.
   const holdsKeys = ({ form, columns: [column] }: Choice): boolean =>
-    table.values[column].some(kindOf) && !(form === 'key' && holdsMasks(table, column));
+    table.values[column].some(
+      (text) => kindOf(text) ?? (coordinatesOf(form) === 4 && looksLikeDegrees(text)),
+    ) && !(form === 'key' && holdsMasks(table, column));
   const isPlain = (choice: Choice): boolean => !choice.isFallback && holdsKeys(choice);
   const usable = named.filter(
     (choice) =>
@@ -142,7 +147,7 @@ export function chooseKeys(table: Table, wanted: Wanted): Choice & { note: Note 
   );
 }
 
-/** Adds what belongs to the key: the size beside an address and, unless they were `named`, the times beside days. */
+/** Adds the other columns of the key: the size beside an address and, unless `isNamed`, the times beside days. */
 function completed(table: Table, choice: Choice, isNamed: boolean): Choice {
   const { form, columns } = choice;
   if (!holds(table, columns[0], (text) => kindOf(text) === 'number') && holdsAddresses(table, columns[0])) {
@@ -150,7 +155,7 @@ function completed(table: Table, choice: Choice, isNamed: boolean): Choice {
     if (size !== undefined) return { form: 'length', columns: [columns[0], size] };
     if (form === 'ends' && holdsMasks(table, columns[1])) return { form: 'length', columns };
   }
-  if (isNamed || coordinatesOf(form) === 4) return choice;
+  if (isNamed || form === 'position' || coordinatesOf(form) === 4) return choice;
   const [start, end] = columns.map((column, i) =>
     form === 'length' && i === 1 ? column : clockBeside(table, column),
   );
@@ -165,7 +170,7 @@ function givenForm({ box, point, end, length }: Wanted): Form {
 /** The options that would make this choice. */
 function optionsFor({ names }: Table, { form, columns }: Choice): Words | undefined {
   const [a, b] = columns.map((column) => names[column]);
-  if (form === 'key') return say`${option('begin', a)}`;
+  if (form === 'key' || form === 'position') return say`${option('begin', a)}`;
   if (form === 'ends') return say`${option('begin', a)} ${option('end', b)}`;
   return form === 'box' || form === 'point'
     ? say`${option(form, columns.map((column) => names[column]).join())}`
@@ -205,7 +210,7 @@ function hasOtherKeys({ names, values }: Table, wanted: Wanted): boolean {
   );
 }
 
-/** Those of a usual name come first. */
+/** Columns with a usual name come first. */
 function geometryColumns(table: Table): number[] {
   const isUsual = (column: number): boolean => GEOMETRY_NAME.test(table.names[column]);
   return [...table.names.keys()]

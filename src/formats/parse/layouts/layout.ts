@@ -10,11 +10,11 @@ import type { Row } from '../tables/table.js';
 export interface Layout {
   /** Such as `begin from, end to`. */
   description: string;
-  /** The columns that it uses up, which do not become data. */
+  /** The columns that hold the keys. They do not become data. */
   columns: number[];
-  /** Where the spelling of the keys shows, if not in all those columns. */
+  /** The cells that show how the keys are spelled, if that is not all of `columns`. */
   keyCells?: KeyCells;
-  /** What the layout itself says of the keys. */
+  /** The settings that follow from the layout itself. */
   implies?: Partial<Spelling>;
   /** Begin and end, or x1, y1, x2 and y2. */
   read(cursor: Cursor): AnyKey[];
@@ -22,11 +22,11 @@ export interface Layout {
   notes(keys: Keys): Note[];
 }
 
-/** Reads the cells of one row after another, and knows the column to blame for a fault. */
+/** Reads the cells of the current row, and remembers the last column so that an error can name it. */
 export class Cursor {
   row: Row = { line: 0, length: 0, cells: [] };
   column: number | undefined;
-  /** Whether the row had zero length, and was given the base on each side. */
+  /** Whether the row had zero length, and was widened by one base on each side. */
   isWidened = false;
 
   constructor(

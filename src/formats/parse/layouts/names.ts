@@ -1,10 +1,18 @@
-import { type Form, indexOfName, simplify, type Table, type Wanted, wordsOf } from '../tables/table.js';
+import {
+  type Form,
+  holds,
+  indexOfName,
+  simplify,
+  type Table,
+  type Wanted,
+  wordsOf,
+} from '../tables/table.js';
 
 /** Columns that may hold the coordinates. */
 export interface Choice {
   form: Form;
   columns: number[];
-  /** It is taken only if no other choice holds plain keys. */
+  /** It is used only if no other choice holds plain keys. */
   isFallback?: boolean;
   /** The index came from columns of these names. */
   isEarlier?: boolean;
@@ -18,6 +26,8 @@ interface UsualNames {
   affixed?: true;
   /** Each name may have a time or a unit beside it, as `start_time` and `duration_ms` have. */
   timed?: true;
+  /** The only text that the names may share. */
+  affixes?: RegExp;
   queriesOnly?: true;
 }
 
@@ -45,7 +55,7 @@ const withLengths = (starts: string): string =>
 const USUAL_NAMES: UsualNames[] = [
   { form: 'box', sets: BOXES },
   { form: 'box', sets: BOXES, affixed: true },
-  // With affixes, these four would be no evidence: first_name, max_price.
+  // With any affix allowed, these four pairs would match too much: first_name, max_price.
   { form: 'ends', sets: `${ENDS}, first last, low high, lower upper, min max, ${TENSED_ENDS}` },
   { form: 'ends', sets: `${ENDS}, ${TENSED_ENDS}`, affixed: true },
   { form: 'centre', sets: CENTRES },
@@ -75,18 +85,23 @@ const USUAL_NAMES: UsualNames[] = [
     sets: 'timestamp duration, datetime duration, time duration, date days, date nights',
     timed: true,
   },
+  { form: 'ends', sets: 'first last', affixed: true, affixes: /day|date|time|night|seen|at$/ },
 ];
-/** The rows from here on came to be known later, and must not change how the earlier ones read a file. */
+/** The rows from here on are weaker evidence. They apply only if none of the rows above fits the file. */
 const FIRST_FALLBACK = USUAL_NAMES.findIndex(({ form, affixed }) => form === 'corner' && affixed);
 
 const TIME_WORDS = /(date|datum|time|zeit|at|utc|local)+$|^(date|time|clock|punch)(?=in$|out$)/;
 const UNIT_WORDS =
   /(in)?(ms|millis|milliseconds|s|secs?|seconds|mins?|minutes|h|hrs?|hours|std|stunden|minuten|d|days|decimal|bytes|bp|h*m+s*)$/;
-/** Each is tried against the rows, so a header with thousands of likely names offers only its first. */
+/** Each choice is tested against the rows, so a header with thousands of likely names is cut off here. */
 const MOST_CHOICES = 100;
 
-/** The columns that name a sequence, and so are the group. */
+/** The columns that name a sequence, which is the default group. */
 const SEQUENCE = /^(chrom|chr|chromosome(name|scaffoldname)?|seqid|seqnames?)$/;
+/** More names for it, which count only beside a column of positions. */
+const CONTIG = /^(contig|scaffold|(hg\d+|grch\d+)?chr(om|omosome)?(id|name|hg\d+|b\d+|grch\d+)?)$/;
+const POSITION =
+  /^((chr|chrom|gen|physical|snp)?pos(ition)?(bp)?|bp|basepair(location|position)?)((hg|grch|b|build)\d+)?$/;
 
 /** Every set of usual names in a header, likeliest first. */
 export function keysByName(names: string[], { coordinates, earlier, isQuery }: Wanted): Choice[] {
@@ -94,16 +109,21 @@ export function keysByName(names: string[], { coordinates, earlier, isQuery }: W
   const joined = words.map((each) => each.join(''));
   const exact = firstColumns(joined);
   const bare = firstColumns(joined.map(withoutTime), exact);
-  const choices = USUAL_NAMES.flatMap(({ form, sets, affixed, timed, queriesOnly }, row): Choice[] => {
-    if (queriesOnly && !isQuery) return [];
-    const found = sets.split(/,\s+/).flatMap((list) => {
-      const set = list.split(' ');
-      return affixed
-        ? withAffixes(set, words, joined, form)
-        : [set.map((name) => (timed ? bare : exact).get(name) ?? -1)];
-    });
-    return found.map((columns) => ({ form, columns, isFallback: row >= FIRST_FALLBACK }));
-  });
+  const choices = USUAL_NAMES.flatMap(
+    ({ form, sets, affixed, affixes = /^/, timed, queriesOnly }, row): Choice[] => {
+      if (queriesOnly && !isQuery) return [];
+      const found = sets.split(/,\s+/).flatMap((list) => {
+        const set = list.split(' ');
+        return affixed
+          ? withAffixes(set, words, joined, form).filter(([column]) => affixes.test(joined[column]))
+          : [set.map((name) => (timed ? bare : exact).get(name) ?? -1)];
+      });
+      return found.map((columns) => ({ form, columns, isFallback: row >= FIRST_FALLBACK }));
+    },
+  );
+  const position = positionChoice(joined);
+  const firstFallback = choices.findIndex(({ isFallback }) => isFallback);
+  if (position) choices.splice(firstFallback, 0, position);
   if (earlier)
     choices.unshift({
       form: earlier.form,
@@ -118,13 +138,39 @@ export function keysByName(names: string[], { coordinates, earlier, isQuery }: W
     .slice(0, MOST_CHOICES);
 }
 
+/** A table of variants has a sequence and one position, and sometimes an end. */
+function positionChoice(names: string[]): Choice | undefined {
+  const position = names.findIndex((name) => POSITION.test(name));
+  if (position < 0 || !names.some((name) => SEQUENCE.test(name) || CONTIG.test(name))) return undefined;
+  const end = names.findIndex((name) => /^(end|endpos|posend|stop)$/.test(name));
+  return end < 0
+    ? { form: 'position', columns: [position], isFallback: true }
+    : { form: 'ends', columns: [position, end], isFallback: true };
+}
+
+export function isPositionName(name: string): boolean {
+  return POSITION.test(simplify(name));
+}
+
+/** The sequence column of a table of positions. Without a header, it is the first column if that has names such as chr1. */
+export function contigColumn(table: Table): number | undefined {
+  if (!table.isNamed)
+    return table.names.length > 1 && holds(table, 0, (text) => /^chr\w/i.test(text)) ? 0 : undefined;
+  const column = table.names.findIndex((name) => CONTIG.test(simplify(name)));
+  return sequenceColumn(table) ?? (column < 0 ? undefined : column);
+}
+
+export function isSequenceName(name: string): boolean {
+  return SEQUENCE.test(simplify(name));
+}
+
 export function sequenceColumn({ names }: Table): number | undefined {
-  const column = names.findIndex((name) => SEQUENCE.test(simplify(name)));
+  const column = names.findIndex(isSequenceName);
   return column < 0 ? undefined : column;
 }
 
 export function coordinatesOf(form: Form): 2 | 4 {
-  return form === 'ends' || form === 'length' || form === 'key' ? 2 : 4;
+  return form === 'ends' || form === 'length' || form === 'key' || form === 'position' ? 2 : 4;
 }
 
 /** `start` for `start_time` or `start_ms`, and `duration` for `duration_minutes` or `trip_duration`. */
@@ -168,7 +214,7 @@ function withAffixes(set: string[], words: string[][], joined: string[], form: F
   return (
     [...first.keys()]
       .filter((affixes) => maps.every((map) => map.has(affixes)))
-      // A place is no end of an interval: start_lat and end_lat.
+      // Coordinates of places are not the ends of an interval: start_lat and end_lat.
       .filter((affixes) => form === 'box' || !/^\*?(lat|lon|x|y)\*?$/.test(affixes))
       .sort((a, b) => isTime(b) - isTime(a))
       .map((affixes) => maps.map((map) => map.get(affixes) as number))

@@ -27,7 +27,7 @@ export function holdsMasks(table: Table, column: number): boolean {
   );
 }
 
-/** The column that gives the size of the networks whose bare addresses are in `column`. */
+/** Finds the column with the size of the networks whose bare addresses are in `column`. */
 export function sizeBeside(table: Table, column: number): number | undefined {
   if (holds(table, column, (text) => /[/*-]/.test(text))) return undefined;
   const others = [...table.names.keys()].filter((other) => other !== column);
@@ -44,7 +44,7 @@ export function sizeBeside(table: Table, column: number): number | undefined {
   return masks.find((mask) => mask > column) ?? masks[0] ?? (isSize ? next : undefined);
 }
 
-/** Blocks, in the first of some columns that has one. Cloud providers have a member for each version. */
+/** Reads a block from the first of the columns that has one. Cloud providers use a column for each IP version. */
 export function blockLayout(table: Table, columns: number[]): Layout {
   return {
     description: columns.map((column) => nameOf(table, column)).join(' or '),
@@ -61,13 +61,14 @@ export function blockLayout(table: Table, columns: number[]): Layout {
 export function networkLayout(table: Table, [from, column]: number[]): Layout {
   const name = simplify(table.names[column]);
   const isMask =
-    holdsMasks(table, column) || (!/count|hosts|addresses/.test(name) && arePrefixes(table, from, column));
+    !table.isDelegation &&
+    (holdsMasks(table, column) || (!/count|hosts|addresses/.test(name) && arePrefixes(table, from, column)));
   const [address, size] = [from, column].map((each) => nameOf(table, each));
   return {
     description: `networks at ${address} with the ${isMask ? 'mask or prefix length' : 'count of addresses'} in ${size}`,
     columns: [from, column],
     keyCells: { columns: [from] },
-    implies: { key: 'ip' },
+    implies: { key: 'ip', refusesIntegers: true },
     read(cursor) {
       const { keys } = cursor;
       const start = cursor.text(from);

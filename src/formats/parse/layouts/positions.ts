@@ -1,8 +1,10 @@
 import { invalid, show } from '../../../errors.js';
-import { counted } from '../../advice.js';
+import { counted, option, say } from '../../advice.js';
+import { InputError } from '../../faults.js';
 import { plainNumber } from '../keys/numbers.js';
 import { nameOf, type Positions, simplify, type Table } from '../tables/table.js';
 import { type Layout, reversed } from './layout.js';
+import { isPositionName } from './names.js';
 
 /** Tables that count from 1 and include their end. Each tests the start column's name and those of all columns. */
 const COUNTING_FROM_ONE: [
@@ -23,6 +25,7 @@ const COUNTING_FROM_ONE: [
       names.has('segmean') ||
       /\.seg(\.txt)?(\.gz)?$/i.test(file),
   ],
+  ['a table of variants', (start) => isPositionName(start)],
   ['GRanges', (start, names) => start === 'start' && names.has('seqnames') && names.has('width')],
   [
     'ANNOVAR',
@@ -30,18 +33,31 @@ const COUNTING_FROM_ONE: [
   ],
 ];
 
-/** The kind of a table with a column of sequences whose two key columns are positions from 1, if it is one. */
+/** Returns the name of the table's format, if that format is known to count positions from 1. */
 export function kindCountingFromOne(table: Table, start: number): string | undefined {
   const names = new Set(table.names.map(simplify));
   return COUNTING_FROM_ONE.find(([, test]) => test(simplify(table.names[start]), names, table.file))?.[0];
 }
 
-/** Gives 0-based, half-open coordinates, so that all genomic files can be asked of each other. */
+/** Refuses a table with the header of BEDPE. Each row has two intervals, and only the user can choose one. */
+export function refusePairs({ names, file }: Table): void {
+  const sequences = names.filter((name) => /^(chrom|chr|seqnames)[12ab]$/.test(simplify(name)));
+  if (sequences.length < 2) return;
+  throw new InputError(
+    { file },
+    say`Each row has two intervals, as in BEDPE. Choose one with ${option('begin')}, ${option('end')} and ${option('group', sequences[0])}.`,
+  );
+}
+
+/** Returns 0-based, half-open coordinates, so that any genomic file can be searched with any other. */
 export function positionLayout(table: Table, { columns, first, endOf }: Positions): Layout {
-  const [from, to] = columns;
+  const [from, to = from] = columns;
   let zeroLength = 0;
   return {
-    description: `begin ${nameOf(table, from)}, ${endOf ? 'to the end of REF or to END' : `end ${nameOf(table, to)}`}`,
+    description:
+      to === from && !endOf
+        ? `position ${nameOf(table, from)}`
+        : `begin ${nameOf(table, from)}, ${endOf ? 'to the end of REF or to END' : `end ${nameOf(table, to)}`}`,
     columns,
     read(cursor) {
       // A variant at a telomere has the position 0.
@@ -71,5 +87,5 @@ function readPosition(text: string, first: 0 | 1): number {
   // 1.000 is a thousand in much of the world.
   if (Number.isNaN(position) && !/^\d{1,3}\.\d{3}$/.test(text)) position = Number(plainNumber(text, 'point'));
   if (Number.isSafeInteger(position) && position >= first) return position;
-  throw invalid(`${show(text)} is not a position: a whole number from ${first}, without a point.`);
+  throw invalid(`${show(text)} is not a position. Write a whole number from ${first}, without a point.`);
 }

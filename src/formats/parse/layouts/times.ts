@@ -1,4 +1,4 @@
-// Times that one column does not show plainly: a day beside a time of day, as in time sheets, or a bare number.
+// Times that are spread over several columns, as in time sheets, or that are written as bare numbers.
 import { show } from '../../../errors.js';
 import { type Note, option, say } from '../../advice.js';
 import { InputError } from '../../faults.js';
@@ -7,6 +7,7 @@ import type { TimeUnit } from '../keys/durations.js';
 import { isClock, type Keys } from '../keys/spelling.js';
 import { holds, nameOf, simplify, type Table } from '../tables/table.js';
 import type { Cursor, Layout } from './layout.js';
+import { appliesTo, commonZoneOf, isNamedUtc, ownZoneOf, type ZoneColumn, zoneNotes } from './zones.js';
 
 /** 0830 or 8.30, which are also numbers. */
 const BARE_CLOCK = /^([01]?\d|2[0-4])\.?[0-5]\d$/;
@@ -15,6 +16,7 @@ const BARE_CLOCK = /^([01]?\d|2[0-4])\.?[0-5]\d$/;
 export interface End {
   column: number;
   day?: number;
+  zone?: ZoneColumn;
 }
 
 /** Numbers count as times of day if one has a leading zero, or if a column of days has the same name. */
@@ -44,14 +46,15 @@ export function clockBeside(table: Table, day: number): number | undefined {
   return table.values[day].length === 0 || holds(table, day, isDay) ? clock : undefined;
 }
 
-/** The column of a start, with its day if it needs one. `end` is the column that it is paired with. */
+/** Returns the column of a start, with the columns of its day and its zone if it has them. */
 export function startAt(table: Table, column: number, isClockColumn = holdsClocks(table, column)): End {
-  if (!isClockColumn) return { column };
+  const zone = isNamedUtc(table, column) ? undefined : (ownZoneOf(table, column) ?? commonZoneOf(table));
+  if (!isClockColumn) return { column, zone };
   const days = dayColumns(table).filter((day) => day !== column);
   const before = table.isNamed ? undefined : days.findLast((day) => day < column);
   const plain = days.find((day) => stemOf(table.names[day]) === '');
   const day = namesake(table, column, days) ?? before ?? plain ?? (days.length === 1 ? days[0] : undefined);
-  if (day !== undefined) return { column, day };
+  if (day !== undefined) return { column, day, zone };
   const found =
     days.length > 1
       ? 'Several columns hold days. Call the right one "date"'
@@ -62,18 +65,21 @@ export function startAt(table: Table, column: number, isClockColumn = holdsClock
   );
 }
 
-/** The column of an end, with its own day if it has one. */
+/** Returns the column of an end, with its own day if it has one. Without its own zone it has the start's. */
 export function endAt(table: Table, column: number, start: End): End {
-  if (start.day === undefined) return { column };
+  const zone = isNamedUtc(table, column)
+    ? undefined
+    : (ownZoneOf(table, column) ?? commonZoneOf(table) ?? start.zone);
+  if (start.day === undefined) return { column, zone };
   const days = dayColumns(table).filter((day) => day !== column);
   const blank = [...table.names.keys()].filter((day) => table.values[day].length === 0);
   const own = table.isNamed
     ? namesake(table, column, [...days, ...blank])
     : days.find((day) => day === column - 1);
-  return { column, day: own === start.day ? undefined : own };
+  return { column, day: own === start.day ? undefined : own, zone };
 }
 
-/** A time of day with its day, or the day alone if the time is blank. Other text stays as it is. */
+/** Joins a time of day to its day. Returns the day alone for a blank time, and any other text unchanged. */
 export function onDay(dayText: string, time: string): string {
   const day = dayIn(dayText) ?? serialDay(dayText) ?? dayText;
   if (time === '') return day;
@@ -81,8 +87,21 @@ export function onDay(dayText: string, time: string): string {
   return isClock(time) ? `${day} ${time.replace(/h$|\s?uhr$/i, '').replace(/h/i, ':')}` : time;
 }
 
-/** Blank if the day or the time is, unless the row may be `ofWholeDays`. */
-export function textAt(cursor: Cursor, { column, day }: End, ofWholeDays = false): string {
+/** Makes the keys that are read next use the row's zone. If that cell is blank, `fallback` is tried. */
+export function useZone(cursor: Cursor, { zone }: End, fallback?: End): void {
+  const { keys, row } = cursor;
+  if (keys.spelling.key !== 'date') return;
+  keys.dates.rowZone = appliesTo(keys, zone) ? (row.cells[zone.column]?.trim() ?? '') : '';
+  if (zone && fallback && keys.dates.rowZone === '') useZone(cursor, fallback);
+}
+
+/**
+ * Returns the text of one end, and switches to its zone. It is blank if the day is blank. It is also blank if the
+ * time is, unless the row may be `ofWholeDays`.
+ */
+export function textAt(cursor: Cursor, end: End, ofWholeDays = false): string {
+  const { column, day } = end;
+  useZone(cursor, end);
   if (day === undefined) return cursor.text(column);
   const dayText = cursor.text(day);
   if (dayText === '') return '';
@@ -94,7 +113,7 @@ export function cellsOf(...ends: End[]): Pick<Layout, 'columns' | 'keyCells' | '
   const columns = ends.flatMap(({ column, day }) => (day === undefined ? [column] : [day, column]));
   if (ends[0].day === undefined) return { columns, keyCells: { columns } };
   const keyCells = { columns: ends.flatMap(({ day }) => day ?? []) };
-  return { columns, keyCells, implies: { key: 'date', dateOnly: false } };
+  return { columns, keyCells, implies: { key: 'date', dateOnly: false, hasLateHours: true } };
 }
 
 export function describeEnd(table: Table, { column, day }: End): string {
@@ -113,7 +132,7 @@ export function areSerialDays(texts: string[]): boolean {
   return texts.length > 0 && texts.every((text) => SERIAL_DAY.test(text) && /^[3-5]/.test(text));
 }
 
-/** Points out times that were read as something less. */
+/** Points out columns and numbers that may be times but were not read as times. */
 export function timeNotes(table: Table, start: End, keys: Keys, end?: End): Note[] {
   const { spelling } = keys;
   const texts = table.values[start.column];
@@ -123,9 +142,9 @@ export function timeNotes(table: Table, start: End, keys: Keys, end?: End): Note
     const [day] = mayBeHours ? dayColumns(table) : [];
     return [
       unit &&
-        say`The numbers may be time since 1970; ${option('key', 'date')} ${option('unit', unit)} reads them so.`,
+        say`The numbers may be time since 1970; ${option('key', 'date')} ${option('unit', unit)} reads them that way.`,
       areSerialDays(texts) &&
-        say`The numbers may be a spreadsheet's count of days; ${option('key', 'date')} reads them so.`,
+        say`The numbers may be a spreadsheet's count of days; ${option('key', 'date')} reads them that way.`,
       day !== undefined &&
         `The days in ${nameOf(table, day)} are not part of the key. If the numbers are times of day, write them like 08:30.`,
     ];
@@ -133,16 +152,14 @@ export function timeNotes(table: Table, start: End, keys: Keys, end?: End): Note
   const clock =
     spelling.key === 'date' && start.day === undefined ? clockBeside(table, start.column) : undefined;
   const endClock = end && (clockBeside(table, end.column) ?? end.column);
-  const zone =
-    keys.dates.usedZone && !spelling.tz && table.names.find((name) => /^(tz|.*time[ _]?zone)$/i.test(name));
   return [
     clock !== undefined &&
       say`The times in ${table.names[clock]} are not part of the key; ${option('begin', table.names[clock])}${endClock === undefined ? '' : say` ${option('end', table.names[endClock])}`} reads them with their days.`,
-    zone ? say`The column ${zone} is not used; ${option('tz')} names one zone for all rows.` : undefined,
+    ...zoneNotes(table, keys, [start.zone, end?.zone]),
   ];
 }
 
-/** Another column with the same name but for the words for date and time. */
+/** Finds another column whose name is the same apart from words such as "date" and "time". */
 function namesake({ names, isNamed }: Table, column: number, among: number[]): number | undefined {
   const stem = stemOf(names[column]);
   return isNamed ? among.find((other) => other !== column && stemOf(names[other]) === stem) : undefined;

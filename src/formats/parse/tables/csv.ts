@@ -146,7 +146,7 @@ function namesOf(header: string[] | undefined, sample: Row[]): string[] {
   return [...names];
 }
 
-function dataReader(table: Table, columns: number[], mark: DecimalMark): DataReader {
+export function dataReader(table: Table, columns: number[], mark: DecimalMark): DataReader {
   if (columns.length === 0) return () => undefined;
   const { isExport } = table;
   const isData = new Set(columns);

@@ -1,3 +1,4 @@
+import { invalid, show } from '../../../errors.js';
 import type { Json } from '../../../util/json.js';
 import { option, say } from '../../advice.js';
 import { InputError } from '../../faults.js';
@@ -11,6 +12,7 @@ import {
   rowStream,
   sampleValues,
   type Table,
+  type Wanted,
 } from './table.js';
 
 /** A format of tab-separated lines about places on sequences. */
@@ -57,7 +59,7 @@ const INTERVAL_LIST: Dialect = {
 const NO_ROW = /^\s*(#|@[A-Z]{2}\s|$|(track|browser)( |$|\t\D))/;
 const COLUMN_TITLES = /^(\S+\s+"?\w*start"?\s+"?\w*(end|stop)\b|"?V1"?\s+"?V2|CHROM\s+POS\s)/i;
 
-export function bedTable(input: TextInput): Table {
+export function bedTable(input: TextInput, { format }: Wanted): Table {
   const type = /^track\b.*\btype="?(\w+)/m.exec(input.head)?.[1] ?? /\w*$/.exec(input.bytes.plainName)?.[0];
   const cells = firstRow(input).split('\t');
   // Peaks are often saved as .bed. Where BED has positions and a colour, they have fractions or -1.
@@ -66,7 +68,24 @@ export function bedTable(input: TextInput): Table {
   const kind = BED_KINDS.find(([pattern]) =>
     pattern.test(hasPeaks ? 'narrowpeak' : (type?.toLowerCase() ?? '')),
   );
-  return genomicTable(input, { ...BED, names: kind?.[1] ?? BED12 });
+  const isPaired = looksLikeBedpe(input);
+  if (isPaired && format !== 'bed' && !/\.bed\d*$/.test(input.bytes.plainName))
+    throw new InputError(
+      input,
+      say`This is BEDPE, which has two intervals in each row. To read only the first, pass ${option('format', 'bed')}. For the second, pass ${option('format', 'tsv')} ${option('begin', '5')} ${option('end', '6')} ${option('group', '4')}.`,
+    );
+  const table = genomicTable(input, { ...BED, names: kind?.[1] ?? BED12 });
+  const note =
+    'The rows have two intervals each, as in BEDPE. Only the first is indexed, and the second is data.';
+  return isPaired ? { ...table, notes: () => [note] } : table;
+}
+
+/** Where BED has a name, a score and a strand, BEDPE has a second sequence and two positions. */
+function looksLikeBedpe(input: TextInput): boolean {
+  const [first, , , second = '', start, end] = firstRow(input).trim().split(/\s+/);
+  const isSequence = second === first || /^(chr.+|\d\d?|[XY]|MT?|\.)$/i.test(second);
+  const hasMate = isSequence && /^-?\d+ -?\d+$/.test(`${start} ${end}`) && Number(start) <= Number(end);
+  return hasMate || input.bytes.plainName.endsWith('.bedpe');
 }
 
 export function gffTable(input: TextInput): Table {
@@ -123,11 +142,11 @@ function genomicTable(input: TextInput, dialect: Dialect): Table {
     const isData = new Set(columns);
     const measures = names.map((name) => [...PEAK, 'value', 'QUAL'].includes(name));
     const numeric = names.map(
-      (name, column) => name !== 'name' && name !== 'ID' && isNumeric(values[column]),
+      (name, column) => column > 0 && name !== 'name' && name !== 'ID' && isNumeric(values[column]),
     );
     return ({ cells }: Row): Json | undefined => {
       let data: Record<string, Json> | undefined;
-      for (let i = 1; i < cells.length; i++) {
+      for (let i = 0; i < cells.length; i++) {
         if (i < names.length && !isData.has(i)) continue;
         const number =
           measures[i] && /^-?\d/.test(cells[i]) ? Number(cells[i]) : numeric[i] && exactNumber(cells[i]);
@@ -157,7 +176,7 @@ function* genomicRows(
 ): Generator<Row> {
   const { title, needed, names } = dialect;
   let isFirst = true;
-  // The sequences themselves may follow the features of a GFF. They are read past, up to the checksum of a gzip file.
+  // The sequences themselves may follow the features of a GFF. They are still read, so that a gzip file's checksum is verified.
   let inSequences = false;
   for (let text; (text = input.nextLine(MAX_ROW_LENGTH, inSequences)) !== undefined;) {
     if (dialect === GFF) {
@@ -197,12 +216,36 @@ function splitAtTabs(text: string): string[] {
 }
 
 /**
- * A record reaches to its END, unless that lies before it, and otherwise covers its REF. From VCF 4.4, END may be
- * left out where the SVLEN of a symbolic allele gives it.
+ * A record reaches to its END, unless that is before its start. Without END, it reaches as far as its longest
+ * allele: REF, the SVLEN of a symbolic allele (VCF 4.4), or the LEN of a reference block (VCF 4.5).
  */
-function variantEnd([, , , ref, alt, , , info = '']: string[], start: number): number {
-  const end = Number(/(?:^|;)END=(\d+)(?:;|$)/.exec(info)?.[1]);
-  if (end >= start) return end;
-  const length = /^<(DEL|DUP|INV|CNV)\b/.test(alt) && /(?:^|;)SVLEN=-?(\d+)/.exec(info)?.[1];
-  return start + Math.max(ref.length - 1, Number(length || 0));
+function variantEnd(cells: string[], start: number): number {
+  const [, , , ref, alt, , , info = '', format = ''] = cells;
+  const field = (name: string, pattern: RegExp): number[] =>
+    integersIn(name, pattern.exec(info)?.[1].split(','));
+  const [given] = field('END', /(?:^|;)END=([^;]*)/);
+  if (given >= start && given > 0) return given;
+  let end = start + ref.length - 1;
+  if (!alt.includes('<')) return Math.max(start, end);
+  const lengths = field('SVLEN', /(?:^|;)SVLEN=([^;]*)/);
+  const alleles = alt.split(',');
+  alleles.forEach((allele, i) => {
+    const length = lengths[lengths.length === 1 ? 0 : i] ?? 0;
+    if (/^<(DEL|DUP|INV|CNV)\b/.test(allele)) end = Math.max(end, start + Math.abs(length));
+  });
+  const at = format.split(':').indexOf('LEN');
+  if (at >= 0 && alleles.some((allele) => allele === '<*>' || allele === '<NON_REF>')) {
+    const samples = cells.slice(VCF.names.length).map((sample) => sample.split(':')[at] ?? '.');
+    for (const length of integersIn('LEN', samples)) end = Math.max(end, start + length - 1);
+  }
+  return Math.max(start, end);
+}
+
+/** A missing value counts as 0. */
+function integersIn(name: string, texts: string[] = []): number[] {
+  return texts.map((text) => {
+    const value = text === '.' ? 0 : Number(text);
+    if (!Number.isSafeInteger(value)) throw invalid(`${name} must be a whole number, not ${show(text)}.`);
+    return value;
+  });
 }

@@ -2,14 +2,16 @@ import { show } from '../../../errors.js';
 import { isJsonObject, type Json } from '../../../util/json.js';
 import { type Note, option, say } from '../../advice.js';
 import { InputError } from '../../faults.js';
-import { findKeys } from '../layouts/find.js';
+import { findGeometry, findKeys } from '../layouts/find.js';
 import { Lookahead } from '../lookahead.js';
 import { firstJsonLine, jsonLines, type JsonRecord, jsonValues } from '../text/json-values.js';
 import { MAX_ROW_LENGTH, type TextInput } from '../text/text-input.js';
 import {
   checkWidth,
   type DataReader,
+  givenKeys,
   isExportHeader,
+  memberAt,
   type Row,
   rowStream,
   SAMPLE_ROWS,
@@ -17,15 +19,36 @@ import {
   type Wanted,
 } from './table.js';
 
-/** An object with more lists than this uses its members as names, and is no envelope of rows. */
+/** An object with more lists than this is a dictionary, and not an envelope around rows. */
 const MOST_LISTS = 200;
-/** How many members of the object around a list its rows take over. */
+/** How many members of the object around a list its rows inherit. */
 const MOST_INHERITED = 20;
+const MOST_NESTED = 200;
+/** How deep nested members are looked for. */
+const MOST_LEVELS = 3;
 const LONGEST_PATH = 200;
 const ENTRY_MEMBERS = 'id begin end x1 y1 x2 y2 west south east north group data'.split(' ');
 
 /** JSON Lines, one array of objects, or a list inside one object. The members of the first rows are the columns. */
 export function jsonTable(input: TextInput, wanted: Wanted): Table {
+  return withNestedKeys(chooseRows(input, wanted), wanted);
+}
+
+/** A table of JSON objects. Members of nested objects can be added to it as columns, such as `period.start`. */
+interface JsonTable extends Table {
+  addNested(isWanted: (path: string) => boolean): void;
+}
+
+/** Adds the nested members that options name, or all of them if the top level has no keys. */
+function withNestedKeys(table: JsonTable, wanted: Wanted): JsonTable {
+  const named = [...(givenKeys(wanted) ?? []), wanted.id, wanted.group, ...(wanted.labels ?? [])];
+  table.addNested((path) => named.includes(path) || /^[^.]+\.time_?zone$/i.test(path));
+  if (findKeys(table, wanted).length === 0 && findGeometry(table, wanted).length === 0)
+    table.addNested(() => true);
+  return table;
+}
+
+function chooseRows(input: TextInput, wanted: Wanted): JsonTable {
   const { file } = input;
   const first = firstJsonLine(input);
   const spansLines = /^\[|[{[,]$/.test(first);
@@ -41,7 +64,7 @@ export function jsonTable(input: TextInput, wanted: Wanted): Table {
       ? listsIn(only.value)
       : new Map<string, unknown[]>();
   const listed = (names: string[]): string => names.slice(0, 40).map(show).join(', ');
-  const tableIn = (layer: string): Table => {
+  const tableIn = (layer: string): JsonTable => {
     const items = (lists.get(layer) ?? []).map((value, i) => ({ line: i + 1, length: 0, value }));
     return { ...tableOf(file, items, notes), layer, title: `the list ${show(layer)} in JSON` };
   };
@@ -61,6 +84,9 @@ export function jsonTable(input: TextInput, wanted: Wanted): Table {
     );
     return whole;
   }
+  const hasNestedKeys = (layer: string): boolean =>
+    findKeys(withNestedKeys(tableIn(layer), wanted), wanted).length > 0;
+  if (usable.length === 0) usable.push(...[...lists.keys()].filter(hasNestedKeys));
   // Lists of plain values that hold no keys, such as tags, belong to the object as a row.
   const choices =
     usable.length > 0 ? usable : [...lists.keys()].filter((layer) => tableIn(layer).names.length > 1);
@@ -74,7 +100,7 @@ export function jsonTable(input: TextInput, wanted: Wanted): Table {
 
 /**
  * The lists in an object, by their paths, such as `result.prefixes`. Lists inside the items of a list are joined,
- * and their rows take over the plain members of those items. A plain value is a row of one column.
+ * and their rows inherit the plain members of those items. A plain value is a row of one column.
  */
 function listsIn(top: object): Map<string, unknown[]> {
   const lists = new Map<string, unknown[]>();
@@ -99,15 +125,17 @@ function listsIn(top: object): Map<string, unknown[]> {
   return lists;
 }
 
-function tableOf(file: string, records: Iterable<JsonRecord>, notes: Note[]): Table {
+function tableOf(file: string, records: Iterable<JsonRecord>, notes: Note[]): JsonTable {
   const columnOf = new Map<string, number>();
+  const nested: string[] = [];
   const cellsOf = (record: Record<string, unknown> = {}): string[] => {
     const cells: string[] = [];
     for (const name of Object.keys(record)) {
       const column = columnOf.get(name);
       const value = record[name] ?? '';
-      if (column !== undefined) cells[column] = typeof value === 'object' ? show(value) : String(value);
+      if (column !== undefined) cells[column] = cellOf(value);
     }
+    for (const path of nested) cells[columnOf.get(path) as number] = cellOf(memberAt(record, path) ?? '');
     return cells;
   };
   function* allRows(): Generator<Row> {
@@ -131,13 +159,26 @@ function tableOf(file: string, records: Iterable<JsonRecord>, notes: Note[]): Ta
   const isExport = isExportHeader(names) && isEntry(names);
   // An export leaves these out of the entries that lack them, which may be all the first ones.
   if (isExport) names = [...new Set([...names, 'group', 'data'])];
-  names.forEach((name, column) => columnOf.set(name, column));
-  const values = names.map((): string[] => []);
-  for (const row of sample) {
-    row.cells = cellsOf(row.record);
-    for (const [column, text] of Object.entries(row.cells))
-      if (text !== '') values[Number(column)].push(text);
-  }
+  const values: string[][] = [];
+  const fillSample = (): void => {
+    names.forEach((name, column) => {
+      columnOf.set(name, column);
+      values[column] = [];
+    });
+    for (const row of sample) {
+      row.cells = cellsOf(row.record);
+      for (const [column, text] of Object.entries(row.cells))
+        if (text !== '') values[Number(column)].push(text);
+    }
+  };
+  fillSample();
+  const addNested = (isWanted: (path: string) => boolean): void => {
+    const paths = new Set(sample.flatMap(({ record = {} }) => nestedPaths(record)));
+    const added = [...paths].filter((path) => !columnOf.has(path) && isWanted(path)).slice(0, MOST_NESTED);
+    nested.push(...added);
+    names.push(...added);
+    if (added.length > 0) fillSample();
+  };
 
   const dataReader = (columns: number[]): DataReader => {
     const used = new Set(names);
@@ -161,6 +202,28 @@ function tableOf(file: string, records: Iterable<JsonRecord>, notes: Note[]): Ta
     rows,
     values,
     dataReader,
+    addNested,
     notes: () => notes,
   };
+}
+
+/** Calendars wrap a time in an object, as in `{ "dateTime": …, "timeZone": … }`, and MongoDB as `{ "$date": … }`. */
+function cellOf(value: unknown): string {
+  if (typeof value !== 'object') return String(value);
+  const members = Object.entries(value ?? {}).filter(
+    ([name, each]) => each !== null && !/^time_?zone$/i.test(name),
+  );
+  const [name, time] = members[0] ?? [];
+  return members.length === 1 && /^(\$?date|date_?time)$/i.test(name) && typeof time === 'string'
+    ? time
+    : show(value);
+}
+
+/** The paths of the plain members inside the objects of a row. */
+function nestedPaths(object: object, prefix = '', levels = MOST_LEVELS): string[] {
+  return Object.entries(object).flatMap(([name, value]) => {
+    if (name.includes('.')) return [];
+    if (isJsonObject(value)) return levels > 0 ? nestedPaths(value, `${prefix}${name}.`, levels - 1) : [];
+    return prefix === '' || Array.isArray(value) ? [] : prefix + name;
+  });
 }

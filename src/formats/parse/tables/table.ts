@@ -1,9 +1,11 @@
 // A table, and the ways to find, name and sample its columns.
 import { show } from '../../../errors.js';
-import type { Json } from '../../../util/json.js';
+import { isJsonObject, type Json } from '../../../util/json.js';
 import { type Note, someOf } from '../../advice.js';
 import { InputError, type Place } from '../../faults.js';
+import type { Format } from '../../format.js';
 import type { DecimalMark } from '../keys/numbers.js';
+import type { KeyKind } from '../keys/spelling.js';
 import { Lookahead } from '../lookahead.js';
 
 /** How many rows tell what a file's columns hold. */
@@ -42,6 +44,8 @@ export interface Table {
   ownMark?: DecimalMark;
   /** The list inside a JSON object that the rows are. */
   layer?: string;
+  /** Whether it is a registry's delegation file, whose sizes are counts for IPv4 and prefix lengths for IPv6. */
+  isDelegation?: boolean;
   /** Set by a genomic format, which fixes its columns. */
   positions?: Positions;
   rows: Lookahead<Row>;
@@ -84,11 +88,11 @@ export interface ColumnOptions {
   group?: Column;
 }
 
-export const FORMS = ['box', 'corner', 'centre', 'ends', 'length', 'point', 'key'] as const;
+export const FORMS = ['box', 'corner', 'centre', 'ends', 'length', 'point', 'key', 'position'] as const;
 
 /**
  * What the key columns are: the four sides of a box, a corner or the centre with a width and height, two ends, a
- * start and a length, x and y, or a single cell.
+ * start and a length, x and y, a single cell, or a position on a sequence that counts from 1.
  */
 export type Form = (typeof FORMS)[number];
 
@@ -98,11 +102,23 @@ export interface Wanted extends ColumnOptions {
   coordinates?: number;
   /** The key columns of the file that the index came from. */
   earlier?: { form: Form; names: string[] };
+  /** The id and group columns of the file that the index came from. */
+  labels?: (string | undefined)[];
   /** The rows are to be added to a feature index. */
   isForFeatures?: boolean;
   layer?: string;
+  format?: Format;
+  key?: KeyKind;
   /** The rows are queries, of which one column is enough. */
   isQuery?: boolean;
+}
+
+/** Returns a member of a JSON row by its name, or by a path such as `period.start`. */
+export function memberAt(record: Record<string, unknown>, path: string): unknown {
+  if (Object.hasOwn(record, path)) return record[path];
+  const memberOf = (value: unknown, name: string): unknown =>
+    isJsonObject(value) && Object.hasOwn(value, name) ? value[name] : undefined;
+  return path.split('.').reduce(memberOf, record);
 }
 
 export function rowStream(rows: Iterator<Row>): Lookahead<Row> {
