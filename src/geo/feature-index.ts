@@ -87,7 +87,17 @@ export class FeatureIndex {
   /** Names the coordinate system, by a code such as `'EPSG:3857'` or in WKT. It converts nothing, and survives `clear`. */
   setCrs(crs: string | undefined): void {
     parse(crsSchema, crs, 'crs');
-    this.#write((state) => writeState(this.#pieces, { ...state, crs }));
+    this.#write((state) => writeState(this.#pieces, { ...state, crs, crsDefinition: undefined }));
+  }
+
+  /** @internal The well-known text of `crs`. With it, an import can compare a code with a file that has none. */
+  get crsDefinition(): string | undefined {
+    return this.#reader.read(({ crsDefinition }) => crsDefinition);
+  }
+
+  /** @internal */
+  setCrsDefinition(crsDefinition: string): void {
+    this.#write((state) => writeState(this.#pieces, { ...state, crsDefinition }));
   }
 
   /** The box of all positions, or undefined if there are no features. It never wraps at 180°. */
@@ -150,9 +160,9 @@ export class FeatureIndex {
 
   /** Removes every feature. */
   clear(): void {
-    this.#write(({ crs }) => {
+    this.#write(({ crs, crsDefinition }) => {
       this.#pieces.set.clear();
-      writeState(this.#pieces, { ...EMPTY, crs });
+      writeState(this.#pieces, { ...EMPTY, crs, crsDefinition });
     });
   }
 

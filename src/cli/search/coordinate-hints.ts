@@ -45,7 +45,8 @@ export function tellOfCoordinates(dataset: Dataset, question: Question): void {
 export function tellOfOtherSystem(dataset: Dataset, file: FeatureFile, question: Question): void {
   const { crs, extent, box } = placesOf(dataset, question);
   if (!extent || !box || crs === undefined || file.crs === undefined) return;
-  if (holdsDegrees(crs, extent) !== fitsDegrees(box) || goesWith(crs, extent, file, box)) return;
+  if (dataset.kind !== 'features' || holdsDegrees(crs, extent) !== fitsDegrees(box)) return;
+  if (goesWith(dataset.index, extent, file, box)) return;
   tell(
     `The queries are in ${describeCrs(file.crs)}, and index ${show(dataset.name)} is in ${describeCrs(crs)}, so the answers may be wrong. Read both with --to-lonlat.`,
   );

@@ -10,6 +10,8 @@ const stateSchema = z.object({
   /** Whether every feature is a single point, so that the boxes are the geometry. */
   onlyPoints: z.boolean(),
   crs: z.optional(z.string()),
+  /** The well-known text of `crs`, if that is a code and the imported file defined it. */
+  crsDefinition: z.optional(z.string()),
 });
 
 /** What a feature index keeps in the role of its rectangle set. */

@@ -312,3 +312,13 @@ test.each([
   importFile(store, 'a', withPrj(prj, 1, 2));
   expect(featureIndex(store, 'a').crs).toBe(prj);
 });
+
+test('an index that has a code compares later files with the definition of that code', () => {
+  const store = testStore(':memory:');
+  importFile(store, 'a', withPrj(withCode(utm('Mine'), 99_001), 4e5, 5e6));
+  const append = (prj: string) => importFile(store, 'a', withPrj(prj, 4e5, 5e6), { append: true });
+  expect(append(utm('Another name')).stored).toBe(1);
+  expectError(() => append(withCode(inFeet(utm('Mine')), 99_001)), 'INDEX_MISMATCH');
+  featureIndex(store, 'a').setCrs('EPSG:99002');
+  expectError(() => append(utm('Another name')), 'INDEX_MISMATCH');
+});
