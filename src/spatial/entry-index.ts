@@ -2,22 +2,22 @@ import * as z from 'zod/mini';
 import { summarize } from '../rtree/query/summarize.js';
 import { invalid, show } from '../errors.js';
 import { decodePayload, encodePayload, type Json } from '../util/json.js';
-import { ProgressMeter, type ProgressOptions, progressOptions } from '../util/progress.js';
+import { type ProgressOptions, progressOptions } from '../util/progress.js';
 import { readMetadata, writeMetadata } from '../storage/tables/catalog.js';
 import type { EntryRow } from '../storage/tables/entry-table.js';
 import { lazyResult } from '../storage/lazy-result.js';
 import { registryOf } from '../storage/registry.js';
 import { checkOptions, checkIterable, checkLabel, parse } from '../util/validate.js';
 import { parseFindQuery, parseGroup, parseLimit, parseQuery } from './arguments.js';
-import { EntrySet, samePlace } from './entries/entry-set.js';
+import { type EntrySet, samePlace } from './entries/entry-set.js';
 import { extentOf } from './entries/extent.js';
 import { rowCopier } from './entries/geometry.js';
 import { emptyHead, type StoredEntryIndex } from './entries/head.js';
 import type { OpenedEntries } from './kinds.js';
-import { load, loadAsync } from './load/load.js';
-import { rebuild } from './load/rebuild.js';
+import { loadAsync, numberRows } from './load/stream.js';
 import { Searcher } from './searcher.js';
 import { RowMaker, type Shape } from './shape.js';
+import { entrySetOf } from './storages.js';
 import type { Bounds, Entry, Group, IdOf, InsertManyOptions, Requirements, SummaryOptions } from './types.js';
 import { isDeepEqual } from '../util/values.js';
 
@@ -50,7 +50,7 @@ export abstract class EntryIndex<
   constructor(opened: OpenedEntries) {
     this.#opened = opened;
     this.#index = opened.index;
-    this.#set = EntrySet.of(opened.index);
+    this.#set = entrySetOf(opened.index);
     this.searcher = new Searcher(this.#set);
     this.shape = this.#set.shape;
     this.#rows = new RowMaker(this.shape, opened.schema, opened.required);
@@ -115,20 +115,21 @@ export abstract class EntryIndex<
   /** The entry with this id, or undefined. */
   get(id: IdOf<R>): Entry<Box, Data, R> | undefined {
     const label = checkLabel(id, 'id');
-    const row = this.#index.read(() => this.#set.table.get(label));
+    const row = this.#index.read(() => this.#set.storage.get(label));
     return row && this.#toEntry(row);
   }
 
   /** Whether there is an entry with this id. */
   has(id: IdOf<R>): boolean {
     const label = checkLabel(id, 'id');
-    return this.#index.read(() => this.#set.table.has(label));
+    return this.#index.read(() => this.#set.storage.has(label));
   }
 
   /** Gives whether the entry was there. */
   remove(id: IdOf<R>): boolean {
     const label = checkLabel(id, 'id');
-    return this.#index.writeSmall(() => this.#set.remove(label));
+    const writer = this.#set.storage.writer();
+    return this.#index.writeSmall(() => writer.remove(label));
   }
 
   /**
@@ -147,16 +148,14 @@ export abstract class EntryIndex<
   setData(id: IdOf<R>, data: R['data'] extends true ? Data : Data | undefined): boolean {
     const label = checkLabel(id, 'id');
     const text = this.#rows.data(data, label);
-    return this.#index.writeSmall(() => {
-      const old = this.#set.table.get(label);
-      if (old) this.#set.replace(old, { ...old, data: text });
-      return old !== undefined;
-    });
+    const writer = this.#set.storage.writer();
+    return this.#index.writeSmall(() => writer.update(label, (old) => ({ ...old, data: text })));
   }
 
   /** Removes every entry. */
   clear(): void {
-    this.#index.writeExclusive(() => this.#set.clear());
+    const writer = this.#set.storage.writer();
+    this.#index.writeExclusive(() => writer.clear());
   }
 
   /**
@@ -176,9 +175,10 @@ export abstract class EntryIndex<
     checkIterable(entries, 'entries');
     const checked = parse(insertManyOptions, options, 'insertMany options');
     try {
-      return this.#index.writeExclusive(() =>
-        load(this.#set, entries, (entry) => this.#toRow(entry), checked),
-      );
+      const writer = this.#set.storage.writer();
+      const rows = numberRows(entries, (entry) => this.#toRow(entry));
+      const total = Array.isArray(entries) ? entries.length : undefined;
+      return this.#index.writeExclusive(() => writer.load(rows, checked, total));
     } catch (error) {
       // The write may fail before it reads the entries, and an open iterator of the driver's blocks its handle.
       (entries as Partial<Iterator<unknown>>).return?.();
@@ -216,9 +216,7 @@ export abstract class EntryIndex<
    */
   rebuild(options: ProgressOptions = {}): void {
     const checked = parse(progressOptions, options, 'rebuild options');
-    this.#index.writeExclusive(() =>
-      rebuild(this.#set, checked, new ProgressMeter(checked, 'load', this.#index.intactHead?.size)),
-    );
+    this.#index.writeExclusive(() => this.#set.storage.rebuild(checked));
   }
 
   /** False while entries stored with `deferBuild` await a build. A search then builds first. */
@@ -247,8 +245,8 @@ export abstract class EntryIndex<
       throw invalid(`equals() takes a segment tree or a rectangle set, not ${show(other)}.`);
     const compare = (): boolean => {
       if (this.shape.description !== other.shape.description || this.size !== other.size) return false;
-      for (const row of this.#set.table.all(true))
-        if (!sameEntry(row, other.#set.table.get(row.id))) return false;
+      for (const row of this.#set.storage.all(true))
+        if (!sameEntry(row, other.#set.storage.get(row.id))) return false;
       return true;
     };
     return this.#index.readLocked(() => other.#index.readLocked(compare));
@@ -263,8 +261,9 @@ export abstract class EntryIndex<
         const copy = registry.createCopy(source.kind, name, source.settings, emptyHead(), source.role);
         const metadata = readMetadata(source.session, source.id, source.name);
         copy.write(() => {
-          const target = EntrySet.of(copy);
-          load(target, this.#set.table.all(true), rowCopier(this.#set, target), {});
+          const target = entrySetOf(copy);
+          const rows = numberRows(this.#set.storage.all(true), rowCopier(this.#set, target));
+          target.storage.writer().load(rows, {}, undefined);
           if (metadata !== undefined) writeMetadata(copy.session, copy.id, metadata);
         });
         return copy;
@@ -283,23 +282,22 @@ export abstract class EntryIndex<
   /** @internal */
   protected insertAt(coordinates: unknown[], id: unknown, extras: unknown): boolean {
     const row = this.#rows.whole(coordinates, id, checkOptions(extras, EXTRAS));
-    return this.#index.writeSmall(() => this.#set.insert(row));
+    const writer = this.#set.storage.writer();
+    return this.#index.writeSmall(() => writer.insert(row));
   }
 
   /** @internal */
   protected updateAt(coordinates: unknown[], id: unknown, changes: unknown): boolean {
     const given = checkOptions(changes, EXTRAS);
     const row = this.#rows.partial(coordinates, id, given);
-    if (row.data === null && given.group === undefined)
-      return this.#index.writeSmall(() => this.#set.move(row));
-    return this.#index.writeSmall(() => {
-      const old = this.#set.table.get(row.id);
-      if (!old) return false;
-      if (given.group === undefined) row.group = old.group;
-      row.data ??= old.data;
-      this.#set.replace(old, row);
-      return true;
+    const writer = this.#set.storage.writer();
+    if (row.data === null && given.group === undefined) return this.#index.writeSmall(() => writer.move(row));
+    const change = (old: EntryRow): EntryRow => ({
+      ...row,
+      group: given.group === undefined ? old.group : row.group,
+      data: row.data ?? old.data,
     });
+    return this.#index.writeSmall(() => writer.update(row.id, change));
   }
 
   /** @internal */
@@ -358,7 +356,7 @@ export abstract class EntryIndex<
   }
 
   #toEntry(row: EntryRow): Entry<Box, Data, R> {
-    return this.#set.reader.fromRow(row) as Entry<Box, Data, R>;
+    return this.#set.toEntry(row) as Entry<Box, Data, R>;
   }
 }
 

@@ -5,10 +5,10 @@ import { invalid } from '../errors.js';
 import type { IndexKind } from '../storage/stored-index.js';
 import type { Registry } from '../storage/registry.js';
 import { anySchema, parse, type Schema } from '../util/validate.js';
-import { checkEntries } from './entries/check.js';
 import { emptyHead, type EntryHead, entryHead, type StoredEntryIndex } from './entries/head.js';
 import type { EntrySettings } from './shape.js';
 import { shapeOf } from './shapes.js';
+import { entrySetOf } from './storages.js';
 import type { Requirements } from './types.js';
 
 export interface EntryKind extends IndexKind<EntrySettings, EntryHead, BoxNode> {
@@ -51,7 +51,7 @@ export const rectangleSetKind: EntryKind = {
     return boxCodec(shapeOf(this.name, settings).space);
   },
   size: (head) => head.size,
-  check: checkEntries,
+  check: (index, audit) => entrySetOf(index).storage.check(audit),
 };
 
 export const segmentTreeKind: EntryKind = {

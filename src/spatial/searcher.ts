@@ -10,6 +10,7 @@ import type { Coordinate } from '../storage/tables/entry-table.js';
 import type { Label } from '../util/labels.js';
 import { type Filter, parseDistance, parseFilter, parseWhere, type Where } from './arguments.js';
 import type { EntrySet } from './entries/entry-set.js';
+import { entryAt, findEntries } from './entries/find.js';
 import { LAST_UNPOOLED, NO_GROUP, POOLED, queryOfAll } from './entries/groups.js';
 import type { StoredEntryIndex } from './entries/head.js';
 import { MinLength } from './min-length.js';
@@ -56,10 +57,11 @@ export class Searcher {
 
   /** The whole entries that match. */
   find(filter: Filter, where: Where | undefined, isEmpty = false): object[] {
-    const { reader } = this.set;
-    if (!where) return this.read(() => reader.find(this.#aim(this.#query, filter, isEmpty), filter.limit));
+    const { set } = this;
+    if (!where)
+      return this.read(() => findEntries(set, this.#aim(this.#query, filter, isEmpty), filter.limit));
     const query = queryOfAll(this.box.slice());
-    return this.readOnce(() => reader.find(this.#aim(query, filter, isEmpty), filter.limit, where));
+    return this.readOnce(() => findEntries(set, this.#aim(query, filter, isEmpty), filter.limit, where));
   }
 
   /** Like `read`, for work that calls the caller's `where`: it runs once, and nothing in it can write. */
@@ -87,7 +89,7 @@ export class Searcher {
         new NearestSearch(this.#forest, this.#aim(this.#query, filter), metric, limit, maxDistance).run(),
       );
     }
-    const accepts = (leaf: BoxNode, slot: number): unknown => where(this.set.reader.entryAt(leaf, slot));
+    const accepts = (leaf: BoxNode, slot: number): unknown => where(entryAt(this.set, leaf, slot));
     return this.readOnce(() =>
       new NearestSearch(
         this.#forest,

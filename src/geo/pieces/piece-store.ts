@@ -35,7 +35,7 @@ export class PieceStore {
 
   /** Undefined if there is no such entry. */
   find(id: Id): StoredPiece | undefined {
-    const row = this.#entries.table.get(id);
+    const row = this.#entries.storage.get(id);
     if (!row) return undefined;
     const piece = this.#entries.geometry.find(row);
     if (!piece) throw this.damaged(id);
@@ -54,7 +54,7 @@ export class PieceStore {
     Object.assign(pieces[0], { feature, more: pieces.length - 1 });
     return pieces.map((piece, number) => {
       const id = pieceId(first, number);
-      this.#entries.geometry.put(id, piece, this.#entries.index.session.ownsOnlyWrite);
+      this.#entries.geometry.put(id, piece);
       const { x1, y1, x2, y2 } = boxOf(piece);
       return { id, x1, y1, x2, y2, group };
     });

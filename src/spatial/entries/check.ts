@@ -8,10 +8,8 @@ import type { EntryRow } from '../../storage/tables/entry-table.js';
 import type { NodeAudit } from '../../storage/nodes/audit.js';
 import { parseJson } from '../../util/json.js';
 import { addRow, explains, mixWord, type RowChecksum } from '../../storage/tables/row-checksum.js';
-import { EntrySet } from './entry-set.js';
-import { checkGeometry } from './geometry.js';
+import type { EntrySet } from './entry-set.js';
 import { queryOfAll, UNGROUPED } from './groups.js';
-import type { StoredEntryIndex } from './head.js';
 
 /** A digest of a set of items that does not depend on their order, so the rows and the leaves are each read once. */
 class Digest {
@@ -38,9 +36,8 @@ class Digest {
 const NO_BOX = new Float64Array(0);
 
 /** Checks the trees, the groups and the totals against the rows. */
-export function checkEntries(index: StoredEntryIndex, audit: NodeAudit<BoxNode>): void {
-  const set = EntrySet.of(index);
-  const { head } = index;
+export function checkEntries(set: EntrySet, rows: Iterable<EntryRow>, audit: NodeAudit<BoxNode>): void {
+  const { head } = set.index;
   const { stride } = set.shape.space;
   const items = new Digest();
   const members = new Digest();
@@ -54,7 +51,7 @@ export function checkEntries(index: StoredEntryIndex, audit: NodeAudit<BoxNode>)
   let size = 0;
   const difference: RowChecksum = [...(head.checksum ?? [0, 0])];
   const subtract = ({ box, group, id }: Item): void => items.add(box, 0, stride, group, tagOf(id), -1);
-  for (const row of set.table.all(true)) {
+  for (const row of rows) {
     size++;
     addRow(difference, row, -1);
     const group = checkRow(set, row, audit);
@@ -71,7 +68,6 @@ export function checkEntries(index: StoredEntryIndex, audit: NodeAudit<BoxNode>)
     audit.report('its nodes disagree with its entry rows');
     nameDisagreements(set, audit);
   }
-  checkGeometry(set, audit);
 }
 
 /** Gives the row's group number, if the row is fit to be compared with the trees. */
@@ -90,7 +86,7 @@ function checkRow(set: EntrySet, row: EntryRow, audit: NodeAudit<BoxNode>): numb
 
 function describeDifference(set: EntrySet, difference: RowChecksum): string {
   const suspects: string[] = [];
-  for (const { id } of set.table.all(false))
+  for (const { id } of set.storage.all(false))
     if (explains(id, difference) && suspects.push(show(id)) > 3) break;
   const where =
     suspects.length > 0 && suspects.length <= 3 ? `, probably at entry ${suspects.join(' or ')}` : '';
@@ -99,8 +95,8 @@ function describeDifference(set: EntrySet, difference: RowChecksum): string {
 
 /** The slow comparison, entry by entry. */
 function nameDisagreements(set: EntrySet, audit: NodeAudit<BoxNode>): void {
-  const { forest, table, shape } = set;
-  for (const row of table.all(false)) {
+  const { forest, storage, shape } = set;
+  for (const row of storage.all(false)) {
     const group = set.groups.numberOf(row.group);
     if (audit.isFull) return;
     if (group === undefined || !shape.isValidEntry(row.coordinates)) continue;
@@ -110,7 +106,7 @@ function nameDisagreements(set: EntrySet, audit: NodeAudit<BoxNode>): void {
   }
   visit(forest, queryOfAll(everywhere(shape.space)), (leaf, slot) => {
     const id = leaf.idAt(slot);
-    if (!table.has(id)) audit.report(`node ${leaf.id} holds entry ${show(id)}, which has no row`);
+    if (!storage.has(id)) audit.report(`node ${leaf.id} holds entry ${show(id)}, which has no row`);
     return !audit.isFull;
   });
 }

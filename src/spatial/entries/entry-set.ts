@@ -1,111 +1,117 @@
+import { show, SpanliteError } from '../../errors.js';
 import { Forest } from '../../rtree/forest.js';
 import { insert } from '../../rtree/insert/insert.js';
+import { type EntryPath, findLeaf, moveWithinLeaf, remove } from '../../rtree/insert/remove.js';
 import type { Item } from '../../rtree/node.js';
-import { findLeaf, moveWithinLeaf, type EntryPath, remove } from '../../rtree/insert/remove.js';
 import { follow, type Place } from '../../rtree/query/stream.js';
 import { visit } from '../../rtree/query/visit.js';
-import { show, SpanliteError } from '../../errors.js';
-import { type EntryRow, EntryTable } from '../../storage/tables/entry-table.js';
+import type { EntryRow } from '../../storage/tables/entry-table.js';
 import { GeometryTable } from '../../storage/tables/geometry-table.js';
-import type { Label } from '../../util/labels.js';
 import { addRow } from '../../storage/tables/row-checksum.js';
-import { EntryReader } from './entry-reader.js';
-import { Groups, LAST_UNPOOLED, POOLED } from './groups.js';
-import { emptyHead, type StoredEntryIndex } from './head.js';
-import { LastMoves } from './last-moves.js';
+import { decodePayload } from '../../util/json.js';
 import type { Shape } from '../shape.js';
 import { shapeOf } from '../shapes.js';
+import { Groups, LAST_UNPOOLED, POOLED, queryOfAll } from './groups.js';
+import { emptyHead, type StoredEntryIndex } from './head.js';
+import type { EntryStorage } from './storage.js';
 
 /** Subtree totals are 32-bit integers, and a pooled entry counts twice. */
 const MAX_ENTRIES = 1e9;
 
-const sets = new WeakMap<StoredEntryIndex, EntrySet>();
-
-/** Keeps the rows, the groups and the trees of one index in step. Its methods run inside a read or a write. */
+/**
+ * The trees, the groups and the totals of one index, which every storage shares. The storage calls these methods
+ * when its entries change. They run inside a read or a write.
+ */
 export class EntrySet {
   readonly shape: Shape;
-  readonly table: EntryTable;
   readonly geometry: GeometryTable;
   readonly groups: Groups;
   readonly forest: Forest;
-  readonly reader: EntryReader;
-  readonly #lastMoves: LastMoves;
+  readonly storage: EntryStorage;
   readonly #item: Item;
 
-  static of(index: StoredEntryIndex): EntrySet {
-    let set = sets.get(index);
-    if (!set) sets.set(index, (set = new EntrySet(index)));
-    return set;
-  }
-
-  private constructor(readonly index: StoredEntryIndex) {
+  constructor(
+    readonly index: StoredEntryIndex,
+    storageOf: (set: EntrySet) => EntryStorage,
+  ) {
     this.shape = shapeOf(index.kind.name, index.settings);
-    this.table = new EntryTable(index, this.shape.layout);
     this.geometry = new GeometryTable(index);
     this.groups = new Groups(index);
-    this.#lastMoves = new LastMoves(index);
-    index.companions.push(this.groups, this.#lastMoves);
+    index.companions.push(this.groups);
     this.forest = new Forest(this.shape.space, index);
-    this.reader = new EntryReader(index, this.shape, this.table, this.forest);
     this.#item = { box: new Float64Array(this.shape.space.stride), group: 0, id: 0 };
+    this.storage = storageOf(this);
   }
 
-  /** Gives false if the id is taken. */
-  insert(row: EntryRow): boolean {
-    if (this.index.settings.overlap === 'reject') {
-      if (this.table.has(row.id)) return false;
-      this.#rejectOverlap(row);
-    }
-    if (!this.table.insert(row, this.index.session.ownsOnlyWrite)) return false;
-    this.index.touch();
-    this.addToChecksum(row, 1);
-    this.#link(row);
-    return true;
+  /** The entry at a place that a lazy walk has found. */
+  rowAt({ leaf, slot }: Place): EntryRow {
+    return this.storage.rowAt(follow(this.forest, leaf), slot);
   }
 
-  /** Puts `row` in the place of `old`, which has the same id. If they agree in data and group, neither need have the data. */
-  replace(old: EntryRow, row: EntryRow): void {
-    if (this.index.settings.overlap === 'reject') this.#rejectOverlap(row);
-    const place = this.#locate(old);
-    if (row.data === old.data && row.group === old.group) this.table.move(row);
-    else this.table.update(row, this.index.session.ownsOnlyWrite);
-    this.index.touch();
-    this.addToChecksum(old, -1);
-    this.addToChecksum(row, 1);
+  /** The caller's form of a row. */
+  toEntry({ id, coordinates, data, group }: EntryRow): object {
+    const entry: Record<string, unknown> = this.shape.format(coordinates, { id });
+    if (data !== null) entry.data = decodePayload(data);
+    if (group !== null) entry.group = group;
+    return entry;
+  }
+
+  /** Adds a row to the totals and the trees. */
+  link(row: EntryRow): void {
+    const group = this.addToTotals(row);
+    if (!this.index.head.pending) this.forEachItem(row, group, (item) => insert(this.forest, item));
+  }
+
+  /** Takes a row out of the totals and the trees. `place` is what `locate` returned. */
+  unlink(row: EntryRow, place: EntryPath | undefined): void {
+    const { head } = this.index;
+    const group = this.groups.count(row.group, -1);
+    head.size--;
+    if (head.extent?.some((edge, i) => edge === String(row.coordinates[i])) || head.size === 0)
+      head.extent = undefined;
+    if (head.size === 0) head.pending = false;
+    if (!place) return;
+    remove(this.forest, place);
+    if (group > LAST_UNPOOLED) remove(this.forest, this.#findIn(row, POOLED) ?? this.#lost(row));
+  }
+
+  /** Puts `row` in the trees in place of `old`, which has the same id. `place` is what `locate` returned for `old`. */
+  relink(old: EntryRow, place: EntryPath | undefined, row: EntryRow): void {
     if (place && old.group === row.group && this.#moveInPlace(place, row)) return;
     if (!place && samePlace(old, row)) return;
-    this.#unlink(old, place);
-    this.#link(row);
+    this.unlink(old, place);
+    this.link(row);
   }
 
-  /** Gives an entry the coordinates of `row`, which has no data. Gives false if the id is not there. */
-  move(row: EntryRow): boolean {
-    const old = this.#lastMoves.find(row.id) ?? this.table.getWithoutData(row.id);
-    if (!old) return false;
-    row.group = old.group;
-    this.replace(old, row);
-    this.#lastMoves.note(row);
-    return true;
+  /** Where the trees hold a row that they must hold. Returns undefined while a build is pending. */
+  locate(row: EntryRow): EntryPath | undefined {
+    return this.index.head.pending ? undefined : (this.find(row) ?? this.#lost(row));
   }
 
-  remove(id: Label): boolean {
-    const row = this.table.get(id);
-    if (!row) return false;
-    const place = this.#locate(row);
-    this.table.delete(id);
-    this.index.touch();
-    this.addToChecksum(row, -1);
-    this.#unlink(row, place);
-    return true;
+  /** Where the trees hold an entry with this id, box and group, if they do. */
+  find(row: EntryRow): EntryPath | undefined {
+    const group = this.groups.numberOf(row.group);
+    if (group === undefined || !this.shape.isValidEntry(row.coordinates)) return undefined;
+    return this.#findIn(row, group);
   }
 
-  clear(): void {
-    this.forgetDerived();
-    this.table.clear();
-    this.geometry.clear();
+  /** Throws `OVERLAP` if the row overlaps an entry of its group that has another id. */
+  rejectOverlap(row: EntryRow): void {
+    const group = this.groups.numberOf(row.group);
+    if (group === undefined) return;
+    const query = { ...queryOfAll(this.#toItem(row, group).box), groupLow: group, groupHigh: group };
+    visit(this.forest, query, (leaf, slot) => {
+      if (leaf.idAt(slot) === row.id) return true;
+      const where = row.group === null ? '' : ` in group ${show(row.group)}`;
+      throw new SpanliteError(
+        'OVERLAP',
+        `Entry ${show(row.id)} overlaps entry ${show(leaf.idAt(slot))}${where}. Move or remove one of them.`,
+        { conflict: leaf.idAt(slot) },
+      );
+    });
   }
 
-  /** Drops all that can be made again from the rows. */
+  /** Drops the totals, the groups and the trees. */
   forgetDerived(): void {
     this.index.head = emptyHead();
     this.index.nodes.clear();
@@ -117,7 +123,7 @@ export class EntrySet {
     addRow((this.index.head.checksum ??= [0, 0]), row, sign);
   }
 
-  /** Counts a stored row into the totals, and gives its group's number. */
+  /** Counts a row into the totals, and returns its group's number. */
   addToTotals(row: EntryRow): number {
     const { head } = this.index;
     if (++head.size > MAX_ENTRIES) {
@@ -126,7 +132,7 @@ export class EntrySet {
         `An index holds at most ${MAX_ENTRIES} entries. Divide them among several.`,
       );
     }
-    if (this.shape.allowPoints && this.shape.looksLikePoint(row.coordinates)) head.narrow = true;
+    if (this.#isNarrow(row)) head.narrow = true;
     if (head.extent) {
       const extent = this.shape.fromText(head.extent);
       this.shape.widen(extent, row.coordinates);
@@ -141,67 +147,23 @@ export class EntrySet {
     if (group > LAST_UNPOOLED) use(this.#toItem(row, POOLED));
   }
 
-  /** The row of an id that a leaf holds. */
-  rowOf(id: Label): EntryRow {
-    return this.reader.rowOf(id);
-  }
-
-  rowAt({ leaf, slot }: Place): EntryRow {
-    return this.rowOf(follow(this.forest, leaf).idAt(slot));
-  }
-
-  #link(row: EntryRow): void {
-    const group = this.addToTotals(row);
-    if (!this.index.head.pending) this.forEachItem(row, group, (item) => insert(this.forest, item));
-  }
-
-  /** An entry of a pooled group has a second place, and a narrow one must be counted. Both go the long way. */
+  /** An entry of a pooled group has a second place, and a narrow one must be counted. Neither can move in place. */
   #moveInPlace(place: EntryPath, row: EntryRow): boolean {
     const { group } = place.nodes[place.nodes.length - 1];
-    if (group > LAST_UNPOOLED || (this.shape.allowPoints && this.shape.looksLikePoint(row.coordinates)))
-      return false;
+    if (group > LAST_UNPOOLED || this.#isNarrow(row)) return false;
     return moveWithinLeaf(this.forest, place, this.#toItem(row, group));
   }
 
-  #unlink(row: EntryRow, place: EntryPath | undefined): void {
-    const { head } = this.index;
-    const group = this.groups.count(row.group, -1);
-    head.size--;
-    if (head.extent?.some((edge, i) => edge === String(row.coordinates[i])) || head.size === 0)
-      head.extent = undefined;
-    if (head.size === 0) head.pending = false;
-    if (!place) return;
-    remove(this.forest, place);
-    if (group > LAST_UNPOOLED) remove(this.forest, this.#locateIn(row, POOLED));
+  #isNarrow(row: EntryRow): boolean {
+    return this.shape.allowPoints && this.shape.looksLikePoint(row.coordinates);
   }
 
-  /** Gives undefined while there are no trees. */
-  #locate(row: EntryRow): EntryPath | undefined {
-    return this.index.head.pending ? undefined : this.#locateIn(row, this.groups.numberOf(row.group));
+  #findIn(row: EntryRow, group: number): EntryPath | undefined {
+    return findLeaf(this.forest, this.#toItem(row, group));
   }
 
-  #locateIn(row: EntryRow, group: number | undefined): EntryPath {
-    const place =
-      group !== undefined &&
-      this.shape.isValidEntry(row.coordinates) &&
-      findLeaf(this.forest, this.#toItem(row, group));
-    if (!place) throw this.index.corrupt(`no node holds entry ${show(row.id)}`);
-    return place;
-  }
-
-  #rejectOverlap(row: EntryRow): void {
-    const group = this.groups.numberOf(row.group);
-    if (group === undefined) return;
-    const { box } = this.#toItem(row, group);
-    visit(this.forest, { box, groupLow: group, groupHigh: group, relation: 'overlaps' }, (leaf, slot) => {
-      if (leaf.idAt(slot) === row.id) return true;
-      const where = row.group === null ? '' : ` in group ${show(row.group)}`;
-      throw new SpanliteError(
-        'OVERLAP',
-        `Entry ${show(row.id)} overlaps entry ${show(leaf.idAt(slot))}${where}. Move or remove one of them.`,
-        { conflict: leaf.idAt(slot) },
-      );
-    });
+  #lost(row: EntryRow): never {
+    throw this.index.corrupt(`no node holds entry ${show(row.id)}`);
   }
 
   #toItem(row: EntryRow, group: number): Item {

@@ -30,13 +30,13 @@ function greatestEnd(set: EntrySet, bounds: Float64Array, axis: number): Coordin
   copy(edge, axis * space.limbs, bounds, high, space.limbs);
   const allArePoints = visit(set.forest, queryOfAll(edge), (leaf, slot) => {
     if (sideOf(space, leaf.boxes, leaf.boxAt(slot), axis) > 0) return false;
-    return !narrow || set.rowOf(leaf.idAt(slot)).coordinates[space.axes + axis] === point;
+    return !narrow || set.storage.rowAt(leaf, slot).coordinates[space.axes + axis] === point;
   });
   return allArePoints ? point : keys.next(point);
 }
 
-function extentOfRows({ table, shape }: EntrySet): Coordinate[] | undefined {
+function extentOfRows({ storage, shape }: EntrySet): Coordinate[] | undefined {
   let extent: Coordinate[] | undefined;
-  for (const { coordinates } of table.all(false)) shape.widen((extent ??= coordinates), coordinates);
+  for (const { coordinates } of storage.all(false)) shape.widen((extent ??= coordinates), coordinates);
   return extent;
 }

@@ -6,11 +6,11 @@ import type { EntryRow } from '../../storage/tables/entry-table.js';
 import { boxOf } from '../../storage/tables/piece-codec.js';
 import type { EntrySet } from './entry-set.js';
 
-export function checkGeometry({ table, geometry }: EntrySet, audit: NodeAudit<BoxNode>): void {
+export function checkGeometry({ storage, geometry }: EntrySet, audit: NodeAudit<BoxNode>): void {
   const orphans = geometry.countOrphans();
   if (orphans > 0) audit.report(`it has ${orphans} pieces of geometry that belong to no entry`);
   if (!geometry.isUsed) return;
-  for (const row of table.all(true)) {
+  for (const row of storage.all(true)) {
     if (audit.isFull) return;
     const piece = geometry.find(row);
     if (!piece) audit.report(`the geometry of entry ${show(row.id)} is missing or fails its checksum`);

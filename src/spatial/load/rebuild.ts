@@ -2,6 +2,7 @@ import { Packer } from '../../rtree/bulk/pack.js';
 import { show, SpanliteError } from '../../errors.js';
 import { ProgressMeter, type ProgressOptions } from '../../util/progress.js';
 import type { SpillFile } from '../../storage/spill-file.js';
+import type { EntryRow } from '../../storage/tables/entry-table.js';
 import type { EntrySet } from '../entries/entry-set.js';
 
 /** The sort's memory follows the cache's budget, within these bounds. */
@@ -22,13 +23,11 @@ export function sortBytes({ index }: EntrySet): number {
   );
 }
 
-/** Runs `work` with a packer for up to `count` entries, and frees its temporary space afterwards. */
-export function withPacker<T>(set: EntrySet, count: number, work: (packer: Packer, file: SpillFile) => T): T {
-  const file = set.index.session.connection.spillFile();
+/** Runs `work` with a spill file for up to `count` entries, and frees its space afterwards. */
+export function withScratch<T>({ index }: EntrySet, count: number, work: (file: SpillFile) => T): T {
+  const file = index.session.connection.spillFile();
   try {
-    const packer = new Packer(set.forest, file, sortBytes(set));
-    const run = (): T => work(packer, file);
-    return count <= FEW_ENTRIES ? run() : set.index.session.withSmallPageCache(run);
+    return count <= FEW_ENTRIES ? work(file) : index.session.withSmallPageCache(() => work(file));
   } finally {
     file.close();
   }
@@ -42,28 +41,42 @@ export function buildFrom({ index }: EntrySet, packer: Packer, options: Progress
   index.head = { ...index.head, ...trees, pending: false, extent: undefined };
 }
 
-/**
- * Makes the totals, the groups and the trees again, trusting nothing but the rows. Only a rebuild that the caller
- * asked for, and that reports its `reading`, takes the rows' checksum anew: no other may cover up damage.
- */
-export function rebuild(set: EntrySet, options: ProgressOptions, reading?: ProgressMeter): void {
-  withPacker(set, Infinity, (packer) => {
-    const kept = reading ? undefined : set.index.head.checksum;
-    set.forgetDerived();
-    if (kept) set.index.head.checksum = kept;
+/** Makes the totals, the groups and the trees again. It keeps the checksum, so it cannot cover up damaged rows. */
+export function rebuild(set: EntrySet, options: ProgressOptions): void {
+  const kept = set.index.head.checksum;
+  // An index of format 1 has no checksum yet.
+  packRows(set, kept ? set.storage.all(false) : summed(set, set.storage.all(true)), options);
+  if (kept) set.index.head.checksum = kept;
+}
+
+/** Like `rebuild`, but it trusts nothing except `rows`, and takes their checksum anew. */
+export function repair(set: EntrySet, rows: Iterable<EntryRow>, options: ProgressOptions): void {
+  packRows(set, summed(set, rows, new ProgressMeter(options, 'load', set.index.intactHead?.size)), options);
+}
+
+function* summed(set: EntrySet, rows: Iterable<EntryRow>, meter?: ProgressMeter): Generator<EntryRow> {
+  for (const row of rows) {
+    set.addToChecksum(row, 1);
+    yield row;
+    meter?.advance(1);
+  }
+  meter?.finish();
+}
+
+function packRows(set: EntrySet, rows: Iterable<EntryRow>, options: ProgressOptions): void {
+  withScratch(set, Infinity, (file) => {
+    const packer = new Packer(set.forest, file, sortBytes(set));
     const add = packer.add.bind(packer);
-    for (const row of set.table.all(!kept)) {
+    set.forgetDerived();
+    for (const row of rows) {
       if (!set.shape.isValidEntry(row.coordinates)) {
         throw new SpanliteError(
           'CORRUPT',
           `The row of entry ${show(row.id)} has impossible coordinates. Mend it in ${set.shape.layout.table}.`,
         );
       }
-      if (!kept) set.addToChecksum(row, 1);
       set.forEachItem(row, set.addToTotals(row), add);
-      reading?.advance(1);
     }
-    reading?.finish();
     buildFrom(set, packer, options);
   });
 }

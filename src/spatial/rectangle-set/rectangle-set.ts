@@ -281,7 +281,7 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     const { searcher } = this;
     const { set } = searcher;
     if (!range && filter.group === undefined && filter.relation !== 'contains' && filter.minLength <= 0)
-      return yield* set.table.all(true);
+      return yield* set.storage.all(true);
     for (const place of streamPlaces(set.forest, searcher.rangeQuery(range, filter))) yield set.rowAt(place);
   }
 }

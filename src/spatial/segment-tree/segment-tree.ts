@@ -249,7 +249,7 @@ export class SegmentTree<
       const query = searcher.rangeQuery(undefined, filter);
       query.box.set(searcher.box);
       const place = shortestMatch(set, query);
-      return place ? [set.reader.fromRow(set.rowAt(place))] : [];
+      return place ? [set.toEntry(set.rowAt(place))] : [];
     });
     return found as Entry<Interval<K, R>, Data, R> | undefined;
   }

@@ -15,6 +15,8 @@ export interface EntryRow {
   group: Label | null;
   /** JSON text. */
   data: string | null;
+  /** Only in an index with weights. */
+  weight?: number;
 }
 
 /** What a row holds that a leaf does not: its data and, if it has one, the name of its group. */
@@ -56,8 +58,8 @@ export interface RowOwner {
 /**
  * The entry rows of one index: the truth from which its nodes are derived.
  *
- * A write that is `alone` has no caller who could go on after a full disk. It does without SQLite's statement
- * journal, which triples the cost of a small row, and which a SELECT or a FROM in the statement asks for.
+ * A write has a journaled and a plain form, and the session chooses between them. A SELECT or a FROM in a statement
+ * makes SQLite keep a statement journal.
  */
 export class EntryTable {
   readonly #labels: LabelBinding;
@@ -152,21 +154,19 @@ export class EntryTable {
   }
 
   /** Gives false if the id is taken. */
-  insert(row: EntryRow, alone: boolean): boolean {
-    if (this.#store(this.#insert, row, alone)) return true;
+  insert(row: EntryRow): boolean {
+    if (this.#store(this.#insert, row)) return true;
     if (this.has(row.id)) return false;
     throw this.#ignored(`entry ${show(row.id)}`);
   }
 
   /** Inserts exactly `BATCH_ROWS` rows. Gives how many of the first it stored: fewer if an id is taken. */
-  insertBatch(rows: EntryRow[], alone: boolean): number {
+  insertBatch(rows: EntryRow[]): number {
     const bare = rows.every((row) => row.group === null && row.data === null);
     const integerIds = rows.every((row) => typeof row.id === 'number');
     let stored: number;
     try {
-      stored = this.#batchStatement(bare, integerIds, alone).runWith(
-        this.#batchValues(rows, bare, integerIds),
-      );
+      stored = this.#batchStatement(bare, integerIds).runWith(this.#batchValues(rows, bare, integerIds));
     } catch (error) {
       if (!hasCode(error, 'INVALID_INPUT') || driverCode(error.cause) !== 'SQLITE_CONSTRAINT_PRIMARYKEY')
         throw error;
@@ -177,8 +177,8 @@ export class EntryTable {
   }
 
   /** The row must be there. */
-  update(row: EntryRow, alone: boolean): void {
-    if (!this.#store(this.#update, row, alone)) throw this.#ignored(`the change to entry ${show(row.id)}`);
+  update(row: EntryRow): void {
+    if (!this.#store(this.#update, row)) throw this.#ignored(`the change to entry ${show(row.id)}`);
   }
 
   /** Changes only the coordinates. The row must be there. */
@@ -205,23 +205,26 @@ export class EntryTable {
   }
 
   /** Gives whether the row was stored. If a small one finds no room, neither would the commit. */
-  #store(statements: Statement[], { id, coordinates, group, data }: EntryRow, alone: boolean): boolean {
-    const statement = statements[Number(alone && (data === null || data.length < SMALL_DATA_LENGTH))];
+  #store([journaled, plain]: Statement[], { id, coordinates, group, data }: EntryRow): boolean {
+    const isSmall = data === null || data.length < SMALL_DATA_LENGTH;
+    const statement = isSmall ? this.owner.session.journalForm(journaled, plain) : journaled;
     const keys = this.layout.wide ? coordinates.map(String) : coordinates;
     return statement.run(...keys, this.#labels.bind(group), data, this.owner.id, this.#labels.bind(id)) === 1;
   }
 
   /** Leaving out what no row has, and binding integers as they are, each spare SQLite some steps for every row. */
-  #batchStatement(bare: boolean, integerIds: boolean, alone: boolean): Statement {
+  #batchStatement(bare: boolean, integerIds: boolean): Statement {
     const { id, session } = this.owner;
-    const form = `${id} ${bare} ${integerIds} ${alone}`;
+    // OR FAIL would override the conflict clauses in the application's triggers.
+    const insert = session.mayHaveTriggers ? 'INSERT' : session.journalForm('INSERT', 'INSERT OR FAIL');
+    const form = `${id} ${bare} ${integerIds} ${insert}`;
     if (this.#batch?.form === form) return this.#batch.statement;
     const { table, columns } = this.layout;
     const { mark } = this.#labels;
     const row = `(${id}, ${integerIds ? 'CAST(? AS INTEGER)' : mark}${', ?'.repeat(columns.length)}${bare ? '' : `, ${mark}, ?`})`;
     const statement = new Statement(
       session,
-      `INSERT ${alone ? 'OR FAIL' : ''} INTO ${table} (index_id, id, ${columns.join()}${bare ? '' : ', group_name, data'})
+      `${insert} INTO ${table} (index_id, id, ${columns.join()}${bare ? '' : ', group_name, data'})
        VALUES ${Array(BATCH_ROWS).fill(row).join()}`,
     );
     this.#batch = { form, statement };

@@ -41,9 +41,9 @@ export class GeometryTable {
     return decodePiece(id, this.#select.get(...this.#keyOf(id)));
   }
 
-  /** `alone` is as for `EntryTable`. */
-  put(id: Label, piece: Piece, alone = false): void {
-    this.#upsert[Number(alone)].run(...this.#keyOf(id), encodePiece(id, piece));
+  put(id: Label, piece: Piece): void {
+    const [journaled, plain] = this.#upsert;
+    this.owner.session.journalForm(journaled, plain).run(...this.#keyOf(id), encodePiece(id, piece));
   }
 
   /** Gives whether the piece was there. */
@@ -80,7 +80,7 @@ export function moveGeometryOutOfEntries(sql: Statements): void {
     for (const row of entries.all(true)) {
       // A damaged piece stays where it is, and is found damaged there.
       const piece = geometry.find(row);
-      if (piece && emptyData(entries, row)) geometry.put(row.id, piece, true);
+      if (piece && emptyData(entries, row)) geometry.put(row.id, piece);
     }
   }
 }
@@ -88,7 +88,7 @@ export function moveGeometryOutOfEntries(sql: Statements): void {
 /** Gives false if a trigger of the application's refuses. The piece is then read in place. */
 function emptyData(entries: EntryTable, row: EntryRow): boolean {
   try {
-    entries.update({ ...row, data: null }, true);
+    entries.update({ ...row, data: null });
     return true;
   } catch (error) {
     if (hasCode(error, 'INVALID_INPUT')) return false;

@@ -1,6 +1,6 @@
 import type { EntryRow } from '../../storage/tables/entry-table.js';
 import type { Label } from '../../util/labels.js';
-import type { StoredEntryIndex } from './head.js';
+import type { StoredEntryIndex } from '../entries/head.js';
 
 const CACHE_SHARE = 1 / 64;
 const ROW_OVERHEAD_BYTES = 300;

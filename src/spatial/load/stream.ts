@@ -1,35 +1,16 @@
+// Turns the caller's entries into the numbered rows that a storage loads.
 import { atPosition } from '../../errors.js';
 import { type NumberedRow, RowFile } from '../../storage/row-file.js';
 import type { EntryRow } from '../../storage/tables/entry-table.js';
 import { ProgressMeter } from '../../util/progress.js';
-import type { InsertManyOptions } from '../types.js';
 import type { EntrySet } from '../entries/entry-set.js';
-import { Loader } from './loader.js';
-import { withPacker } from './rebuild.js';
+import type { InsertManyOptions } from '../types.js';
 
 type ToRow<T> = (entry: T) => EntryRow;
 
-/** Stores the entries, one by one or in bulk, and gives how many were stored. */
-export function load<T>(
-  set: EntrySet,
-  entries: Iterable<T>,
-  toRow: ToRow<T>,
-  options: InsertManyOptions,
-  total = Array.isArray(entries) ? entries.length : undefined,
-): number {
-  const meter = new ProgressMeter(options, 'load', total);
-  return withPacker(set, total ?? Infinity, (packer, file) => {
-    const loader = new Loader(set, packer, file, options, total);
-    let position = 0;
-    for (const entry of entries) {
-      loader.add(numbered(toRow, entry, position++));
-      meter.advance(1);
-    }
-    loader.storeRest(meter);
-    meter.finish();
-    loader.finish();
-    return loader.stored;
-  });
+export function* numberRows<T>(entries: Iterable<T>, toRow: ToRow<T>): Generator<NumberedRow> {
+  let position = 0;
+  for (const entry of entries) yield numbered(toRow, entry, position++);
 }
 
 /** Gathers a stream in a temporary file, with no transaction open, and then stores it in one. */
@@ -41,6 +22,7 @@ export async function loadAsync<T>(
 ): Promise<number> {
   const { index, shape } = set;
   const { onProgress, signal } = options;
+  const writer = set.storage.writer();
   const meter = new ProgressMeter(options, 'load');
   const file = index.session.connection.spillFile();
   const rows = new RowFile(file, shape.layout);
@@ -60,7 +42,7 @@ export async function loadAsync<T>(
       ...options,
       onProgress: (step) => onProgress?.(step.phase === 'load' ? { ...step, done: rows.count } : step),
     };
-    return index.writeExclusive(() => load(set, rows.rows(), (row) => row, storing, rows.count));
+    return index.writeExclusive(() => writer.load(rows.rows(), storing, rows.count));
   } finally {
     file.close();
   }
@@ -77,8 +59,8 @@ function untilAborted(work: Promise<void>, signal: AbortSignal | undefined): Pro
 
 function numbered<T>(toRow: ToRow<T>, entry: T, position: number): NumberedRow {
   try {
-    const { coordinates, id, group, data } = toRow(entry);
-    return { coordinates, id, group, data, position };
+    const { coordinates, id, group, data, weight } = toRow(entry);
+    return { coordinates, id, group, data, weight, position };
   } catch (error) {
     throw atPosition(error, position, 'entries');
   }

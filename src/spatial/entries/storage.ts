@@ -1,0 +1,44 @@
+// The seam between the trees and the place where an index's entries live. `storages.ts` lists the implementations.
+import type { BoxNode } from '../../rtree/node.js';
+import type { NodeAudit } from '../../storage/nodes/audit.js';
+import type { NumberedRow } from '../../storage/row-file.js';
+import type { EntryRow } from '../../storage/tables/entry-table.js';
+import type { Label } from '../../util/labels.js';
+import type { ProgressOptions } from '../../util/progress.js';
+import type { InsertManyOptions } from '../types.js';
+
+/**
+ * Reads the entries of one index. Every method runs inside a read or a write of that index.
+ * A method that a storage cannot serve throws `UNSUPPORTED`.
+ */
+export interface EntryStorage {
+  get(id: Label): EntryRow | undefined;
+  has(id: Label): boolean;
+  /** Every entry, in no promised order. No statement stays open between steps. */
+  all(withData: boolean): Iterable<EntryRow>;
+  /** The entry in a slot of a leaf. It leaves nothing in the cache, which suits a scan. */
+  rowAt(leaf: BoxNode, slot: number): EntryRow;
+  /** Calls `use` with the caller's form of the entry in each `slots[i]` of `leaves[i]`, in that order. */
+  entriesAt(leaves: BoxNode[], slots: number[], use: (entry: object) => void): void;
+  /** Makes the totals, the groups and the trees again, because the caller asked for it. */
+  rebuild(options: ProgressOptions): void;
+  /** Reports every way in which the entries, the totals and the trees disagree. */
+  check(audit: NodeAudit<BoxNode>): void;
+  /** Ask for it before the write begins, so that a storage without one refuses at once. */
+  writer(): EntryWriter;
+}
+
+/** Changes the entries, and keeps the trees in step through the `EntrySet`. Every method runs inside a write. */
+export interface EntryWriter {
+  /** Returns false if the id already exists. */
+  insert(row: EntryRow): boolean;
+  /** Replaces an entry with what `change` makes of it. Returns false if there is no such id. */
+  update(id: Label, change: (old: EntryRow) => EntryRow): boolean;
+  /** A quicker `update` that changes only the coordinates. */
+  move(row: EntryRow): boolean;
+  /** Returns false if there is no such id. */
+  remove(id: Label): boolean;
+  clear(): void;
+  /** Stores any number of rows in bounded memory, and returns how many it stored. `total` is their number, if known. */
+  load(rows: Iterable<NumberedRow>, options: InsertManyOptions, total: number | undefined): number;
+}

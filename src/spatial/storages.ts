@@ -1,0 +1,18 @@
+import { EntrySet } from './entries/entry-set.js';
+import type { StoredEntryIndex } from './entries/head.js';
+import type { EntryStorage } from './entries/storage.js';
+import { RowStorage } from './rows/row-storage.js';
+
+const sets = new WeakMap<StoredEntryIndex, EntrySet>();
+
+/** The one `EntrySet` of an index. */
+export function entrySetOf(index: StoredEntryIndex): EntrySet {
+  let set = sets.get(index);
+  if (!set) sets.set(index, (set = new EntrySet(index, storageOf)));
+  return set;
+}
+
+/** This is the only place that chooses a storage. */
+function storageOf(set: EntrySet): EntryStorage {
+  return new RowStorage(set);
+}
