@@ -33,7 +33,7 @@ export function openAnyKind(registry: Registry, name: string): StoredIndex {
 export function findProblems(registry: Registry, name: string | undefined): string[] {
   const { session } = registry;
   registry.restoreTables();
-  session.flush();
+  session.transaction.flush();
   if (name !== undefined) return session.snapshot(() => problemsOf(registry, name));
   // Each part has a snapshot of its own, because SQLite may end a transaction that meets a damaged page.
   const parts = [

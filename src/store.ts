@@ -13,8 +13,9 @@ import { RectangleSet, type RectangleSetOptions } from './spatial/rectangle-set/
 import { SegmentTree } from './spatial/segment-tree/segment-tree.js';
 import type { KeyType, SegmentTreeOptions } from './spatial/segment-tree/types.js';
 import type { Requirements } from './spatial/types.js';
-import { indexNames } from './storage/tables/catalog.js';
+import { indexNames, readAnything } from './storage/tables/catalog.js';
 import { openConnection } from './storage/platform.js';
+import { atomically } from './storage/sqlite/driver.js';
 import type { Handle } from './storage/sqlite/handles.js';
 import { listedRole } from './storage/tables/roles.js';
 import type { IndexKindName } from './storage/stored-index.js';
@@ -210,7 +211,11 @@ export class Store {
    */
   transaction<T, Later = never>(fn: () => T | PromiseLike<Later>, ..._: RefuseAsync<Later>): T;
   transaction<T>(fn: () => T): T {
-    return this.#session.transaction(synchronous(fn, 'transaction'));
+    const work = synchronous(fn, 'transaction');
+    const { db, readonly, shared } = this.#session.connection;
+    if (!readonly) return this.#session.write(work);
+    // On a read-only store, only the application's own writes can be in it.
+    return shared ? atomically(db, 'BEGIN', () => this.#snapshot(work)) : this.#snapshot(work);
   }
 
   /**
@@ -230,7 +235,7 @@ export class Store {
    */
   snapshot<T, Later = never>(fn: () => T | PromiseLike<Later>, ..._: RefuseAsync<Later>): T;
   snapshot<T>(fn: () => T): T {
-    return this.#session.snapshotNow(synchronous(fn, 'snapshot'));
+    return this.#snapshot(synchronous(fn, 'snapshot'));
   }
 
   /** The indices, by name. */
@@ -279,6 +284,14 @@ export class Store {
   /** Closes the store at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  /** Reads at once, because SQLite picks the state of a snapshot at its first read. */
+  #snapshot<T>(work: () => T): T {
+    return this.#session.snapshot(() => {
+      readAnything(this.#session);
+      return work();
+    });
   }
 
   /** One damaged index must not hide the others. */

@@ -1,24 +1,23 @@
 import { hasCode, show, SpanliteError } from '../errors.js';
+import { isQuietSince, markActivity } from './activity.js';
 import type { StoredIndex } from './stored-index.js';
 
 /** Batches start at one item, so that the first comes at once, and double up to this weight. */
 const MAX_BATCH_WEIGHT = 512;
 
-/**
- * A caller who is back within this many milliseconds has had no time to commit elsewhere, or to hear of a commit.
- * Such a step skips the look at the file, which would take twenty times as long as the step.
- */
-const QUICK_STEP_MS = 0.002;
-
 type Batch<T> = Pick<T[], 'length' | 'at'>;
-type Readable = Pick<StoredIndex, 'name' | 'stamp' | 'isChecked' | 'read' | 'readLocked'>;
+type Readable = Pick<StoredIndex, 'name' | 'stamp' | 'read' | 'readLocked'>;
 
 /**
- * Turns `source`, which reads `index`, into a result that holds no lock between its steps, and
- * throws `CHANGED` at the first step after a write to the index.
+ * Turns `source`, which reads `index`, into a result that holds no lock between its steps.
+ *
+ * Each batch is read under a lock, after a check of the stamp. So all items come from one state of the index, and a
+ * result that ends normally was current at its end. A step within a batch also checks the stamp if the caller can
+ * know of a change: after a write of any store in this thread, and after an `await`. Other steps skip the check, which
+ * would cost twenty times as much as the step.
  *
  * `source` must keep node ids across a yield, not nodes: a write that rolls back may have changed those.
- * `weigh` gives an item's size, in units of about a kilobyte.
+ * `weigh` returns an item's size, in units of about a kilobyte.
  */
 export function lazyResult<T>(
   index: Readable,
@@ -40,7 +39,7 @@ export function lazyResult<T>(
   return lazyBatches([index], batches());
 }
 
-/** The same for a source that reads any number of indices, and gives its items in batches. It may reuse a batch. */
+/** The same for a source that reads any number of indices, and yields its items in batches. It may reuse a batch. */
 export function lazyBatches<T>(
   indices: Readable[],
   source: Iterator<Batch<T>>,
@@ -61,7 +60,8 @@ class LazyItems<T> implements Iterator<T, void> {
   #source: Iterator<Batch<T>> | undefined;
   #batch: Batch<T> = [];
   #next = 0;
-  #lastStep = 0;
+  /** The thread's activity at the last check. */
+  #checkedAt = -1;
 
   constructor(indices: Readable[], source: Iterator<Batch<T>>) {
     this.#indices = indices;
@@ -70,7 +70,7 @@ class LazyItems<T> implements Iterator<T, void> {
   }
 
   next(): IteratorResult<T, void> {
-    const hasItem = (this.#next < this.#batch.length && this.#isSurelyUnchanged()) || this.#checkAndFill();
+    const hasItem = (this.#next < this.#batch.length && this.#needsNoCheck()) || this.#checkAndFill();
     return { done: !hasItem, value: hasItem ? this.#batch.at(this.#next++) : undefined } as IteratorResult<
       T,
       void
@@ -88,20 +88,14 @@ class LazyItems<T> implements Iterator<T, void> {
     throw error;
   }
 
-  #isSurelyUnchanged(): boolean {
+  #needsNoCheck(): boolean {
     const indices = this.#indices;
-    let areChecked = true;
-    for (let i = 0; i < indices.length; i++) {
-      if (indices[i].stamp !== this.#stamps[i]) return false;
-      areChecked &&= indices[i].isChecked;
-    }
-    if (areChecked) return true;
-    const before = this.#lastStep;
-    this.#lastStep = performance.now();
-    return this.#lastStep - before < QUICK_STEP_MS;
+    // A small write inside a transaction changes only the stamp in memory.
+    for (let i = 0; i < indices.length; i++) if (indices[i].stamp !== this.#stamps[i]) return false;
+    return isQuietSince(this.#checkedAt);
   }
 
-  /** Looks at the file, and reads the next batch if one is needed. Gives whether there is an item. */
+  /** Looks at the file, and reads the next batch if one is needed. Returns whether there is an item. */
   #checkAndFill(): boolean {
     const source = this.#source;
     if (!source) return false;
@@ -116,7 +110,7 @@ class LazyItems<T> implements Iterator<T, void> {
     } catch (error) {
       this.throw(error);
     }
-    this.#lastStep = performance.now();
+    this.#checkedAt = markActivity();
     return this.#source !== undefined;
   }
 

@@ -7,7 +7,9 @@ import type { NodeAudit } from './nodes/audit.js';
 import type { NodeCodec } from './nodes/codec.js';
 import type { CachedNode } from './nodes/cache.js';
 import { type NodeHost, NodeTable } from './nodes/node-table.js';
-import type { Participant, Session } from './session.js';
+import type { Token } from './freshness.js';
+import type { Session } from './session.js';
+import type { Participant, Reading, Transaction } from './transaction.js';
 import { WordPatches } from './schema/format-1.js';
 import { MIGRATIONS } from './schema/embedded-migrations.js';
 import { migrate } from './schema/migrate.js';
@@ -47,7 +49,17 @@ export interface IndexKind<
 const SELECT_STAMP = 'SELECT stamp FROM spanlite_indices WHERE id = ?';
 const SELECT_NODE = 'SELECT bytes FROM spanlite_nodes WHERE key = ?';
 
-/** Ends a read that has run on stale nodes. */
+/**
+ * The state of an optimistic read, which starts on memory alone and without a lock.
+ *
+ * - `unchecked`: it has not looked at the file.
+ * - `confirmed`: it has read one node, and the stamp was ours in that same statement.
+ * - `stale`: it has found another stamp, so its outcome is discarded.
+ * - A `Reading`: it holds this read transaction, in which the stamp is ours.
+ */
+type Attempt = 'unchecked' | 'confirmed' | 'stale' | Reading;
+
+/** Ends an optimistic read that has run on stale nodes. */
 const STALE = new Error('The index has changed.');
 
 /** For each connection, the indices that a long write has left half-built while it runs the caller's code. */
@@ -76,12 +88,11 @@ export class StoredIndex<
   #stored: FoundIndex | undefined;
   /** Undefined if the stored head is damaged. */
   #head: H | undefined;
-  /** The session's epoch in which memory was last found good. */
-  #checkedIn: object | undefined;
-  /** What the watch for commits gave just before memory was last found good. */
-  #checkedAt: object | undefined;
-  /** While a read that holds no lock is under way: whether it has learnt that memory is good. */
-  #optimistic: 'unsure' | 'confirmed' | undefined;
+  /** While the session's token is this one, memory matches the file. */
+  #checkedIn: Token | undefined;
+  /** Undefined unless an optimistic read is under way. */
+  #attempt: Attempt | undefined;
+  readonly #transaction: Transaction;
   readonly #selectStamp: Statement<number>;
   readonly #selectNode: Statement<unknown>;
   readonly #selectNodeIfCurrent: Statement<unknown>;
@@ -97,6 +108,7 @@ export class StoredIndex<
     this.#selectStamp = session.statement(SELECT_STAMP, 'value');
     this.#selectNode = session.statement(SELECT_NODE, 'value');
     this.#selectNodeIfCurrent = session.statement(`${SELECT_NODE} AND (${SELECT_STAMP}) = ?`, 'value');
+    this.#transaction = session.transaction;
     this.#halfBuilt = halfBuiltOn(session);
   }
 
@@ -145,7 +157,7 @@ export class StoredIndex<
 
   /** Whether `read` has nothing to check just now. The hottest calls ask this to spare themselves a closure. */
   get isChecked(): boolean {
-    return this.#checkedIn !== undefined && this.#checkedIn === this.session.epoch;
+    return this.#checkedIn !== undefined && this.#checkedIn === this.#transaction.epoch;
   }
 
   /**
@@ -155,37 +167,16 @@ export class StoredIndex<
   read<T>(work: () => T): T {
     if (this.isChecked) return work();
     this.#assertAvailable();
-    if (this.#optimistic) return work();
-    if (this.session.inTransaction) {
-      this.#refresh();
-      return work();
-    }
-    let token: object | undefined;
-    if (this.#stored && !this.session.epoch) {
-      // Stamps are never reused. So if the stamp is ours after the work, the file was ours all through it.
-      this.#optimistic = 'unsure';
-      try {
-        const result = work();
-        if (this.#optimistic !== 'unsure') return result;
-        token = this.session.commits.look();
-        if ((token && token === this.#checkedAt) || this.#isCurrent()) {
-          this.#checkedAt = token;
-          return result;
-        }
-      } catch (error) {
-        if (error !== STALE && (!this.#optimistic || this.#isCurrent())) throw error;
-      } finally {
-        if (this.#optimistic) this.#optimistic = undefined;
-        else this.session.endRead();
-      }
-    }
-    const result = this.readLocked(work);
-    this.#checkedAt = token;
-    return result;
+    // An optimistic read that is under way checks this part of its work too.
+    if (typeof this.#attempt === 'string') return work();
+    const { epoch, isOpen } = this.#transaction;
+    const isUnlocked = !isOpen && !epoch && !this.#attempt;
+    return isUnlocked && this.#stored ? this.#readOptimistically(work) : this.readLocked(work);
   }
 
   /** Like `read`, for work that must run only once or that reads many rows. */
   readLocked<T>(work: () => T): T {
+    this.beforeFileRead();
     return this.session.snapshot(() => {
       this.#refresh();
       return work();
@@ -215,7 +206,7 @@ export class StoredIndex<
    * `work` must do all that can be refused before its first `touch`: a later error fails the whole transaction.
    */
   writeSmall<T>(work: () => T): T {
-    if (!this.session.ownsWrite) return this.write(work);
+    if (!this.session.canSkipSavepoint) return this.write(work);
     this.#refresh();
     if (this.#isOldFormat()) return this.write(work);
     const before = this.stamp;
@@ -224,7 +215,7 @@ export class StoredIndex<
       if (this.stamp !== before) this.nodes.settle();
       return result;
     } catch (error) {
-      if (this.stamp !== before) this.session.abandon(error);
+      if (this.stamp !== before) this.#transaction.fail(error);
       throw error;
     }
   }
@@ -246,24 +237,25 @@ export class StoredIndex<
 
   /** Marks the index as changed by the open write. */
   touch(): void {
-    if (!this.hasChanges) this.session.enlist(this);
+    if (!this.hasChanges) this.#transaction.enlist(this);
     this.stamp = newStamp();
-    this.#checkedAt = undefined;
   }
 
   /** Must precede every read of the index's nodes and rows. An optimistic read takes its lock here. */
   beforeFileRead(): void {
-    if (!this.#optimistic) return;
-    if (this.session.beginRead()) this.#optimistic = undefined;
-    if (!this.#isCurrent()) throw STALE;
-    this.#checkedIn = this.#optimistic ? undefined : this.session.epoch;
+    if (typeof this.#attempt !== 'string') return;
+    if (this.#attempt === 'stale') throw STALE;
+    const reading = this.#transaction.beginRead();
+    if (reading) this.#attempt = reading;
+    if (!this.#isCurrent()) throw this.#giveUpAttempt();
+    this.#checkedIn = this.#transaction.epoch;
   }
 
-  /** Most reads that need the file need one node, which a single statement can give together with the check. */
+  /** Most reads that need the file need one node, which a single statement can return together with the check. */
   readNode(key: number): unknown {
-    const bytes = this.#optimistic === 'unsure' && this.#selectNodeIfCurrent.get(key, this.id, this.stamp);
+    const bytes = this.#attempt === 'unchecked' && this.#selectNodeIfCurrent.get(key, this.id, this.stamp);
     if (bytes) {
-      this.#optimistic = 'confirmed';
+      this.#attempt = 'confirmed';
       return bytes;
     }
     this.beforeFileRead();
@@ -293,9 +285,48 @@ export class StoredIndex<
 
   forget(): void {
     this.nodes.forget();
-    this.#stored = this.#head = this.#checkedIn = this.#checkedAt = undefined;
+    this.#stored = this.#head = this.#checkedIn = undefined;
     this.stamp = NaN;
     for (const companion of this.companions) companion.forget();
+  }
+
+  /** Stamps are never reused. So if the stamp is ours at any moment of the work, memory matched the file then. */
+  #readOptimistically<T>(work: () => T): T {
+    let token: Token | undefined;
+    this.#attempt = 'unchecked' as Attempt;
+    try {
+      const result = work();
+      if (this.#attempt === 'unchecked') {
+        // The token is taken first, so that it cannot vouch for a commit that follows the check.
+        token = this.session.look();
+        if ((token && token === this.#checkedIn) || this.#isCurrent()) {
+          this.#checkedIn = token;
+          return result;
+        }
+      } else if (this.#attempt !== 'stale') {
+        return result;
+      }
+    } catch (error) {
+      // An error from stale memory says nothing about the file.
+      const attempt = this.#attempt;
+      if (typeof attempt === 'object' || (attempt !== 'stale' && this.#isCurrent())) throw error;
+    } finally {
+      this.#leaveAttempt(undefined);
+    }
+    const result = this.readLocked(work);
+    if (token) this.#checkedIn = token;
+    return result;
+  }
+
+  #giveUpAttempt(): Error {
+    this.#leaveAttempt('stale');
+    return STALE;
+  }
+
+  #leaveAttempt(next: 'stale' | undefined): void {
+    const attempt = this.#attempt;
+    this.#attempt = next;
+    if (typeof attempt === 'object') this.#transaction.endRead(attempt);
   }
 
   /** A write to another index stores our changes too, and the application can roll that back from a callback. */
@@ -334,6 +365,8 @@ export class StoredIndex<
     if (this.isChecked) return;
     this.#assertAvailable();
     if (!this.#isCurrent()) {
+      // A callback has come here from an optimistic read, which still holds the old nodes.
+      if (typeof this.#attempt === 'string') throw this.#giveUpAttempt();
       try {
         this.#reload();
       } catch (error) {
@@ -341,7 +374,7 @@ export class StoredIndex<
         throw error;
       }
     }
-    this.#checkedIn = this.session.epoch;
+    this.#checkedIn = this.#transaction.epoch;
   }
 
   /** Keeps the cached nodes that the patch log shows to be unchanged. */

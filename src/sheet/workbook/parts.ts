@@ -58,12 +58,12 @@ export function openParts(store: Store, name: string, options?: OpenOptions): Wo
  */
 export function edit<Checked, T>(store: Store, check: () => Checked, change: (checked: Checked) => T): T {
   const { session } = registryOf(store);
-  if (!session.ownsWrite) return session.write(() => change(check()));
+  if (!session.canSkipSavepoint) return session.write(() => change(check()));
   const checked = check();
   try {
     return change(checked);
   } catch (error) {
-    session.abandon(error);
+    session.transaction.fail(error);
     throw error;
   }
 }

@@ -2,7 +2,7 @@ import type { BoxQuery } from '../../rtree/query/query.js';
 import { SpanliteError } from '../../errors.js';
 import type { Label } from '../../util/labels.js';
 import { type GroupRow, GroupTable } from '../../storage/tables/group-table.js';
-import type { Participant } from '../../storage/session.js';
+import type { Participant } from '../../storage/transaction.js';
 import type { StoredEntryIndex } from './head.js';
 
 /** The number of the entries that have no group. */

@@ -59,8 +59,13 @@ export class Statements {
    * Chooses between two forms of a statement. With the `journaled` form, a full disk undoes only the statement.
    * The `plain` form is up to three times as fast, but a full disk undoes the whole transaction.
    */
-  journalForm<T>(journaled: T, _plain: T): T {
-    return journaled;
+  journalForm<T>(journaled: T, plain: T): T {
+    return this.needsStatementJournal ? journaled : plain;
+  }
+
+  /** Whether a caller could catch the failure of a statement and go on with the transaction. */
+  protected get needsStatementJournal(): boolean {
+    return true;
   }
 
   /** Whether the application may have triggers on our tables. They would inherit a statement's `OR FAIL`. */

@@ -68,6 +68,11 @@ export function findIndex(sql: Statements, name: string): FoundIndex | undefined
   return { ...found, intact };
 }
 
+/** The cheapest statement that makes SQLite look at the file. */
+export function readAnything(sql: Statements): void {
+  sql.statement('SELECT 1 FROM spanlite_migrations').get();
+}
+
 export function assertKnownFormat(version: number, file: string, newest = MIGRATIONS.length): void {
   if (version <= newest) return;
   throw new SpanliteError(
