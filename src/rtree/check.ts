@@ -44,11 +44,15 @@ function hasExactRuns(node: BoxNode): boolean {
 }
 
 function describes(parent: BoxNode, slot: number, child: BoxNode): boolean {
-  const fresh = new BoxNode(parent.space, parent.level, 0, 0, 1);
+  const fresh = new BoxNode(parent.layout, parent.level, 0, 0, 1);
   fresh.pushChild(child);
   return (
     sameNumbers(fresh.boxes, fresh.boxAt(0), parent.boxes, parent.boxAt(slot), parent.space.stride) &&
-    sameNumbers(fresh.refs, 0, parent.refs, slot * INNER_REFS, INNER_REFS)
+    sameNumbers(fresh.refs, 0, parent.refs, slot * INNER_REFS, INNER_REFS) &&
+    // A sum can be NaN, if weights of both signs overflow.
+    Object.is(fresh.sumAt(0), parent.sumAt(slot)) &&
+    fresh.minAt(0) === parent.minAt(slot) &&
+    fresh.maxAt(0) === parent.maxAt(slot)
   );
 }
 

@@ -1,5 +1,6 @@
 import type { NodeTable } from '../storage/nodes/node-table.js';
-import { type BoxNode, capacityOf, CHILD, TOTAL } from './node.js';
+import type { NodeLayout } from './layout.js';
+import { type BoxNode, CHILD, TOTAL } from './node.js';
 import type { Placement } from './insert/placement.js';
 import { admitsRoot, type BoxQuery } from './query/query.js';
 import type { TreeSpace } from './spaces.js';
@@ -34,19 +35,17 @@ export interface TreePath {
  * Which tier holds an entry affects speed only: a query asks them all.
  */
 export class Forest {
+  readonly space: TreeSpace;
   readonly nodes: NodeTable<BoxNode>;
-  readonly leafCapacity: number;
-  readonly innerCapacity: number;
   readonly placement: Placement;
 
   constructor(
-    readonly space: TreeSpace,
+    readonly layout: NodeLayout,
     readonly host: ForestHost,
   ) {
     this.nodes = host.nodes;
-    this.placement = space.placement();
-    this.leafCapacity = capacityOf(space, 0);
-    this.innerCapacity = capacityOf(space, 1);
+    this.space = layout.space;
+    this.placement = layout.space.placement();
   }
 
   get head(): ForestHead {
@@ -56,10 +55,6 @@ export class Forest {
   /** Precedes a change. It may load nodes. */
   prepareChange(): void {
     this.placement.prepare?.(this);
-  }
-
-  capacity(node: BoxNode): number {
-    return node.level === 0 ? this.leafCapacity : this.innerCapacity;
   }
 
   child(parent: BoxNode, slot: number): BoxNode {

@@ -6,6 +6,12 @@ import type { Label } from '../util/labels.js';
 import { allocateBytes, isAscii, readAscii, readUtf8, utf8Length, writeUtf8 } from '../util/bytes.js';
 
 const IS_NUMBER = 0x8000;
+const STRING_OVERHEAD_BYTES = 40;
+
+/** The memory that an id takes in a node. A decoded node keeps its blob, and with it a second copy of the text. */
+export function bytesOfId(id: Label): number {
+  return STRING_OVERHEAD_BYTES + (typeof id === 'string' ? id.length * 3 : 0);
+}
 
 export function encodeIds(ids: readonly Label[]): Uint8Array {
   const text = ids.join('');
@@ -17,7 +23,7 @@ export function encodeIds(ids: readonly Label[]): Uint8Array {
   return bytes;
 }
 
-/** Gives undefined unless the bytes hold exactly `count` ids. */
+/** Returns undefined unless the bytes hold exactly `count` ids. */
 export function decodeIds(bytes: Uint8Array, count: number): Label[] | undefined {
   if (bytes.length < count * 2) return undefined;
   const text = readUtf8(bytes, count * 2);
@@ -32,7 +38,7 @@ export function decodeIds(bytes: Uint8Array, count: number): Label[] | undefined
   return start === text.length ? ids : undefined;
 }
 
-/** Ids that are all ASCII strings, left in their bytes. They take a fifth of the memory, and are slower to give out. */
+/** Ids that are all ASCII strings, left in their bytes. They take a fifth of the memory, and are slower to read. */
 export class PackedIds {
   /** The ids that have been set since, by slot. Unpacking the rest for a change would fill the heap with strings. */
   #newer: Map<number, Label> | undefined;
@@ -42,7 +48,7 @@ export class PackedIds {
     private readonly count: number,
   ) {}
 
-  /** Takes over the bytes, with each length turned into where its id ends. Gives undefined if they do not suit. */
+  /** Takes over the bytes, with each length turned into where its id ends. Returns undefined if they do not suit. */
   static from(bytes: Uint8Array, count: number): PackedIds | undefined {
     if (bytes.length >= IS_NUMBER || bytes.length < 2 * count) return undefined;
     let end = 2 * count;
@@ -60,7 +66,7 @@ export class PackedIds {
     return this.bytes.length;
   }
 
-  /** Replaces an id, or adds one after the last. Gives the one that an earlier call set there, if any. */
+  /** Replaces an id, or adds one after the last. Returns the one that an earlier call set there, if any. */
   set(slot: number, id: Label): Label | undefined {
     const earlier = this.#newer?.get(slot);
     (this.#newer ??= new Map()).set(slot, id);

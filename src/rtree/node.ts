@@ -1,15 +1,23 @@
-import type { Label } from '../util/labels.js';
 import { CachedNode } from '../storage/nodes/cache.js';
-import { BODY_OFFSET, PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
-import type { RowExtras } from '../storage/tables/entry-table.js';
-import { PackedIds } from './id-text.js';
-import { copy, isSameBox, type Space, MAX_STRIDE } from './space.js';
-import { utf8Length } from '../util/bytes.js';
+import { PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
+import type { Label } from '../util/labels.js';
+import { CHANGED_SLOT, CHANGED_TOTALS, SlotChanges } from './changes.js';
+import { bytesOfId, PackedIds } from './id-text.js';
+import {
+  HEADER_BYTES,
+  INNER_REFS,
+  INNER_WEIGHTS,
+  type NodeLayout,
+  refsPerSlot,
+  RUN,
+  runsFor,
+} from './layout.js';
+import { LeafPayloads, type Payload } from './payloads.js';
+import { copy, isSameBox, type Space } from './space.js';
 
-/** Slots under one inner box of a node. A search tests these boxes first, and skips most slots. */
-export const RUN = 8;
+export { INNER_REFS, RUN, runsFor };
 
-/** The integers of an inner node's slot. A leaf's slot has only its tag. */
+/** The integers of an inner node's slot. */
 export const CHILD = 0;
 export const TOTAL = 1;
 export const GROUP_LOW = 2;
@@ -17,38 +25,19 @@ export const GROUP_HIGH = 3;
 /** Of the entries that have the slot's own box. Others are found by their boxes, and would only keep changing it. */
 export const TAG_LOW = 4;
 const TAG_HIGH = 5;
-export const INNER_REFS = 6;
-
-export const HEADER_BYTES = BODY_OFFSET + 8;
 
 /** Spare slots added when a node's arrays are full. */
 const GROWTH = 24;
-const STRING_OVERHEAD_BYTES = 40;
-/** With more changed slots than this, a node is written whole. */
-const MAX_CHANGES = 24;
-const NO_CHANGES: number[] = [];
-
-/**
- * A change is a slot and, in its low bits, what has become of it: one of these two, or the number of the stored slot
- * whose entry a removal has moved there.
- */
-export const CHANGED_TOTAL = 256;
-export const CHANGED_SLOT = 257;
-const CHANGE_BITS = 9;
-
-export function changedSlot(change: number): number {
-  return change >> CHANGE_BITS;
-}
-
-export function whatChanged(change: number): number {
-  return change & (2 ** CHANGE_BITS - 1);
-}
 
 /** An entry on its way into or out of a tree. */
 export interface Item {
   box: Float64Array;
   group: number;
   id: Label;
+  /** The default is 1. A tree without weights ignores it. */
+  weight?: number;
+  /** For a storage that keeps payloads in the leaves. */
+  payload?: string;
 }
 
 /**
@@ -62,112 +51,63 @@ export function tagOf(id: Label): number {
   return hash;
 }
 
-export function runsFor(slots: number): number {
-  return (slots + RUN - 1) >> 3;
-}
-
-export function refsPerSlot(level: number): number {
-  return level === 0 ? 1 : INNER_REFS;
-}
-
-/** The bytes of a node's header and arrays. */
-export function arrayBytes(space: Space, level: number, slots: number): number {
-  return HEADER_BYTES + (runsFor(slots) + slots) * space.stride * 8 + slots * refsPerSlot(level) * 4;
-}
-
-/** The most slots that fit one page. */
-export function capacityOf(space: Space, level: number): number {
-  const slotBytes = space.stride * 8 * (1 + 1 / RUN) + refsPerSlot(level) * 4;
-  const estimate = Math.floor((PAGE_NODE_BYTES - HEADER_BYTES) / slotBytes);
-  return arrayBytes(space, level, estimate) <= PAGE_NODE_BYTES ? estimate : estimate - 1;
-}
-
-const bounds = new Float64Array(MAX_STRIDE);
 const oldRefs = new Int32Array(INNER_REFS);
 /** Room for a node that a merge has left far over its page. */
 const spareBoxes = new Float64Array(PAGE_NODE_BYTES / 2);
 const spareRefs = new Int32Array(PAGE_NODE_BYTES);
 
-/** A decoded node keeps its blob, and with it a second copy of the text. */
-function bytesOfId(id: Label): number {
-  return STRING_OVERHEAD_BYTES + (typeof id === 'string' ? id.length * 3 : 0);
-}
-
-function bytesOfExtras(extras: RowExtras | Label | undefined): number {
-  if (Array.isArray(extras))
-    return STRING_OVERHEAD_BYTES + bytesOfExtras(extras[0]) + bytesOfExtras(extras[1]);
-  if (typeof extras !== 'string') return 0;
-  // V8 keeps ASCII in one byte a character.
-  return 24 + (utf8Length(extras) === extras.length ? 1 : 2) * extras.length;
-}
-
-/** A node of an R-tree: a leaf, whose slots are entries of one group, or an inner node, whose slots sum up its children. */
+/**
+ * A node of an R-tree. The slots of a leaf are entries of one group. The slots of an inner node describe its children.
+ * Read the arrays freely, but change them only through the methods, which report each change to the cache.
+ */
 export class BoxNode extends CachedNode {
+  readonly space: Space;
   /** The runs' boxes, then from `slotsAt` the slots' boxes. */
   boxes: Float64Array;
   slotsAt: number;
   refs: Int32Array;
+  /** In a weighted tree: each entry's weight, or each child's sum, minimum and maximum. */
+  weights: Float64Array | undefined;
   /** A leaf's ids, unless they all equal their tags. */
   ids: Label[] | PackedIds | undefined = undefined;
-  /** What queries have read of the rows of a leaf's entries, by slot. */
-  extras: (RowExtras | undefined)[] | undefined = undefined;
-  /** How it differs from the stored node, in order of slots. Undefined if a patch cannot describe that. */
-  changes: number[] | undefined = undefined;
-  storedCount = 0;
-  /** The memory of `ids` and `extras`. */
-  #textBytes = 0;
+  payloads: LeafPayloads | undefined = undefined;
+  /** Undefined while the node equals its stored form. */
+  changes: SlotChanges | undefined = SlotChanges.TOO_MANY;
+  #idBytes = 0;
 
   /** `buffer` holds the arrays for `room` slots, laid out as they are stored. */
   constructor(
-    readonly space: Space,
+    readonly layout: NodeLayout,
     readonly level: number,
     public group: number,
     public count: number,
     room: number,
-    buffer: ArrayBufferLike = new ArrayBuffer(arrayBytes(space, level, room)),
+    buffer: ArrayBufferLike = new ArrayBuffer(layout.arrayBytes(level, room)),
     offset = 0,
   ) {
     super();
-    this.slotsAt = runsFor(room) * space.stride;
-    this.boxes = new Float64Array(buffer, offset + HEADER_BYTES, this.slotsAt + room * space.stride);
-    this.refs = new Int32Array(
-      buffer,
-      offset + HEADER_BYTES + this.boxes.length * 8,
-      room * refsPerSlot(level),
-    );
+    const { stride } = (this.space = layout.space);
+    const weights = room * layout.weightsPerSlot(level);
+    this.slotsAt = runsFor(room) * stride;
+    this.boxes = new Float64Array(buffer, offset + HEADER_BYTES, this.slotsAt + room * stride);
+    const boxesEnd = offset + HEADER_BYTES + this.boxes.length * 8;
+    this.weights = layout.weighted ? new Float64Array(buffer, boxesEnd, weights) : undefined;
+    this.refs = new Int32Array(buffer, boxesEnd + weights * 8, room * refsPerSlot(level));
+  }
+
+  /** The most slots that fit in a page. */
+  get capacity(): number {
+    return this.layout.capacity(this.level);
   }
 
   /** An empty node at the same level and for the same group. */
   sibling(room: number): BoxNode {
-    return new BoxNode(this.space, this.level, this.group, 0, room);
+    return new BoxNode(this.layout, this.level, this.group, 0, room);
   }
 
   override byteSize(): number {
-    return this.boxes.length * 8 + this.refs.length * 4 + this.#textBytes;
-  }
-
-  markStored(): void {
-    this.changes = NO_CHANGES;
-    this.storedCount = this.count;
-  }
-
-  /** Replaces the ids, and with them all that was known of the rows. */
-  setIds(ids: Label[] | PackedIds | undefined): void {
-    this.ids = ids;
-    this.extras = undefined;
-    this.#textBytes = ids instanceof PackedIds ? ids.byteLength : 0;
-    if (Array.isArray(ids)) for (const id of ids) this.#textBytes += bytesOfId(id);
-  }
-
-  /** Remembers a slot's extras or, with undefined, forgets them. */
-  setExtras(slot: number, extras: RowExtras | undefined): void {
-    if (!this.extras) {
-      if (extras === undefined) return;
-      this.extras = new Array<RowExtras | undefined>(this.count).fill(undefined);
-      this.#textBytes += 8 * this.refs.length;
-    }
-    this.#textBytes += bytesOfExtras(extras) - bytesOfExtras(this.extras[slot]);
-    this.extras[slot] = extras;
+    const arrays = (this.boxes.length + (this.weights?.length ?? 0)) * 8 + this.refs.length * 4;
+    return arrays + this.#idBytes + (this.payloads?.byteSize ?? 0);
   }
 
   /** Where a slot's box lies in `boxes`. */
@@ -183,6 +123,31 @@ export class BoxNode extends CachedNode {
   /** The ids, unless they all equal their tags. */
   idList(): readonly Label[] | undefined {
     return this.ids instanceof PackedIds ? this.ids.pushTo([], 0, this.count) : this.ids;
+  }
+
+  /** A copy of a leaf's entry. */
+  itemAt(slot: number): Item {
+    const box = this.boxes.slice(this.boxAt(slot), this.boxAt(slot + 1));
+    return { box, group: this.group, id: this.idAt(slot), weight: this.weightAt(slot), payload: undefined };
+  }
+
+  /** The weight of a leaf's entry. */
+  weightAt(slot: number): number {
+    return this.weights ? this.weights[slot] : 1;
+  }
+
+  /** The sum of the weights in or below a slot. */
+  sumAt(slot: number): number {
+    if (this.level === 0) return this.weightAt(slot);
+    return this.weights ? this.weights[slot * INNER_WEIGHTS] : this.ref(slot, TOTAL);
+  }
+
+  minAt(slot: number): number {
+    return this.weights && this.level > 0 ? this.weights[slot * INNER_WEIGHTS + 1] : this.weightAt(slot);
+  }
+
+  maxAt(slot: number): number {
+    return this.weights && this.level > 0 ? this.weights[slot * INNER_WEIGHTS + 2] : this.weightAt(slot);
   }
 
   /** One of an inner slot's integers. */
@@ -214,44 +179,87 @@ export class BoxNode extends CachedNode {
     for (let run = runsFor(this.count) - 1; run > 0; run--) space.extend(into, at, boxes, run * space.stride);
   }
 
-  pushEntry(boxes: Float64Array, at: number, id: Label, tag: number): void {
-    const slot = this.#pushBox(boxes, at);
-    this.#setId(slot, id, tag);
+  /** Replaces the list of ids, which is not a change to the entries. */
+  setIds(ids: Label[] | PackedIds | undefined): void {
+    this.ids = ids;
+    this.#idBytes = ids instanceof PackedIds ? ids.byteLength : 0;
+    if (Array.isArray(ids)) for (const id of ids) this.#idBytes += bytesOfId(id);
   }
 
-  /** Puts an entry in the place of another. */
-  setEntry(slot: number, boxes: Float64Array, at: number, id: Label, tag: number): void {
-    this.setBox(slot, boxes, at);
-    this.#setId(slot, id, tag);
-    if (this.extras) this.setExtras(slot, undefined);
+  /** Keeps a payload beside a slot, until the slot's entry changes. */
+  setPayload(slot: number, payload: Payload | undefined): void {
+    if (this.payloads || payload !== undefined) (this.payloads ??= new LeafPayloads()).set(slot, payload);
   }
 
-  /** Changes a slot's box, or adds a slot after the last. */
+  /** Puts an entry in a slot of a leaf. The slot after the last adds one. */
+  setEntry(
+    slot: number,
+    boxes: Float64Array,
+    at: number,
+    id: Label,
+    tag: number,
+    weight = 1,
+    payload?: Payload,
+  ): void {
+    this.#beginChange();
+    this.#putBox(slot, boxes, at);
+    this.#putId(slot, id, tag);
+    if (this.weights) this.weights[slot] = weight;
+    this.setPayload(slot, payload);
+    this.#record(slot, CHANGED_SLOT);
+  }
+
+  setItem(slot: number, item: Item, tag: number): void {
+    this.setEntry(slot, item.box, 0, item.id, tag, item.weight, item.payload);
+  }
+
+  /** Changes a slot's box. The slot after the last adds one. */
   setBox(slot: number, boxes: Float64Array, at: number): void {
-    if (slot === this.count) return void this.#pushBox(boxes, at);
-    copy(this.boxes, this.boxAt(slot), boxes, at, this.space.stride);
-    this.#refitRun(slot >> 3);
-    this.#noteChange(slot, CHANGED_SLOT);
+    this.#beginChange();
+    this.#putBox(slot, boxes, at);
+    this.#record(slot, CHANGED_SLOT);
   }
 
-  pushChild(child: BoxNode): void {
-    this.refit(this.#pushBox(child.boxes, 0), child);
+  /** Copies a slot of this node or of another. The slot after the last adds one. */
+  copySlot(to: number, source: BoxNode, from: number): void {
+    const { boxes, refs } = source;
+    if (this.level === 0) {
+      const payload = source.payloads?.at(from);
+      return this.setEntry(
+        to,
+        boxes,
+        source.boxAt(from),
+        source.idAt(from),
+        refs[from],
+        source.weightAt(from),
+        payload,
+      );
+    }
+    this.setBox(to, boxes, source.boxAt(from));
+    for (let field = 0; field < INNER_REFS; field++)
+      this.refs[to * INNER_REFS + field] = source.ref(from, field);
+    if (this.weights && source.weights)
+      copy(this.weights, to * INNER_WEIGHTS, source.weights, from * INNER_WEIGHTS, INNER_WEIGHTS);
   }
 
   /** Appends a copy of another node's slot. */
   pushSlot(source: BoxNode, slot: number): void {
-    if (this.level === 0)
-      return this.pushEntry(source.boxes, source.boxAt(slot), source.idAt(slot), source.refs[slot]);
-    const to = this.#pushBox(source.boxes, source.boxAt(slot)) * INNER_REFS;
-    for (let field = 0; field < INNER_REFS; field++) this.refs[to + field] = source.ref(slot, field);
+    this.copySlot(this.count, source, slot);
   }
 
-  /** Makes a slot describe `child` exactly. */
-  refit(slot: number, child: BoxNode): void {
+  pushChild(child: BoxNode): void {
+    this.setBox(this.count, child.boxes, 0);
+    this.refit(this.count - 1, child);
+  }
+
+  /** Makes a slot describe `child` exactly. Returns whether that changed the slot. */
+  refit(slot: number, child: BoxNode): boolean {
     const { space, refs } = this;
+    const bounds = this.layout.scratchBox;
     const at = slot * INNER_REFS;
     child.writeBounds(bounds, 0);
-    if (!isSameBox(space, bounds, 0, this.boxes, this.boxAt(slot))) this.setBox(slot, bounds, 0);
+    const moved = !isSameBox(space, bounds, 0, this.boxes, this.boxAt(slot));
+    if (moved) this.setBox(slot, bounds, 0);
     for (let field = 0; field < INNER_REFS; field++) oldRefs[field] = refs[at + field];
     refs[at + CHILD] = child.id;
     refs[at + TOTAL] = child.total();
@@ -270,11 +278,33 @@ export class BoxNode extends CachedNode {
         else this.#widenRange(at + TAG_LOW, child.ref(i, TAG_LOW), child.ref(i, TAG_HIGH));
       }
     }
-    this.#noteRefs(slot);
+    const reweighed = this.reweigh(slot, child);
+    return this.#recordRefs(slot) || moved || reweighed;
   }
 
-  /** Accounts for one more entry below a slot. */
-  include(slot: number, box: Float64Array, group: number, tag: number): void {
+  /** Recomputes a slot's weights from its child, so that no rounding error builds up. Returns whether they changed. */
+  reweigh(slot: number, child: BoxNode): boolean {
+    const { weights } = this;
+    if (!weights) return false;
+    let sum = 0;
+    let min = Infinity;
+    let max = -Infinity;
+    for (let i = 0; i < child.count; i++) {
+      sum += child.sumAt(i);
+      if (child.minAt(i) < min) min = child.minAt(i);
+      if (child.maxAt(i) > max) max = child.maxAt(i);
+    }
+    const at = slot * INNER_WEIGHTS;
+    if (Object.is(weights[at], sum) && weights[at + 1] === min && weights[at + 2] === max) return false;
+    weights[at] = sum;
+    weights[at + 1] = min;
+    weights[at + 2] = max;
+    this.#record(slot, CHANGED_TOTALS);
+    return true;
+  }
+
+  /** Accounts for an item that was added below a slot. `child` is the slot's node, and must already account for it. */
+  include(slot: number, child: BoxNode, { box, group }: Item, tag: number): void {
     const { space, boxes, refs } = this;
     const at = slot * INNER_REFS;
     for (let field = 0; field < INNER_REFS; field++) oldRefs[field] = refs[at + field];
@@ -282,51 +312,42 @@ export class BoxNode extends CachedNode {
       space.extend(boxes, this.boxAt(slot), box, 0);
       space.extend(boxes, (slot >> 3) * space.stride, box, 0);
       this.#clearRange(at + TAG_LOW);
-      this.#noteChange(slot, CHANGED_SLOT);
+      this.#record(slot, CHANGED_SLOT);
     }
     refs[at + TOTAL]++;
     this.#widenRange(at + GROUP_LOW, group, group);
     if (isSameBox(space, boxes, this.boxAt(slot), box, 0)) this.#widenRange(at + TAG_LOW, tag, tag);
-    this.#noteRefs(slot);
+    this.#recordRefs(slot);
+    this.reweigh(slot, child);
   }
 
-  /** Accounts for one entry less below a slot, whose box it did not touch. */
-  exclude(slot: number): void {
+  /** Accounts for an entry that was removed below a slot, and that did not touch the slot's box. */
+  exclude(slot: number, child: BoxNode): void {
     this.refs[slot * INNER_REFS + TOTAL]--;
-    this.#noteChange(slot, CHANGED_TOTAL);
+    this.#record(slot, CHANGED_TOTALS);
+    this.reweigh(slot, child);
   }
 
   /** Fills the slot with the last one. */
   removeSlot(slot: number): void {
     const last = this.count - 1;
-    if (slot < last && this.level === 0) {
-      const change = this.changes?.findLast((each) => changedSlot(each) === last);
-      this.moveEntry(last, slot);
-      this.#noteChange(slot, change === undefined ? last : whatChanged(change));
-    } else if (slot < last) {
-      this.setBox(slot, this.boxes, this.boxAt(last));
-      this.refs.copyWithin(slot * INNER_REFS, last * INNER_REFS, (last + 1) * INNER_REFS);
+    if (slot < last) {
+      const origin = this.#beginChange().originOf(last);
+      this.copySlot(slot, this, last);
+      if (this.level === 0) this.#record(slot, origin);
     }
     this.truncate(last);
-  }
-
-  /** Copies a leaf's entry to another slot, and takes its extras along. */
-  moveEntry(from: number, to: number): void {
-    this.setEntry(to, this.boxes, this.boxAt(from), this.idAt(from), this.refs[from]);
-    const { extras } = this;
-    if (extras?.[from] === undefined) return;
-    extras[to] = extras[from];
-    extras[from] = undefined;
   }
 
   /** Removes the slots from `count` on. */
   truncate(count: number): void {
     const { ids } = this;
-    while (this.count > count) {
-      this.setExtras(--this.count, undefined);
-      if (Array.isArray(ids)) this.#textBytes -= bytesOfId(ids.pop() as Label);
-    }
+    this.#beginChange();
+    for (; this.count > count; this.count--)
+      if (Array.isArray(ids)) this.#idBytes -= bytesOfId(ids.pop() as Label);
+    this.payloads?.truncate(count);
     this.#refitRun(count >> 3);
+    this.reportChange();
   }
 
   /** A new node with the given slots, in that order. */
@@ -338,75 +359,78 @@ export class BoxNode extends CachedNode {
 
   /** Keeps only the given slots, in that order. New arrays would cost more than the copy. */
   keep(slots: ArrayLike<number>): void {
-    const { stride } = this.space;
-    const width = refsPerSlot(this.level);
+    const { refs, weights, level } = this;
     const ids = this.idList();
-    spareBoxes.set(this.boxes);
-    spareRefs.set(this.refs);
+    this.#beginChange();
+    this.changes = SlotChanges.TOO_MANY;
     this.count = 0;
-    this.changes = undefined;
-    for (let i = 0; i < slots.length; i++) {
-      this.#pushBox(spareBoxes, this.slotsAt + slots[i] * stride);
-      for (let k = 0; k < width; k++) this.refs[i * width + k] = spareRefs[slots[i] * width + k];
-    }
+    spareBoxes.set(this.boxes);
+    for (let i = 0; i < slots.length; i++) this.#putBox(i, spareBoxes, this.boxAt(slots[i]));
+    reorder(refs, spareRefs, slots, refsPerSlot(level));
+    if (weights) reorder(weights, spareBoxes, slots, this.layout.weightsPerSlot(level));
     this.setIds(ids && Array.from(slots, (slot) => ids[slot]));
+    this.payloads = this.payloads?.pick(slots);
+    this.reportChange();
   }
 
-  #setId(slot: number, id: Label, tag: number): void {
+  /** Empties a leaf that belongs to no tree, so that it can be filled again. */
+  reset(group: number): void {
+    this.group = group;
+    this.count = 0;
+    this.payloads = undefined;
+    this.setIds(undefined);
+  }
+
+  /** Must precede a change to the count of slots. */
+  #beginChange(): SlotChanges {
+    return (this.changes ??= new SlotChanges(this.count));
+  }
+
+  #record(slot: number, what: number): void {
+    this.changes = this.#beginChange().with(slot, what);
+    this.reportChange();
+  }
+
+  /** Records how an inner slot's integers differ from `oldRefs`. Returns whether they do. */
+  #recordRefs(slot: number): boolean {
+    let what = 0;
+    for (let field = 0; field < INNER_REFS; field++)
+      if (this.ref(slot, field) !== oldRefs[field])
+        what = Math.max(what, field === TOTAL ? CHANGED_TOTALS : CHANGED_SLOT);
+    if (what !== 0) this.#record(slot, what);
+    return what !== 0;
+  }
+
+  #putId(slot: number, id: Label, tag: number): void {
     if (id !== tag && !this.ids) this.setIds(Array.from(this.refs.subarray(0, this.count)));
     this.refs[slot] = tag;
     const { ids } = this;
     if (!ids) return;
     const replaced = Array.isArray(ids) ? ids.at(slot) : ids.set(slot, id);
     if (Array.isArray(ids)) ids[slot] = id;
-    this.#textBytes += bytesOfId(id) - (replaced === undefined ? 0 : bytesOfId(replaced));
+    this.#idBytes += bytesOfId(id) - (replaced === undefined ? 0 : bytesOfId(replaced));
   }
 
-  #noteChange(slot: number, what: number): void {
-    const { changes } = this;
-    const change = (slot << CHANGE_BITS) | what;
-    if (changes === NO_CHANGES) this.changes = [change];
-    if (!changes || changes === NO_CHANGES) return;
-    let at = changes.length;
-    while (at > 0 && changedSlot(changes[at - 1]) > slot) at--;
-    if (at > 0 && changedSlot(changes[at - 1]) === slot) {
-      if (what !== CHANGED_TOTAL) changes[at - 1] = change;
-    } else if (changes.length === MAX_CHANGES) {
-      this.changes = undefined;
-    } else {
-      for (let i = changes.length; i > at; i--) changes[i] = changes[i - 1];
-      changes[at] = change;
-    }
-  }
-
-  /** Notes how an inner slot's integers differ from `oldRefs`. */
-  #noteRefs(slot: number): void {
-    for (let field = 0; field < INNER_REFS; field++)
-      if (this.ref(slot, field) !== oldRefs[field])
-        this.#noteChange(slot, field === TOTAL ? CHANGED_TOTAL : CHANGED_SLOT);
-  }
-
-  #pushBox(boxes: Float64Array, at: number): number {
+  #putBox(slot: number, boxes: Float64Array, at: number): void {
     const { space } = this;
-    const slot = this.count;
     if (this.boxAt(slot) === this.boxes.length) this.#grow();
-    this.count++;
-    if (this.changes) this.#noteChange(slot, CHANGED_SLOT);
     copy(this.boxes, this.boxAt(slot), boxes, at, space.stride);
+    if (slot < this.count) return this.#refitRun(slot >> 3);
+    this.count++;
     if (slot % RUN === 0) copy(this.boxes, (slot >> 3) * space.stride, boxes, at, space.stride);
     else space.extend(this.boxes, (slot >> 3) * space.stride, boxes, at);
-    return slot;
   }
 
   #grow(): void {
     const { count } = this;
-    const overfull = capacityOf(this.space, this.level) + 1;
+    const overfull = this.capacity + 1;
     const wanted = count + Math.min(GROWTH, count + 1);
     const grown = this.sibling(count < overfull ? Math.min(wanted, overfull) : wanted);
     grown.boxes.set(this.boxes.subarray(0, this.slotsAt));
     grown.boxes.set(this.boxes.subarray(this.slotsAt), grown.slotsAt);
     grown.refs.set(this.refs);
-    ({ boxes: this.boxes, slotsAt: this.slotsAt, refs: this.refs } = grown);
+    if (this.weights) grown.weights?.set(this.weights);
+    ({ boxes: this.boxes, slotsAt: this.slotsAt, refs: this.refs, weights: this.weights } = grown);
   }
 
   #refitRun(run: number): void {
@@ -429,4 +453,16 @@ export class BoxNode extends CachedNode {
     if (low < this.refs[at]) this.refs[at] = low;
     if (high > this.refs[at + 1]) this.refs[at + 1] = high;
   }
+}
+
+/** Moves the `width` numbers of each listed slot to the slot's position in the list. */
+function reorder<A extends Int32Array | Float64Array>(
+  array: A,
+  spare: A,
+  slots: ArrayLike<number>,
+  width: number,
+): void {
+  spare.set(array);
+  for (let i = 0; i < slots.length; i++)
+    for (let k = 0; k < width; k++) array[i * width + k] = spare[slots[i] * width + k];
 }

@@ -20,9 +20,6 @@ export interface Space {
   difference(a: Float64Array, i: number, b: Float64Array, j: number): number;
 }
 
-/** The doubles in the largest box of any space. */
-export const MAX_STRIDE = 10;
-
 /** The position of a mask's lowest set bit. */
 export function lowestBit(mask: number): number {
   return 31 - Math.clz32(mask & -mask);

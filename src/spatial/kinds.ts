@@ -48,7 +48,7 @@ export const rectangleSetKind: EntryKind = {
   defaults: { bounds: 'half-open', allowPoints: false, overlap: 'allow' },
   head: entryHead,
   codec(settings) {
-    return boxCodec(shapeOf(this.name, settings).space);
+    return boxCodec(shapeOf(this.name, settings).nodeLayout);
   },
   size: (head) => head.size,
   check: (index, audit) => entrySetOf(index).storage.check(audit),

@@ -1,5 +1,6 @@
 // The door between a caller's values and what an index stores: rows, and the closed boxes of the trees.
 import { nextUp } from '../util/doubles.js';
+import { NodeLayout } from '../rtree/layout.js';
 import type { TreeSpace } from '../rtree/spaces.js';
 import { invalid, show } from '../errors.js';
 import {
@@ -21,6 +22,8 @@ export type EntrySettings = {
   overlap: 'allow' | 'reject';
   /** Of a segment tree. */
   key?: KeyName;
+  /** The member of `data` that holds each entry's weight. */
+  weight?: string;
 };
 
 /** One axis of an index. */
@@ -47,6 +50,7 @@ export abstract class Shape {
   readonly description: string;
   readonly space: TreeSpace;
   readonly layout: TableLayout;
+  readonly nodeLayout: NodeLayout;
   readonly closed: boolean;
   readonly allowPoints: boolean;
   /** The codec of each coordinate, in the order of `names`. */
@@ -59,6 +63,7 @@ export abstract class Shape {
     this.description = form.description;
     this.space = form.space;
     this.layout = form.layout;
+    this.nodeLayout = new NodeLayout(this.space, { weighted: settings.weight !== undefined });
     this.closed = settings.bounds === 'closed';
     this.allowPoints = settings.allowPoints;
   }

@@ -99,7 +99,7 @@ export class Edit<N extends ArrayNode, Cell, Op> {
     }
     const keep = (node: N): number => {
       if (node.id === 0) return index.nodes.add(node);
-      index.nodes.changed(node);
+      index.nodes.replace(node);
       return node.id;
     };
     for (const { parent, slot, child } of this.#copies) parent.children[slot] = keep(child);

@@ -28,7 +28,7 @@ export function distribute(space: TreeSpace, list: RecordFile, memoryBytes: numb
   function plan(low: number, high: number, count: number): Fork | RecordFile {
     if (count === 1) {
       const bufferBytes = memoryBytes / (2 * MAX_PARTS);
-      parts.push(new RecordFile(list.file, new Records(space.stride, 0, bufferBytes), bufferBytes));
+      parts.push(new RecordFile(list.file, new Records(sample.layout, 0, bufferBytes), bufferBytes));
       return parts[parts.length - 1];
     }
     const countBefore = count >> 1;
@@ -55,7 +55,7 @@ export function distribute(space: TreeSpace, list: RecordFile, memoryBytes: numb
 
   const root = plan(0, sample.count, wanted);
   for (const piece of list.pieces()) {
-    const { boxes, refs } = piece;
+    const { boxes, refs, weights, payloads } = piece;
     for (let i = 0; i < piece.count; i++) {
       let way = root;
       while (!(way instanceof RecordFile)) {
@@ -64,7 +64,15 @@ export function distribute(space: TreeSpace, list: RecordFile, memoryBytes: numb
           compareRecords(piece, i, sample, way.pivot, way.axis);
         way = order < 0 || (order === 0 && way.turn++ % 2 === 0) ? way.before : way.after;
       }
-      way.push(boxes, i * space.stride, refs[2 * i + 1], piece.idAt(i), refs[2 * i]);
+      way.push(
+        boxes,
+        i * space.stride,
+        refs[2 * i + 1],
+        piece.idAt(i),
+        refs[2 * i],
+        weights?.[i],
+        payloads?.[i],
+      );
     }
   }
   return parts;

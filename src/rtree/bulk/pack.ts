@@ -32,15 +32,15 @@ export class Packer {
     private readonly file: SpillFile,
     private readonly memoryBytes: number,
   ) {
-    const { space } = forest;
-    this.#memory = new Records(space.stride, 64, memoryBytes);
+    const { space, layout } = forest;
+    this.#memory = new Records(layout, 64, memoryBytes);
     this.#partitioner = space.partitioner(this.#memory);
-    this.#leaf = new BoxNode(space, 0, 0, 0, forest.leafCapacity);
+    this.#leaf = new BoxNode(layout, 0, 0, 0, layout.leafCapacity);
     this.#input = new RecordFile(file, this.#memory, memoryBytes);
   }
 
-  add({ box, group, id }: Item): void {
-    this.#input.push(box, 0, group, id, tagOf(id));
+  add({ box, group, id, weight, payload }: Item): void {
+    this.#input.push(box, 0, group, id, tagOf(id), weight, payload);
   }
 
   /** Writes the nodes. What one tier finds oversize is the input of the next. */
@@ -49,9 +49,9 @@ export class Packer {
     this.#meter = meter;
     while (this.#input.count > 0) {
       const input = this.#input;
-      this.#input = new RecordFile(this.file, new Records(this.forest.space.stride), this.memoryBytes / 16);
+      this.#input = new RecordFile(this.file, new Records(this.forest.layout), this.memoryBytes / 16);
       this.#lastTier = roots.length === MAX_TIERS - 1;
-      const { leafCapacity } = this.forest;
+      const { leafCapacity } = this.forest.layout;
       this.#leafSize = Math.round(leafCapacity * (input.count > leafCapacity * MANY_LEAVES ? LEAF_FILL : 1));
       this.#packList(input);
       roots.push(this.#finishTree());
@@ -61,7 +61,7 @@ export class Packer {
 
   #packList(list: RecordFile): void {
     const { forest, memoryBytes } = this;
-    if (list.bytes > memoryBytes && list.count > forest.leafCapacity) {
+    if (list.bytes > memoryBytes && list.count > forest.layout.leafCapacity) {
       for (const part of distribute(forest.space, list, memoryBytes)) this.#packList(part);
       return;
     }
@@ -77,7 +77,7 @@ export class Packer {
 
   /** A group shares with others only the node that holds all of it, and the nodes above. */
   #packGroup(records: Records, low: number, high: number): void {
-    const { innerCapacity } = this.forest;
+    const { innerCapacity } = this.forest.layout;
     const leaves = Math.ceil((high - low) / this.#leafSize);
     let level = 1;
     while (innerCapacity ** level < leaves) level++;
@@ -90,7 +90,7 @@ export class Packer {
 
   /** Makes a range the children of the open node at `level`. */
   #packChildren(records: Records, low: number, high: number, level: number): void {
-    const { innerCapacity } = this.forest;
+    const { innerCapacity } = this.forest.layout;
     const children = Math.ceil((high - low) / (this.#leafSize * innerCapacity ** (level - 1)));
     this.#partitioner.divide(low, high, this.#leafSize, children, (first, end) => {
       if (level === 1) return this.#packLeaf(records, first, end);
@@ -102,28 +102,26 @@ export class Packer {
   #packLeaf(records: Records, low: number, high: number): void {
     const partitioner = this.#partitioner;
     const leaf = this.#leaf;
-    const { boxes, refs, stride } = records;
+    const { boxes, refs, weights, payloads, stride } = records;
     const { order } = partitioner;
     partitioner.divide(low, high, RUN, runsFor(high - low));
-    leaf.count = 0;
-    leaf.setIds(undefined);
-    leaf.group = partitioner.groupAt(low);
+    leaf.reset(partitioner.groupAt(low));
     records.prefetch(order, low, high);
     for (let position = low; position < high; position++) {
       const i = order[position];
-      leaf.pushEntry(boxes, i * stride, records.idAt(i), refs[2 * i]);
-    }
-    const oversize =
-      this.#lastTier || records.count <= this.forest.leafCapacity ? undefined : takeOversize(leaf);
-    for (let slot = 0; oversize && slot < oversize.count; slot++) {
-      this.#input.push(
-        oversize.boxes,
-        oversize.boxAt(slot),
-        leaf.group,
-        oversize.idAt(slot),
-        oversize.refs[slot],
+      leaf.setEntry(
+        position - low,
+        boxes,
+        i * stride,
+        records.idAt(i),
+        refs[2 * i],
+        weights?.[i],
+        payloads?.[i],
       );
     }
+    const oversize =
+      this.#lastTier || records.count <= this.forest.layout.leafCapacity ? undefined : takeOversize(leaf);
+    for (let slot = 0; oversize && slot < oversize.count; slot++) this.add(oversize.itemAt(slot));
     this.#leaves++;
     this.#write(leaf);
     // Negative groups hold second copies of entries.
@@ -131,11 +129,12 @@ export class Packer {
   }
 
   #write(node: BoxNode): void {
-    const { nodes, space, innerCapacity } = this.forest;
+    const { nodes, layout } = this.forest;
+    const { innerCapacity } = layout;
     const level = node.level + 1;
     nodes.append(node);
     if (this.#open[level]?.count === innerCapacity) this.#close(level);
-    (this.#open[level] ??= new BoxNode(space, level, 0, 0, innerCapacity)).pushChild(node);
+    (this.#open[level] ??= new BoxNode(layout, level, 0, 0, innerCapacity)).pushChild(node);
   }
 
   #close(level: number): void {

@@ -2,36 +2,45 @@
 import type { Label } from '../../util/labels.js';
 import type { SpillFile } from '../../storage/spill-file.js';
 import { decodeIds, encodeIds } from '../id-text.js';
+import type { NodeLayout } from '../layout.js';
 import { copy } from '../space.js';
-import { allocateBytes } from '../../util/bytes.js';
+import { allocateBytes, encodeUtf8, readUtf8 } from '../../util/bytes.js';
 
-const ID_OVERHEAD_BYTES = 40;
+const STRING_OVERHEAD_BYTES = 40;
 
 /** Keeps the compiler from dropping reads. */
 const fetched = new Float64Array(1);
 
 /** Entries that await packing, in flat arrays. */
 export class Records {
+  readonly stride: number;
   count = 0;
   boxes: Float64Array;
+  weights: Float64Array | undefined;
   /** For each entry, its tag and then its group. */
   refs: Int32Array;
   /** The ids, unless they all equal their tags. */
   ids: Label[] | undefined = undefined;
-  #idBytes = 0;
+  /** Undefined while no entry has one. A payload holds no line break. */
+  payloads: string[] | undefined = undefined;
+  #textBytes = 0;
+  readonly #entryBytes: number;
 
   /** `expectedBytes` is as far as the arrays grow in large steps. */
   constructor(
-    readonly stride: number,
+    readonly layout: NodeLayout,
     room = 64,
     private readonly expectedBytes = 0,
   ) {
-    this.boxes = new Float64Array(room * stride);
+    this.stride = layout.space.stride;
+    this.#entryBytes = layout.slotBytes(0) + 4;
+    this.boxes = new Float64Array(room * this.stride);
+    this.weights = layout.weighted ? new Float64Array(room) : undefined;
     this.refs = new Int32Array(room * 2);
   }
 
   get bytes(): number {
-    return this.count * (this.stride + 1) * 8 + this.#idBytes;
+    return this.count * this.#entryBytes + this.#textBytes;
   }
 
   idAt(i: number): Label {
@@ -47,45 +56,65 @@ export class Records {
     fetched[0] = sum;
   }
 
-  push(boxes: Float64Array, at: number, group: number, id: Label, tag: number): void {
+  push(
+    boxes: Float64Array,
+    at: number,
+    group: number,
+    id: Label,
+    tag: number,
+    weight = 1,
+    payload = '',
+  ): void {
     const i = this.count;
     if (2 * i === this.refs.length) this.#grow();
     this.count++;
     copy(this.boxes, i * this.stride, boxes, at, this.stride);
     this.refs[2 * i] = tag;
     this.refs[2 * i + 1] = group;
+    if (this.weights) this.weights[i] = weight;
+    if (payload !== '' || this.payloads) {
+      this.#listPayloads(i).push(payload);
+      this.#textBytes += STRING_OVERHEAD_BYTES + payload.length * 2;
+    }
     if (id !== tag) this.#listIds(i);
     if (this.ids === undefined) return;
     this.ids.push(id);
-    this.#idBytes += ID_OVERHEAD_BYTES + (typeof id === 'string' ? id.length * 2 : 0);
+    this.#textBytes += STRING_OVERHEAD_BYTES + (typeof id === 'string' ? id.length * 2 : 0);
   }
 
-  /** Counts in entries whose boxes and refs the caller has written past the end. */
-  adopt(count: number, ids: Label[] | undefined): void {
+  /** Counts in entries whose arrays the caller has written past the end. */
+  adopt(count: number, ids: Label[] | undefined, payloads: string[] | undefined): void {
     const first = this.count;
     this.count += count;
+    if (payloads) this.#listPayloads(first);
+    if (this.payloads) for (let i = 0; i < count; i++) this.payloads.push(payloads?.[i] ?? '');
     if (ids) this.#listIds(first);
     if (this.ids) for (let i = 0; i < count; i++) this.ids.push(ids ? ids[i] : this.refs[2 * (first + i)]);
   }
 
   reserve(room: number): void {
     if (2 * room <= this.refs.length) return;
-    const { boxes, refs, count, stride } = this;
+    const { boxes, weights, refs, count, stride } = this;
     this.boxes = new Float64Array(room * stride);
     this.refs = new Int32Array(room * 2);
     this.boxes.set(boxes.subarray(0, count * stride));
     this.refs.set(refs.subarray(0, count * 2));
+    if (weights) (this.weights = new Float64Array(room)).set(weights.subarray(0, count));
   }
 
   clear(): void {
-    this.count = this.#idBytes = 0;
-    this.ids = undefined;
+    this.count = this.#textBytes = 0;
+    this.ids = this.payloads = undefined;
   }
 
   /** The system backs only the pages that are used, so growing far at once costs less than leaving many old arrays. */
   #grow(): void {
-    const expected = Math.floor(this.expectedBytes / (8 * (this.stride + 1))) + 1;
+    const expected = Math.floor(this.expectedBytes / this.#entryBytes) + 1;
     this.reserve(this.count < expected ? Math.min(12 * this.count + 64, expected) : 2 * this.count + 64);
+  }
+
+  #listPayloads(count: number): string[] {
+    return (this.payloads ??= new Array<string>(count).fill(''));
   }
 
   #listIds(count: number): void {
@@ -109,12 +138,15 @@ export function compareRecords(a: Records, i: number, b: Records, j: number, axi
 const CHUNK_ENTRIES = 8192;
 const SAMPLE_ENTRIES = 4096;
 
+type Extent = [position: number, length: number];
+
 interface Chunk {
   count: number;
   boxesAt: number;
   refsAt: number;
-  idsAt: number;
-  idBytes: number;
+  weightsAt: number;
+  ids: Extent | undefined;
+  payloads: Extent | undefined;
 }
 
 /** A list of entries of any length. Those beyond `memoryBytes` go to the spill file. */
@@ -134,8 +166,16 @@ export class RecordFile {
     return this.#spilledBytes + this.buffer.bytes;
   }
 
-  push(boxes: Float64Array, at: number, group: number, id: Label, tag: number): void {
-    this.buffer.push(boxes, at, group, id, tag);
+  push(
+    boxes: Float64Array,
+    at: number,
+    group: number,
+    id: Label,
+    tag: number,
+    weight?: number,
+    payload?: string,
+  ): void {
+    this.buffer.push(boxes, at, group, id, tag, weight, payload);
     this.count++;
     if (this.buffer.bytes > this.memoryBytes) this.spill();
   }
@@ -143,16 +183,17 @@ export class RecordFile {
   /** Moves the buffered entries to the file. */
   spill(): void {
     const { file, buffer } = this;
-    const { boxes, refs, ids, stride } = buffer;
+    const { boxes, refs, weights, ids, payloads, stride } = buffer;
+    const append = (bytes: Uint8Array): Extent => [file.append(bytes), bytes.length];
     for (let first = 0; first < buffer.count; first += CHUNK_ENTRIES) {
       const end = Math.min(first + CHUNK_ENTRIES, buffer.count);
-      const text = ids && encodeIds(ids.slice(first, end));
       this.#chunks.push({
         count: end - first,
         boxesAt: file.append(boxes.subarray(first * stride, end * stride)),
         refsAt: file.append(refs.subarray(first * 2, end * 2)),
-        idsAt: text ? file.append(text) : 0,
-        idBytes: text?.length ?? 0,
+        weightsAt: weights ? file.append(weights.subarray(first, end)) : 0,
+        ids: ids && append(encodeIds(ids.slice(first, end))),
+        payloads: payloads && append(encodeUtf8(payloads.slice(first, end).join('\n'))),
       });
     }
     this.#spilledBytes += buffer.bytes;
@@ -172,7 +213,7 @@ export class RecordFile {
   /** All entries, piece by piece, in one object that each step refills. */
   *pieces(): Generator<Records> {
     this.spill();
-    const piece = new Records(this.buffer.stride, CHUNK_ENTRIES);
+    const piece = new Records(this.buffer.layout, CHUNK_ENTRIES);
     for (const chunk of this.#chunks) {
       piece.clear();
       this.#read(chunk, piece);
@@ -182,7 +223,7 @@ export class RecordFile {
 
   /** Entries from all through the list, at uneven steps so that no rhythm of the input can hide a part of it. */
   sample(): Records {
-    const sample = new Records(this.buffer.stride, SAMPLE_ENTRIES);
+    const sample = new Records(this.buffer.layout, SAMPLE_ENTRIES);
     const step = this.count / SAMPLE_ENTRIES;
     let next = 0;
     for (const piece of this.pieces()) {
@@ -196,12 +237,21 @@ export class RecordFile {
     return sample;
   }
 
-  #read({ count, boxesAt, refsAt, idsAt, idBytes }: Chunk, into: Records): void {
+  #read({ count, boxesAt, refsAt, weightsAt, ids, payloads }: Chunk, into: Records): void {
     const first = into.count;
     this.file.read(into.boxes.subarray(first * into.stride, (first + count) * into.stride), boxesAt);
     this.file.read(into.refs.subarray(first * 2, (first + count) * 2), refsAt);
-    const text = allocateBytes(idBytes);
-    this.file.read(text, idsAt);
-    into.adopt(count, idBytes > 0 ? decodeIds(text, count) : undefined);
+    if (into.weights) this.file.read(into.weights.subarray(first, first + count), weightsAt);
+    into.adopt(
+      count,
+      ids && decodeIds(this.#bytesAt(ids), count),
+      payloads && readUtf8(this.#bytesAt(payloads), 0).split('\n'),
+    );
+  }
+
+  #bytesAt([position, length]: Extent): Uint8Array {
+    const bytes = allocateBytes(length);
+    this.file.read(bytes, position);
+    return bytes;
   }
 }

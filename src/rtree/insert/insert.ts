@@ -16,13 +16,10 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
       return graft(forest, tier, path, newLeaf(forest, item, tag));
     if (tier < MAX_TIERS - 1 && isOversize(last, item.box)) continue;
 
-    last.pushEntry(item.box, 0, item.id, tag);
-    if (last.count > forest.leafCapacity) return treatOverflow(forest, tier, path);
-    nodes.changed(last);
-    for (let i = 0; i < path.slots.length; i++) {
-      path.nodes[i].include(path.slots[i], item.box, item.group, tag);
-      nodes.changed(path.nodes[i]);
-    }
+    last.setItem(last.count, item, tag);
+    if (last.count > last.capacity) return treatOverflow(forest, tier, path);
+    for (let i = path.slots.length - 1; i >= 0; i--)
+      path.nodes[i].include(path.slots[i], path.nodes[i + 1], item, tag);
     return;
   }
   roots.push(newLeaf(forest, item, tag).id);
@@ -55,15 +52,15 @@ function slotForNewGroup(node: BoxNode, group: number): number {
 }
 
 function newLeaf(forest: Forest, item: Item, tag: number): BoxNode {
-  const leaf = new BoxNode(forest.space, 0, item.group, 0, 2);
-  leaf.pushEntry(item.box, 0, item.id, tag);
+  const leaf = new BoxNode(forest.layout, 0, item.group, 0, 2);
+  leaf.setItem(0, item, tag);
   forest.nodes.add(leaf);
   forest.head.leaves++;
   return leaf;
 }
 
 function newParent(forest: Forest, ...children: BoxNode[]): BoxNode {
-  const parent = new BoxNode(forest.space, children[0].level + 1, 0, 0, 2);
+  const parent = new BoxNode(forest.layout, children[0].level + 1, 0, 0, 2);
   for (const child of children) parent.pushChild(child);
   forest.nodes.add(parent);
   return parent;
@@ -88,10 +85,8 @@ function graft(forest: Forest, tier: number, path: TreePath, leaf: BoxNode): voi
 function treatOverflow(forest: Forest, tier: number, path: TreePath): void {
   const oversize = tier < MAX_TIERS - 1 ? takeOversize(path.nodes[path.slots.length]) : undefined;
   refitPath(forest, tier, path);
-  for (let slot = 0; oversize && slot < oversize.count; slot++) {
-    const box = oversize.boxes.subarray(oversize.boxAt(slot), oversize.boxAt(slot + 1));
-    insert(forest, { box, group: oversize.group, id: oversize.idAt(slot) }, tier + 1);
-  }
+  for (let slot = 0; oversize && slot < oversize.count; slot++)
+    insert(forest, oversize.itemAt(slot), tier + 1);
 }
 
 /** Carries a change at the end of the path up to the root, splitting each node that has outgrown its page. */
@@ -106,11 +101,10 @@ function refitPath(forest: Forest, tier: number, { nodes, slots }: TreePath): vo
   if (second) forest.head.roots[tier] = newParent(forest, nodes[0], second).id;
 }
 
-/** Records a change to the node, and gives its new sibling if it had to split. */
+/** Splits a node that has outgrown its page, and returns its new sibling. */
 export function splitIfFull(forest: Forest, node: BoxNode): BoxNode | undefined {
-  const second = node.count > forest.capacity(node) ? split(node, forest.placement) : undefined;
-  forest.nodes.changed(node);
-  if (!second) return undefined;
+  if (node.count <= node.capacity) return undefined;
+  const second = split(node, forest.placement);
   forest.nodes.add(second);
   if (second.level === 0) forest.head.leaves++;
   return second;

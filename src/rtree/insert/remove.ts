@@ -3,7 +3,7 @@ import type { Forest, TreePath } from '../forest.js';
 import { splitIfFull } from './insert.js';
 import { type BoxNode, GROUP_HIGH, GROUP_LOW, type Item, RUN, TAG_LOW, tagOf } from '../node.js';
 import { runsMeeting, slotsMeeting } from '../query/query.js';
-import { copy, isSameBox, isWellInside, lowestBit, MAX_STRIDE } from '../space.js';
+import { isSameBox, isWellInside, lowestBit } from '../space.js';
 
 /** A node with a smaller share of its capacity merges with a sibling. A split leaves more, or the two would alternate. */
 const MIN_FILL = 0.3;
@@ -15,7 +15,6 @@ export interface EntryPath extends TreePath {
 
 /** The children that a search has yet to try, for each level of its path. */
 const candidates = new Uint8Array(256 * (MAX_LEVEL + 1));
-const removed = new Float64Array(MAX_STRIDE);
 
 /** The R-tree's FindLeaf: finds the entry with exactly this box, group and id. */
 export function findLeaf(forest: Forest, item: Item): EntryPath | undefined {
@@ -82,38 +81,46 @@ function listCandidates(
 
 /** Removes the entry that `findLeaf` found. A node that underflows merges with a sibling, as in a B-tree. */
 export function remove(forest: Forest, { tier, nodes, slots }: EntryPath): void {
-  const { space } = forest;
   const leafDepth = nodes.length - 1;
   const leaf = nodes[leafDepth];
   forest.prepareChange();
-  copy(removed, 0, leaf.boxes, leaf.boxAt(slots[leafDepth]), space.stride);
+  const touchedDepth = highestTouched(nodes, slots);
   leaf.removeSlot(slots[leafDepth]);
-  forest.nodes.changed(leaf);
   for (let depth = leafDepth; depth > 0; depth--) {
     const node = nodes[depth];
     const parent = nodes[depth - 1];
     const slot = slots[depth - 1];
     if (node.count > 0) {
-      // Unless the leaf has gone, and maybe its group with it, such an entry shows only in the totals above it.
-      if (leaf.count > 0 && isWellInside(space, parent.boxes, parent.boxAt(slot), removed, 0))
-        parent.exclude(slot);
+      // Unless the leaf has gone, and maybe its group with it, an entry inside a box shows only in the totals above it.
+      if (leaf.count > 0 && depth - 1 < touchedDepth) parent.exclude(slot, node);
       else parent.refit(slot, node);
-      forest.nodes.changed(parent);
-      if (node.count < forest.capacity(node) * MIN_FILL) mergeWithSibling(forest, parent, slot, node);
+      if (node.count < node.capacity * MIN_FILL) mergeWithSibling(forest, parent, slot, node);
     } else {
       free(forest, node);
       parent.removeSlot(slot);
-      forest.nodes.changed(parent);
     }
   }
   shortenRoot(forest, tier, nodes[0]);
+}
+
+/** The least depth at which the entry at the end of a path may touch an edge of the path's slot. */
+function highestTouched(nodes: BoxNode[], slots: number[]): number {
+  let depth = nodes.length - 1;
+  const leaf = nodes[depth];
+  const at = leaf.boxAt(slots[depth]);
+  for (; depth > 0; depth--) {
+    const parent = nodes[depth - 1];
+    if (isWellInside(leaf.space, parent.boxes, parent.boxAt(slots[depth - 1]), leaf.boxes, at)) break;
+  }
+  return depth;
 }
 
 /**
  * Gives the entry that `findLeaf` found another box where it lies, if its leaf's box covers that one, and says
  * whether it did. This is the bottom-up update of an R-tree.
  */
-export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, { box, id }: Item): boolean {
+export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, item: Item): boolean {
+  const { box } = item;
   const { space } = forest;
   let depth = nodes.length - 1;
   const leaf = nodes[depth];
@@ -124,12 +131,11 @@ export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, { bo
   if (!(depth > 0 ? space.covers(boxes, at, box, 0) : isSameBox(space, boxes, at, box, 0))) return false;
   const keepsBounds =
     isWellInside(space, boxes, at, leaf.boxes, from) && isWellInside(space, boxes, at, box, 0);
-  leaf.setEntry(slots[depth], box, 0, id, tagOf(id));
-  forest.nodes.changed(leaf);
-  while (!keepsBounds && depth-- > 0) {
-    nodes[depth].refit(slots[depth], nodes[depth + 1]);
-    if (nodes[depth].changes?.length === 0) break;
-    forest.nodes.changed(nodes[depth]);
+  leaf.setItem(slots[depth], item, tagOf(item.id));
+  for (let changed = true; changed && depth-- > 0;) {
+    const parent = nodes[depth];
+    const child = nodes[depth + 1];
+    changed = keepsBounds ? parent.reweigh(slots[depth], child) : parent.refit(slots[depth], child);
   }
   return true;
 }
@@ -149,7 +155,6 @@ function mergeWithSibling(forest: Forest, parent: BoxNode, slot: number, node: B
   parent.refit(other, sibling);
   if (second) parent.refit(slot, second);
   else parent.removeSlot(slot);
-  forest.nodes.changed(parent);
 }
 
 function shortenRoot(forest: Forest, tier: number, root: BoxNode): void {

@@ -1,4 +1,4 @@
-import { type BoxNode, capacityOf, GROUP_HIGH, GROUP_LOW, TAG_LOW } from '../node.js';
+import { type BoxNode, GROUP_HIGH, GROUP_LOW, TAG_LOW } from '../node.js';
 import type { Cut, Placement } from './placement.js';
 
 /** When entries arrive in order, the half that they have passed will get no more, so it is left this full. */
@@ -42,7 +42,7 @@ function forArrivalOrder(node: BoxNode, cut: Cut): Cut {
 
 /** After a merge, a node can be so far over its capacity that an uneven cut leaves one half too large. */
 export function fits(node: BoxNode, size: number): boolean {
-  return Math.max(size, node.count - size) <= capacityOf(node.space, node.level);
+  return Math.max(size, node.count - size) <= node.capacity;
 }
 
 /** By the begin on one axis, then by every other coordinate, then by tag. */

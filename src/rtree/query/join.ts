@@ -3,7 +3,7 @@
 import { compareIds, type Label } from '../../util/labels.js';
 import type { Forest } from '../forest.js';
 import { type BoxNode, RUN } from '../node.js';
-import { lowestBit, MAX_STRIDE } from '../space.js';
+import { lowestBit } from '../space.js';
 import { type BoxQuery, meetsGroups, runsMeeting, slotsMeeting } from './query.js';
 import { childLink, follow, type NodeLink, rootLinks } from './stream.js';
 
@@ -71,9 +71,10 @@ export function* joinForests(sides: Iterable<[JoinSide, JoinSide?]>): Generator<
 /** One leaf meets many others in a row, so its bounds are worth keeping. */
 class LastBounds {
   #node: BoxNode | undefined;
-  readonly #box = new Float64Array(MAX_STRIDE);
+  #box = new Float64Array(0);
 
   of(node: BoxNode): Float64Array {
+    if (this.#box.length !== node.space.stride) this.#box = new Float64Array(node.space.stride);
     if (node !== this.#node) (this.#node = node).writeBounds(this.#box, 0);
     return this.#box;
   }

@@ -38,7 +38,7 @@ export class EntrySet {
     this.geometry = new GeometryTable(index);
     this.groups = new Groups(index);
     index.companions.push(this.groups);
-    this.forest = new Forest(this.shape.space, index);
+    this.forest = new Forest(this.shape.nodeLayout, index);
     this.#item = { box: new Float64Array(this.shape.space.stride), group: 0, id: 0 };
     this.storage = storageOf(this);
   }

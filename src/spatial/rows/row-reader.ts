@@ -31,7 +31,7 @@ export class RowReader {
   #entryAt(leaf: BoxNode, slot: number): object {
     const { set } = this;
     const id = leaf.idAt(slot);
-    const extras = leaf.extras?.[slot];
+    const extras = leaf.payloads?.at(slot) as RowExtras | undefined;
     // A leaf cannot tell an entry that is one double wide from a point.
     if (extras === undefined || extras === '' || set.index.head.narrow) return set.toEntry(this.rowOf(id));
     const entry = set.shape.entryOf(id, leaf.boxes, leaf.boxAt(slot));
@@ -42,7 +42,7 @@ export class RowReader {
     const missing: number[] = [];
     let withGroups = false;
     for (let i = 0; i < hitSlots.length; i++) {
-      if (hitLeaves[i].extras?.[hitSlots[i]] !== undefined) continue;
+      if (hitLeaves[i].payloads?.at(hitSlots[i]) !== undefined) continue;
       missing.push(i);
       withGroups ||= hitLeaves[i].group !== UNGROUPED;
     }
@@ -50,7 +50,7 @@ export class RowReader {
     const ids = missing.map((i) => hitLeaves[i].idAt(hitSlots[i]));
     this.table.extrasOf(ids, withGroups)?.forEach((extras, k) => {
       const leaf = hitLeaves[missing[k]];
-      leaf.setExtras(hitSlots[missing[k]], isLong(extras) ? '' : extras);
+      leaf.setPayload(hitSlots[missing[k]], isLong(extras) ? '' : extras);
       if (hitLeaves[missing[k + 1]] !== leaf) this.set.index.session.cache.recharge(leaf);
     });
   }

@@ -37,10 +37,12 @@ export interface NodeOwner {
   readonly resident: NodeMap<CachedNode>;
   /** Tells this owner's node ids from those of others. */
   readonly salt: number;
+  /** Called by a node after each change to it. */
+  onChange(node: CachedNode): void;
   save(node: CachedNode): void;
 }
 
-/** What the cache keeps on each node. Only `id` and `byteSize` concern the trees. */
+/** What the cache keeps on each node. Only `id`, `byteSize` and `reportChange` concern the trees. */
 export abstract class CachedNode {
   /** Unique within its index; 0 until the node is added to one. */
   id = 0;
@@ -49,6 +51,7 @@ export abstract class CachedNode {
   charged = 0;
   /** Its place in the list of changed nodes, or -1. */
   changedAt = -1;
+  /** It outlasts an eviction, so that a caller who still holds the node can change it. */
   owner: NodeOwner | undefined = undefined;
   queue: Queue | undefined = undefined;
   older: CachedNode | undefined = undefined;
@@ -56,6 +59,11 @@ export abstract class CachedNode {
 
   /** The memory that the node's arrays and strings take. */
   abstract byteSize(): number;
+
+  /** Every method that changes a node ends with this call, so no caller has to remember it. */
+  protected reportChange(): void {
+    this.owner?.onChange(this);
+  }
 }
 
 /** The node object, its typed-array views and its map entry. */
@@ -179,11 +187,11 @@ export class NodeCache {
     if (node.changedAt < 0) node.changedAt = this.#changed.push(node) - 1;
   }
 
+  /** The node must be in the cache. */
   remove(node: CachedNode): void {
     if (node.changedAt >= 0) this.#markClean(node);
     node.queue?.remove(node);
     node.owner?.resident.delete(node.id);
-    node.owner = undefined;
   }
 
   /** Returns to the budget, writing the nodes that changed first if it must. */

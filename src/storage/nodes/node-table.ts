@@ -37,7 +37,7 @@ export interface NodeHost {
 /**
  * The nodes of one index, loaded on demand.
  *
- * Any load may evict any unchanged node. So after changing a node, call `changed` before the next `get`.
+ * A node that is changed in place reports that itself. It then stays in memory until it is written.
  */
 export class NodeTable<N extends CachedNode> implements NodeOwner {
   readonly resident = new NodeMap<N>();
@@ -54,6 +54,8 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   #freed: number[] = [];
   /** What the cache has been told that the log takes. */
   #logBytes = 0;
+  /** Whether a node is taking a patch from the log, which is not a change of ours. */
+  #isFollowing = false;
   /**
    * How many more nodes to write whole that could wait. Once a savepoint has changed 16 pages, SQLite journals it,
    * and every later one of the transaction, in a file.
@@ -93,7 +95,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   /** Gives a new node its id and keeps it in the cache. */
   add(node: N): number {
     node.id = this.#allocate();
-    this.changed(node);
+    this.replace(node);
     return node.id;
   }
 
@@ -104,9 +106,18 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     return node.id;
   }
 
-  changed(node: N): void {
+  /** Stores a node in the place of the one that has its id. */
+  replace(node: N): void {
     this.host.touch();
     this.#cache.markDirty(this, node);
+  }
+
+  onChange(node: N): void {
+    if (this.#isFollowing) return;
+    // The node was evicted while its caller held it, and was loaded again. One of the two changes would be lost.
+    if (!node.queue && (this.resident.get(node.id)?.changedAt ?? -1) >= 0)
+      throw new Error(`Two copies of node ${node.id} were changed.`);
+    this.replace(node);
   }
 
   free(id: number): void {
@@ -208,7 +219,10 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   #follow(id: number, patch: Uint8Array): void {
     const node = this.resident.get(id);
-    if (node && patch.length > 0 && this.codec.patches?.apply(node, patch)) this.#cache.recharge(node);
+    this.#isFollowing = true;
+    const isPatched = node && patch.length > 0 && this.codec.patches?.apply(node, patch);
+    this.#isFollowing = false;
+    if (isPatched) this.#cache.recharge(node);
     else this.#drop(id);
   }
 

@@ -54,6 +54,12 @@ export class Leaf extends TreeNode {
     this.bytes = bytesOf(runs);
   }
 
+  /** Overwrites one of the listed `values` of a run of this leaf. */
+  overwrite(values: NonNullable<Run['values']>, position: number, value: Run['value']): void {
+    values[position] = value;
+    this.reportChange();
+  }
+
   byteSize(): number {
     let memory = 0;
     for (const { type, values, bytes } of this.runs) {

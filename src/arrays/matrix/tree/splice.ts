@@ -24,8 +24,7 @@ export function splice(matrix: StoredMatrix, start: number, end: number, runs: r
   const fillsGap = old.type === 'empty' && end <= old.end;
   if (fillsGap && runs.length === 0) return;
   if (end === start + 1 && cursor.leaf && old.values && old.type !== 'string' && old.type === runs[0]?.type) {
-    old.values[start - old.start] = runs[0].value;
-    matrix.nodes.changed(cursor.leaf);
+    cursor.leaf.overwrite(old.values, start - old.start, runs[0].value);
   } else {
     new Splice(matrix, start, end, fillsGap, fillsGap && old.start === start).apply(runs);
   }
@@ -135,7 +134,7 @@ class Splice {
       if (old && i === 0) {
         node.id = old.id;
         node.used = true;
-        table.changed(node);
+        table.replace(node);
       } else if (i < nodes.length - 2) {
         // The middle of a long write would only push other nodes out of the cache.
         table.append(node);
