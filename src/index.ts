@@ -47,6 +47,7 @@ export {
 export type { MetricOption } from './spatial/rectangle-set/sphere-metric.js';
 export { SegmentTree } from './spatial/segment-tree/segment-tree.js';
 export type {
+  DepthOptions,
   DepthRun,
   Distance,
   GapOptions,
@@ -57,6 +58,8 @@ export type {
   MergeOptions,
   MergedSpan,
   NearestRangeOptions,
+  PeakOptions,
+  ScanOptions,
   SegmentEntry,
   SegmentTreeOptions,
 } from './spatial/segment-tree/types.js';

@@ -229,8 +229,8 @@ export function defineSweep(program: Command, sweep: Sweep): Command {
     .option('--group <group>', 'one group only; without it, each group in turn');
   if (sweep === 'merge')
     command.option('--max-gap <n>', 'close gaps up to this length, such as 100 or 15min');
-  if (sweep === 'gaps')
-    command.addOption(new Option('--any-group', 'what no group covers').conflicts(['group', 'region']));
+  const together = sweep === 'gaps' ? 'what no group covers' : 'all groups together';
+  command.addOption(new Option('--any-group', together).conflicts(['group', 'region']));
   command.option('--min-length <n>', 'leave out shorter results').addOption(resultFormatOption('bed'));
   return withSpellingOptions(command).addHelpText('after', examples(`${sweep} ${example}`));
 }

@@ -1,8 +1,11 @@
 // Checks for the small option objects of calls that run in loops, where zod would cost more than the call.
 import type { Relation } from '../rtree/query/query.js';
 import { invalid, show } from '../errors.js';
+import type { Coordinate } from '../storage/tables/entry-table.js';
 import type { Label } from '../util/labels.js';
 import { checkLabel, checkOptions } from '../util/validate.js';
+import { isDate } from '../util/values.js';
+import type { Shape } from './shape.js';
 
 /** The groups that a query is kept to: one, a list without repeats, or undefined for all. */
 export type GroupFilter = Label | readonly Label[] | undefined;
@@ -55,6 +58,24 @@ export function parseGroup(group: unknown): GroupFilter {
   if (group === undefined) return undefined;
   if (!Array.isArray(group)) return checkLabel(group, 'group');
   return Array.from(new Set(group), (name) => checkLabel(name, 'group'));
+}
+
+export function parseFlag(flag: unknown, name: string, byDefault: boolean): boolean {
+  if (flag === undefined || typeof flag === 'boolean') return flag ?? byDefault;
+  throw invalid(`${name} must be true or false, not ${show(flag)}.`);
+}
+
+/** Reads `(begin?, end?, options?)` or `(options)` on a line. An end that is left out is open. */
+export function parseOpenRange(
+  shape: Shape,
+  args: unknown[],
+  known: string[],
+): [Coordinate[], Record<string, unknown>] {
+  const [first] = args;
+  const isKey = typeof first !== 'object' || isDate(first) || 'epochMilliseconds' in Object(first);
+  const [begin = -Infinity, end = Infinity, options] =
+    args.length === 1 && !isKey ? [undefined, undefined, first] : args;
+  return [shape.parseRange([begin, end]), checkOptions(options, known)];
 }
 
 export function parseLimit(limit: unknown): number {

@@ -2,6 +2,7 @@ import { invalid, mismatch, show } from '../errors.js';
 import { type IdPair, joinForests, type JoinSide } from '../rtree/query/join.js';
 import { everywhere } from '../rtree/space.js';
 import { lazyBatches } from '../storage/lazy-result.js';
+import { parseFlag } from './arguments.js';
 import type { EntrySet } from './entries/entry-set.js';
 import { queryOfAll, UNGROUPED } from './entries/groups.js';
 import { Searcher } from './searcher.js';
@@ -20,9 +21,7 @@ export function overlappingIds(
   right: Searcher | undefined,
   options: unknown,
 ): Generator<IdPair, void, undefined> {
-  const { sameGroup = true } = checkOptions(options, ['sameGroup']);
-  if (typeof sameGroup !== 'boolean')
-    throw invalid(`sameGroup must be true or false, not ${show(sameGroup)}.`);
+  const sameGroup = parseFlag(checkOptions(options, ['sameGroup']).sameGroup, 'sameGroup', true);
   if (right) checkAlike(left.set, right.set);
   const searchers = right ? [left, right] : [left];
   // A read builds the trees of an index that awaits that.

@@ -43,7 +43,16 @@ export class Searcher {
     return this.#aim(query, filter, range && shape.isEmpty(range));
   }
 
-  /** Runs `work` as a read, with the trees built. It must not give undefined. */
+  /** On a line: checks a caller's point, and makes it the box of the next `search` or `count`. */
+  placeKey(point: unknown): void {
+    const { axes, space } = this.set.shape;
+    const { keys } = axes[0];
+    const key = keys.parse(point, 'point');
+    keys.write(this.box, 0, key);
+    keys.write(this.box, space.limbs, key);
+  }
+
+  /** Runs `work` as a read, with the trees built. It must not return undefined. */
   read<T>(work: () => T): T {
     const index = this.#index;
     return index.read(() => (index.head.pending ? undefined : work())) ?? this.#buildThen(work);

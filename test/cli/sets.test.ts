@@ -160,3 +160,19 @@ test('a feature is as far from a box as a corner of either is from the other', a
   const found = await lines('search yard --queries - --nearest 1 --format jsonl', boxes);
   expect(found.map((line) => JSON.parse(line).distance)).toEqual([3, 2, 0]);
 });
+
+test('--any-group sweeps all groups together', async () => {
+  const { lines } = indices({ rooms: ROOMS }, { group: 'room' });
+  expect(await lines('merge rooms --any-group --format csv')).toEqual(['begin,end,count', '1,7,4']);
+  expect(await lines('depth rooms --any-group --format csv')).toEqual([
+    'begin,end,depth',
+    '1,4,2',
+    '4,5,3',
+    '5,7,1',
+  ]);
+  expect(await lines('gaps rooms --any-group --range 0..9 --format csv')).toEqual([
+    'begin,end',
+    '0,1',
+    '7,9',
+  ]);
+});

@@ -1,4 +1,4 @@
-// merge, depth and gaps: each gives spans of the line, by group and in order.
+// merge, depth and gaps: each prints spans of the line, by group and in order.
 import { invalid, mismatch, show } from '../../errors.js';
 import type { Dataset } from '../../formats/dataset/dataset.js';
 import { openDataset } from '../../formats/dataset/open-dataset.js';
@@ -50,7 +50,8 @@ function spansOf(sweep: Sweep, dataset: Intervals, groups: GroupNames, flags: Sw
     );
   const group = name === undefined ? undefined : (groups.find(name) ?? name);
   const [begin, end] = question.coordinates;
-  if (sweep === 'depth') return tree.depths(begin, end, { group });
+  const sameGroup = !flags.anyGroup;
+  if (sweep === 'depth') return tree.depths(begin, end, { group, sameGroup });
   if (sweep === 'gaps') {
     const isWhole = group !== undefined || flags.anyGroup || groups.all.size === 0;
     if (!isWhole && tree.scan().next().value?.group === undefined)
@@ -61,6 +62,7 @@ function spansOf(sweep: Sweep, dataset: Intervals, groups: GroupNames, flags: Sw
   const lastUnit = lastUnitOf(dataset);
   return tree.merged(begin, end, {
     group,
+    sameGroup,
     maxGap: typeof gap === 'bigint' ? gap + BigInt(lastUnit) : gap + lastUnit,
   });
 }

@@ -18,6 +18,7 @@ export interface Segment extends Place {
   last: Coordinate;
   /** Whether its box has no length. */
   isPoint: boolean;
+  weight: number;
 }
 
 /** Reads the coordinate at an offset as the greatest key that is not above it. */
@@ -86,6 +87,7 @@ export function segmentAt(leaf: BoxNode, slot: number, keyAt: KeyReader, link = 
     first: keyAt(boxes, low),
     last: keyAt(boxes, high),
     isPoint: space.difference(boxes, low, boxes, high) === 0,
+    weight: leaf.weightAt(slot),
   };
 }
 

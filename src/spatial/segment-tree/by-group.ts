@@ -2,17 +2,10 @@
 import type { BoxQuery } from '../../rtree/query/query.js';
 import { linkTo, type Place, type Segment, streamSegments } from '../../rtree/query/stream.js';
 import { countMatches, visit } from '../../rtree/query/visit.js';
-import { lazyResult } from '../../storage/lazy-result.js';
-import type { Coordinate } from '../../storage/tables/entry-table.js';
 import { compareByCodePoint, type Label } from '../../util/labels.js';
 import type { GroupFilter } from '../arguments.js';
 import type { EntrySet } from '../entries/entry-set.js';
 import { LAST_UNPOOLED, NO_GROUP, UNGROUPED } from '../entries/groups.js';
-import type { Searcher } from '../searcher.js';
-import type { Shape } from '../shape.js';
-import type { CountedRange } from './sweep.js';
-import { checkOptions } from '../../util/validate.js';
-import { isDate } from '../../util/values.js';
 
 /** With this few hits, learning their groups from their rows beats asking each of many groups. */
 const FEW_HITS = 1000;
@@ -20,40 +13,6 @@ const FEW_HITS = 1000;
 interface NumberedGroup {
   name: Label | undefined;
   number: number;
-}
-
-/** The arguments of a sweep. An end that is left out is open, and the options may stand alone. */
-export function parseSweep(
-  shape: Shape,
-  args: unknown[],
-  known: string[],
-): [Coordinate[], Record<string, unknown>] {
-  const isAlone = args.length === 1 && typeof args[0] === 'object' && !isDate(args[0]);
-  const [begin = -Infinity, end = Infinity, options] = isAlone ? [undefined, undefined, args[0]] : args;
-  return [shape.parseRange([begin, end]), checkOptions(options, known)];
-}
-
-/** Runs `sweep` over each group in turn, or `only` over some, as a lazy result. */
-export function sweepGroups(
-  searcher: Searcher,
-  range: Coordinate[],
-  only: GroupFilter,
-  sweep: (segments: Iterable<Segment>) => Iterable<CountedRange>,
-  toResult: (begin: unknown, end: unknown, count: number) => object,
-): Generator<object, void, undefined> {
-  const { set } = searcher;
-  const { keys } = set.shape.axes[0];
-  function* results(): Generator<object> {
-    const query = searcher.rangeQuery(range, { group: only });
-    for (const [group, segments] of segmentsByGroup(set, query, only)) {
-      for (const { begin, end, count } of sweep(segments)) {
-        const result: { group?: Label } = toResult(keys.format(begin), keys.format(end), count);
-        if (group !== undefined) result.group = group;
-        yield result;
-      }
-    }
-  }
-  return searcher.read(() => lazyResult(set.index, results()));
 }
 
 /**

@@ -1,16 +1,5 @@
 import { invalid, show } from '../../errors.js';
-import { type Segment, streamSegments } from '../../rtree/query/stream.js';
-import { lazyResult } from '../../storage/lazy-result.js';
-import type { Coordinate, EntryRow } from '../../storage/tables/entry-table.js';
-import {
-  type Filter,
-  type GroupFilter,
-  parseDistance,
-  parseFilter,
-  parseFindQuery,
-  parseGroup,
-  parseQuery,
-} from '../arguments.js';
+import { parseFilter, parseFindQuery, parseQuery } from '../arguments.js';
 import { EntryIndex } from '../entry-index.js';
 import { joinable, overlappingIds } from '../pairs.js';
 import { NEAREST_OPTIONS } from '../searcher.js';
@@ -18,7 +7,6 @@ import type {
   Entry,
   EntryChanges,
   FindQuery,
-  Group,
   IdOf,
   InsertExtras,
   JoinOptions,
@@ -27,10 +15,12 @@ import type {
   Query,
   Requirements,
 } from '../types.js';
-import { parseSweep, segmentsByGroup, sweepGroups } from './by-group.js';
+import { coverage, depths, gaps, merged, peak } from './coverage.js';
 import { LineMetric } from './line-metric.js';
-import { coveredLength, findDepths, findGaps, mergeSegments, shortestMatch } from './sweep.js';
+import { scanRows } from './scan.js';
+import { shortestMatch } from './sweep.js';
 import type {
+  DepthOptions,
   DepthRun,
   Distance,
   GapOptions,
@@ -42,6 +32,8 @@ import type {
   MergedSpan,
   MergeOptions,
   NearestRangeOptions,
+  PeakOptions,
+  ScanOptions,
 } from './types.js';
 import { checkOptions } from '../../util/validate.js';
 
@@ -69,7 +61,7 @@ export class SegmentTree<
   }
 
   /**
-   * Gives false, and changes nothing, if the id is already there.
+   * Returns false, and changes nothing, if the id already exists.
    *
    * @example
    * ```ts
@@ -82,7 +74,7 @@ export class SegmentTree<
     return this.insertAt([begin, end], id, extras[0]);
   }
 
-  /** Moves an entry. Gives false if it is not there. Omitted `data` and `group` stay. */
+  /** Moves an entry. Returns false if there is no such id. Omitted `data` and `group` stay. */
   update(begin: KeyInput<K>, end: KeyInput<K>, id: IdOf<R>, changes?: EntryChanges<Data>): boolean {
     return this.updateAt([begin, end], id, changes);
   }
@@ -100,7 +92,7 @@ export class SegmentTree<
    */
   search(point: KeyInput<K>, query?: Query): IdOf<R>[] {
     const filter = parseQuery(query);
-    this.#placePoint(point);
+    this.searcher.placeKey(point);
     return this.searcher.search(filter) as IdOf<R>[];
   }
 
@@ -121,7 +113,7 @@ export class SegmentTree<
     query?: FindQuery<Entry<Interval<K, R>, Data, R>>,
   ): Entry<Interval<K, R>, Data, R>[] {
     const [filter, where] = parseFindQuery(query);
-    this.#placePoint(point);
+    this.searcher.placeKey(point);
     return this.searcher.find(filter, where) as Entry<Interval<K, R>, Data, R>[];
   }
 
@@ -150,28 +142,41 @@ export class SegmentTree<
     return this.searchIn([begin, end], query);
   }
 
-  /** How many ids `searchRange` would give. Subtrees inside the range are counted without being read. */
+  /** How many ids `searchRange` would return. Subtrees inside the range are counted without being read. */
   count(begin: KeyInput<K>, end: KeyInput<K>, query?: Query): number {
     return this.countIn([begin, end], query);
   }
 
-  /** Whether `searchRange` would give any id. It stops at the first. */
+  /** Whether `searchRange` would return any id. It stops at the first. */
   intersects(begin: KeyInput<K>, end: KeyInput<K>, query?: Query): boolean {
     return this.countIn([begin, end], query, 1) > 0;
   }
 
   /** Every entry, lazily, by group and then by begin. If the index changes, the next step throws `CHANGED`. */
-  scan(query?: Query): Generator<Entry<Interval<K, R>, Data, R>, void, undefined>;
-  /** The entries that `searchRange` finds, lazily, by group and then by begin. */
+  scan(options?: ScanOptions<K>): Generator<Entry<Interval<K, R>, Data, R>, void, undefined>;
+  /**
+   * The entries that `searchRange` finds, lazily, by group and then by begin. With `order: 'begin'` they come in the
+   * order of their begins across groups, and `after` and `limit` divide them into pages.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const tree = open(':memory:').segmentTree('shifts');
+   * tree.insert(14, 22, 'late', { group: 'Ada' });
+   * tree.insert(6, 14, 'early', { group: 'Ben' });
+   * const [first] = tree.scan(0, 24, { order: 'begin', limit: 1 });
+   * const [second] = tree.scan(0, 24, { order: 'begin', limit: 1, after: first });
+   * [first.id, second.id]; // => ['early', 'late']
+   * ```
+   */
   scan(
     begin: KeyInput<K>,
     end: KeyInput<K>,
-    query?: Query,
+    options?: ScanOptions<K>,
   ): Generator<Entry<Interval<K, R>, Data, R>, void, undefined>;
   scan(...args: unknown[]): Generator<Entry<Interval<K, R>, Data, R>, void, undefined> {
     const range = args.length > 1 ? this.shape.parseRange([args[0], args[1]]) : undefined;
-    const filter = parseQuery(args[range ? 2 : 0]);
-    return this.entriesOf(this.#rowsIn(range, filter), filter.limit);
+    return this.entriesOf(...scanRows(this.searcher, range, args[range ? 2 : 0]));
   }
 
   /**
@@ -244,7 +249,7 @@ export class SegmentTree<
     const { searcher } = this;
     const { set } = searcher;
     const filter = parseFilter(checkOptions(options, ['group', 'minLength']));
-    this.#placePoint(point);
+    this.searcher.placeKey(point);
     const [found] = searcher.read(() => {
       const query = searcher.rangeQuery(undefined, filter);
       query.box.set(searcher.box);
@@ -312,19 +317,11 @@ export class SegmentTree<
   /** The same for the whole line. */
   merged(options: MergeOptions<K>): Generator<MergedSpan<K>, void, undefined>;
   merged(...args: unknown[]): Generator<MergedSpan<K>, void, undefined> {
-    const [range, given] = parseSweep(this.shape, args, ['maxGap', 'group']);
-    const maxGap = parseDistance(given.maxGap ?? 0, 'maxGap');
-    return sweepGroups(
-      this.searcher,
-      range,
-      parseGroup(given.group),
-      (segments) => mergeSegments(this.shape, segments, maxGap),
-      (begin, end, count) => ({ begin, end, count }),
-    ) as Generator<MergedSpan<K>>;
+    return merged(this.searcher, args) as Generator<MergedSpan<K>>;
   }
 
   /**
-   * The longest runs of one depth above 0, lazily, by group and in order, clipped to the range.
+   * The longest runs of one depth other than 0, lazily, by group and in order, clipped to the range.
    *
    * @example
    * ```ts
@@ -338,19 +335,12 @@ export class SegmentTree<
   depths(
     begin?: KeyInput<K>,
     end?: KeyInput<K>,
-    options?: { group?: Group | readonly Group[] },
+    options?: DepthOptions,
   ): Generator<DepthRun<K>, void, undefined>;
   /** The same for the whole line. */
-  depths(options: { group?: Group | readonly Group[] }): Generator<DepthRun<K>, void, undefined>;
+  depths(options: DepthOptions): Generator<DepthRun<K>, void, undefined>;
   depths(...args: unknown[]): Generator<DepthRun<K>, void, undefined> {
-    const [range, given] = parseSweep(this.shape, args, ['group']);
-    return sweepGroups(
-      this.searcher,
-      range,
-      parseGroup(given.group),
-      (segments) => findDepths(this.shape, segments, range),
-      (begin, end, depth) => ({ begin, end, depth }),
-    ) as Generator<DepthRun<K>>;
+    return depths(this.searcher, args) as Generator<DepthRun<K>>;
   }
 
   /**
@@ -366,23 +356,18 @@ export class SegmentTree<
    * tree.coverage(0, 250); // => 150
    * ```
    */
-  coverage(
-    begin: KeyInput<K>,
-    end: KeyInput<K>,
-    options?: { group?: Group | readonly Group[] },
-  ): Distance<K> {
-    const range = this.shape.parseRange([begin, end]);
-    const group = parseGroup(checkOptions(options, ['group']).group);
-    return this.searcher.read(() =>
-      coveredLength(this.shape, this.#segmentsIn(range, group), range),
-    ) as Distance<K>;
+  coverage(begin: KeyInput<K>, end: KeyInput<K>, options?: Pick<PeakOptions, 'group'>): Distance<K> {
+    return coverage(this.searcher, this.shape.parseRange([begin, end]), options) as Distance<K>;
   }
 
   /**
-   * The stretches of the range that no entry covers, lazily and in order. They are in the index's own bounds,
-   * so each can be inserted as it is: with closed bounds, a gap runs from the first free key to the last.
+   * The stretches of the range that no entry covers, or whose depth is less than `below`, lazily and in order.
+   * Without `group`, the entries of all groups count together.
+   *
+   * Gaps are in the index's own bounds, so each can be inserted as it is.
+   * With closed bounds, a gap runs from the first free key to the last.
    * Between `[1, 4]` and `[7, 9]` that is `[5n, 6n]` for bigints. Dates step by a millisecond, and numbers by one
-   * double, which gives `[4.000000000000001, 6.999999999999999]`.
+   * double, which makes it `[4.000000000000001, 6.999999999999999]`.
    *
    * @example
    * ```ts
@@ -397,15 +382,7 @@ export class SegmentTree<
     end: KeyInput<K>,
     options?: GapOptions<K>,
   ): Generator<Interval<K>, void, undefined> {
-    const { shape, searcher } = this;
-    const range = shape.parseRange([begin, end]);
-    const given = checkOptions(options, ['minLength', 'group']);
-    const minLength = parseDistance(given.minLength ?? 0, 'minLength');
-    const gaps = findGaps(shape, this.#segmentsIn(range, parseGroup(given.group)), range, minLength);
-    function* intervals(): Generator<Interval<K>> {
-      for (const gap of gaps) yield shape.format(gap, {} as Interval<K>);
-    }
-    return searcher.read(() => lazyResult(searcher.set.index, intervals()));
+    return gaps(this.searcher, this.shape.parseRange([begin, end]), options) as Generator<Interval<K>>;
   }
 
   /**
@@ -421,42 +398,12 @@ export class SegmentTree<
    * tree.peak(0, 1000); // => { depth: 2, at: 150 }
    * ```
    */
-  peak(
-    begin: KeyInput<K>,
-    end: KeyInput<K>,
-    options?: { group?: Group | readonly Group[] },
-  ): { depth: number; at: Key<K> } {
-    const range = this.shape.parseRange([begin, end]);
-    const group = parseGroup(checkOptions(options, ['group']).group);
-    return this.searcher.read(() => {
-      let deepest = { begin: range[0], count: 0 };
-      for (const run of findDepths(this.shape, this.#segmentsIn(range, group), range))
-        if (run.count > deepest.count) deepest = run;
-      return { depth: deepest.count, at: this.shape.axes[0].keys.format(deepest.begin) as Key<K> };
-    });
+  peak(begin: KeyInput<K>, end: KeyInput<K>, options?: PeakOptions): { depth: number; at: Key<K> } {
+    return peak(this.searcher, this.shape.parseRange([begin, end]), options) as { depth: number; at: Key<K> };
   }
 
   /** @internal */
   protected override coordinatesOf({ begin, end }: IntervalInput<K>): unknown[] {
     return [begin, end];
-  }
-
-  #placePoint(point: unknown): void {
-    const { space } = this.shape;
-    const { keys } = this.shape.axes[0];
-    const key = keys.parse(point, 'point');
-    keys.write(this.searcher.box, 0, key);
-    keys.write(this.searcher.box, space.limbs, key);
-  }
-
-  *#rowsIn(range: Coordinate[] | undefined, filter: Filter): Generator<EntryRow> {
-    const { set } = this.searcher;
-    for (const [, segments] of segmentsByGroup(set, this.searcher.rangeQuery(range, filter), filter.group))
-      for (const segment of segments) yield set.rowAt(segment);
-  }
-
-  *#segmentsIn(range: Coordinate[], group: GroupFilter): Generator<Segment> {
-    const query = this.searcher.rangeQuery(range, { group });
-    yield* streamSegments(this.searcher.set.forest, query, this.shape.axes[0].keys.read);
   }
 }

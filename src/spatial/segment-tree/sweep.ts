@@ -3,22 +3,24 @@ import type { BoxQuery } from '../../rtree/query/query.js';
 import { type Place, type Segment, segmentAt } from '../../rtree/query/stream.js';
 import { visit } from '../../rtree/query/visit.js';
 import type { Coordinate } from '../../storage/tables/entry-table.js';
-import { Heap } from '../../util/heap.js';
 import { compareIds, type Label } from '../../util/labels.js';
 import type { EntrySet } from '../entries/entry-set.js';
 import { distanceBetween } from '../keys.js';
 import type { Shape } from '../shape.js';
 
-/** A part of the line in the index's own bounds, and a number of entries. */
+/** A part of the line in the index's own bounds, and the number or the weight of its entries. */
 export interface CountedRange {
   begin: Coordinate;
   end: Coordinate;
   count: number;
 }
 
+/** The keys from `first` to `last`, both included. */
+export type Stretch = Pick<Segment, 'first' | 'last'>;
+
 /** The end that an entry was given with. */
-function endOf({ keys, closed, allowPoints }: Shape, { last, isPoint }: Segment): Coordinate {
-  return closed || (allowPoints && isPoint) ? last : keys.next(last);
+function endOf({ axes, closed, allowPoints }: Shape, { last, isPoint }: Segment): Coordinate {
+  return closed || (allowPoints && isPoint) ? last : axes[0].keys.next(last);
 }
 
 /** The place of the shortest entry that matches, ties by id. It needs no order, and keeps only the best so far. */
@@ -36,8 +38,8 @@ export function shortestMatch({ forest, shape }: EntrySet, query: BoxQuery): Pla
 
 /** The parts of a range that no segment covers, as `[begin, end]` in the index's own bounds. */
 export function* findGaps(
-  { keys, closed }: Shape,
-  segments: Iterable<Segment>,
+  { axes: [{ keys }], closed }: Shape,
+  segments: Iterable<Stretch>,
   [begin, end]: Coordinate[],
   minLength: Coordinate,
 ): Generator<Coordinate[]> {
@@ -92,34 +94,4 @@ export function coveredLength(shape: Shape, segments: Iterable<Segment>, range: 
     if (length > 0) total = (total as number) + (length as number);
   }
   return total;
-}
-
-/** The longest stretches of a range in which the same number of segments, at least one, cover every key. */
-export function* findDepths(
-  { keys, closed }: Shape,
-  segments: Iterable<Segment>,
-  [begin, end]: Coordinate[],
-): Generator<CountedRange> {
-  /** For each segment that covers the sweep line, the first key after it. */
-  const exits = new Heap<Coordinate>((a, b) => a < b);
-  /** Segments that reach the end of the range never leave, so they take no memory. */
-  let lasting = 0;
-  let run = { begin, count: 0 };
-  const starts = segments[Symbol.iterator]();
-
-  for (let start = starts.next(); !start.done || exits.size > 0;) {
-    const isStart = !start.done && (exits.size === 0 || start.value.first < exits.top);
-    const at = !isStart ? exits.top : start.value.first > begin ? start.value.first : begin;
-    while (exits.size > 0 && exits.top <= at) exits.pop();
-    for (; !start.done && start.value.first <= at; start = starts.next()) {
-      const exit = keys.next(start.value.last);
-      if (closed ? start.value.last >= end : exit >= end) lasting++;
-      else exits.push(exit);
-    }
-    const count = exits.size + lasting;
-    if (count === run.count) continue;
-    if (run.count > 0) yield { begin: run.begin, end: closed ? keys.previous(at) : at, count: run.count };
-    run = { begin: at, count };
-  }
-  if (run.count > 0) yield { begin: run.begin, end, count: run.count };
 }

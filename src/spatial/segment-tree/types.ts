@@ -5,6 +5,7 @@ import type {
   Group,
   Id,
   NearestOptions,
+  Query,
   Requirements,
 } from '../types.js';
 
@@ -57,8 +58,40 @@ export interface SegmentTreeOptions<
   key?: K;
 }
 
+/** Options of `SegmentTree.scan`. */
+export interface ScanOptions<K extends KeyType = 'number'> extends Query {
+  /**
+   * `'group'`, the default, sorts by group and then by begin. `'begin'` sorts by begin and then by id, across groups.
+   * Integer ids come first, and then strings as `<` orders them.
+   */
+  order?: 'group' | 'begin';
+  /** Starts with the last entry. It needs `order: 'begin'`. */
+  reverse?: boolean;
+  /** The last entry of the page before, which may have been removed since. It needs `order: 'begin'`. */
+  after?: {
+    /** Its begin. */
+    begin: KeyInput<K>;
+    /** Its id. */
+    id: Id;
+  };
+}
+
+/** Options of `peak`. */
+export interface PeakOptions {
+  /** One group, or a list of groups. Without it, the entries of all groups count together. */
+  group?: Group | readonly Group[];
+  /** The depth is the sum of the entries' weights, and not their number. */
+  weighted?: boolean;
+}
+
+/** Options of `depths`. */
+export interface DepthOptions
+  extends Pick<MergeOptions, 'group' | 'sameGroup'>, Pick<PeakOptions, 'weighted'> {}
+
 /** Options of `gaps`. */
-export interface GapOptions<K extends KeyType = 'number'> {
+export interface GapOptions<K extends KeyType = 'number'> extends Pick<PeakOptions, 'weighted'> {
+  /** A gap is a stretch whose depth is less than this. The default is 1. */
+  below?: number;
   /** Gaps whose `end - begin` is less are left out. */
   minLength?: Distance<K>;
   /** With a list, a gap is what none of those groups covers. Without the option, it is what no group covers. */
@@ -71,6 +104,8 @@ export interface MergeOptions<K extends KeyType = 'number'> {
   maxGap?: Distance<K>;
   /** One group, or a list of groups. Without it, every group is included. */
   group?: Group | readonly Group[];
+  /** By default each group has its own results. With false, the groups count together and results have no `group`. */
+  sameGroup?: boolean;
 }
 
 /** A span that `merged` gives. */
@@ -83,7 +118,7 @@ export interface MergedSpan<K extends KeyType = 'number'> extends Interval<K> {
 
 /** A run that `depths` gives. */
 export interface DepthRun<K extends KeyType = 'number'> extends Interval<K> {
-  /** The number of entries that hold each of its keys. */
+  /** The number of entries that hold each of its keys or, with `weighted`, the sum of their weights. */
   depth: number;
   /** Their group, if they have one. */
   group?: Group;

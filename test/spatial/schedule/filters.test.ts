@@ -1,47 +1,7 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { featureIndex } from 'spanlite/geo';
-import { Random } from '../../support/random.js';
-import { compareIds, expectError, sorted, testStore, times } from '../../support/stores.js';
-import { idsOf, Line, RULES, SPAN } from './model.js';
-
-describe.each(RULES)('$key keys, $bounds, points: $allowPoints', (rules) => {
-  test('every search takes a list of groups and a least length', () => {
-    const line = new Line(rules, new Random(1), 50);
-    const tree = testStore().segmentTree('t', rules);
-    line.bookings = [...times(1500, () => line.randomBooking())];
-    tree.insertMany(line.bookings.map((each) => line.entry(each)));
-
-    for (let step = 0; step < 40; step++) {
-      const [low, high] = line.randomRange();
-      const [begin, end] = [line.key(low), line.key(high)];
-      const filter = line.randomFilter();
-      const ids = sorted(idsOf(line.find(low, high, filter)));
-      expect(sorted(tree.searchRange(begin, end, filter))).toEqual(ids);
-      expect(sorted(idsOf(tree.findRange(begin, end, filter)))).toEqual(ids);
-      expect(sorted(idsOf(tree.scan(begin, end, filter)))).toEqual(ids);
-      expect(tree.count(begin, end, filter)).toBe(ids.length);
-
-      const { group, minLength } = filter;
-      const at = line.random.int(SPAN);
-      const chosen = line.select(filter);
-      const leastBy = (measure: (begin: number, end: number) => number, bookings = chosen) =>
-        bookings.toSorted(
-          (a, b) => measure(a.begin, a.end) - measure(b.begin, b.end) || compareIds(a.id, b.id),
-        )[0]?.id;
-      expect(tree.nearest(line.key(at), { group, minLength })[0]?.id).toBe(
-        leastBy((begin, end) => Math.max(begin - at, at - end, 0)),
-      );
-      expect(tree.narrowest(line.key(at), { group, minLength })?.id).toBe(
-        leastBy(
-          (begin, end) => end - begin,
-          chosen.filter((each) => line.holds(each, at)),
-        ),
-      );
-      const summed = tree.summarize({ group, limit: 5 }).reduce((sum, { count }) => sum + count, 0);
-      expect(summed).toBe(line.select({ group }).length);
-    }
-  });
-});
+import { expectError, sorted, testStore } from '../../support/stores.js';
+import { idsOf } from './model.js';
 
 test('the length of a rectangle is its longest side', () => {
   const set = testStore().rectangleSet('r');

@@ -34,7 +34,8 @@ export const RULES: Rules[] = (['number', 'date', 'bigint'] as const).flatMap((k
 
 /** Far from zero, so that neighbouring bigints share a double. */
 const BIG = 2n ** 100n;
-export const SPAN = 1000;
+export const SPAN = 400;
+const LONGEST = 150;
 
 export class Line {
   bookings: Booking[] = [];
@@ -71,7 +72,9 @@ export class Line {
     const { random } = this;
     const start = random.int(SPAN);
     const least = this.closed || this.rules.allowPoints ? 0 : 1;
-    const end = random.chance(0.01) ? Infinity : start + least + random.int(random.chance(0.05) ? 300 : 8);
+    const end = random.chance(0.01)
+      ? Infinity
+      : start + least + random.int(random.chance(0.05) ? LONGEST : 8);
     const number = this.#nextId++;
     return {
       id: random.chance(0.5) ? number : `b${number}`,
@@ -85,7 +88,7 @@ export class Line {
   randomRange() {
     const { random } = this;
     const begin = random.int(SPAN);
-    const end = begin + random.int(random.pick([3, 30, 400]));
+    const end = begin + random.int(random.pick([3, 30, 200]));
     return [random.chance(0.1) ? -Infinity : begin, random.chance(0.1) ? Infinity : end];
   }
 
@@ -123,6 +126,31 @@ export class Line {
       if (filter.relation === 'contains') return begin <= low && high <= end;
       return (closed ? begin <= high : begin < high) && (holdsEnd ? low <= end : low < end);
     });
+  }
+
+  /** The positions in a range at which depths can differ. Between two integers, only number keys have one. */
+  probes(low: number, high: number) {
+    const step = this.rules.key === 'number' ? 0.5 : 1;
+    const probes = [];
+    for (let at = Math.max(low, -1); at <= Math.min(high, SPAN + LONGEST + 1); at += step)
+      if (at < high || this.closed) probes.push(at);
+    return probes;
+  }
+
+  /** For each probe, the sum of the values of the ranges that hold it. */
+  raster<T extends { begin: number; end: number }>(
+    probes: number[],
+    ranges: T[],
+    valueOf: (range: T) => number,
+  ) {
+    const sums = probes.map(() => 0);
+    const step = probes[1] - probes[0] || 1;
+    for (const range of ranges) {
+      const first = Math.max(Math.floor((range.begin - probes[0]) / step), 0);
+      for (let i = first; probes[i] <= range.end; i++)
+        if (this.holds(range, probes[i])) sums[i] += valueOf(range);
+    }
+    return sums;
   }
 
   holds({ begin, end }: { begin: number; end: number }, at: number) {

@@ -1,0 +1,113 @@
+import type { KeyType, SegmentTree } from 'spanlite';
+import { describe, expect, test } from 'vitest';
+import { Random } from '../../support/random.js';
+import { compareIds, sorted, testStore, times } from '../../support/stores.js';
+import { type Booking, byBegin, idsOf, Line, RULES, SPAN } from './model.js';
+
+type Tree = SegmentTree<KeyType>;
+
+describe.each(RULES)('$key keys, $bounds, points: $allowPoints', (rules) => {
+  test('queries agree with brute force', () => {
+    const line = new Line(rules, new Random(RULES.indexOf(rules)), 50);
+    const tree = testStore().segmentTree('t', rules);
+    line.bookings = [...times(700, () => line.randomBooking())];
+    tree.insertMany(line.bookings.map((each) => line.entry(each)));
+    for (let step = 0; step < 20; step++) {
+      checkSearches(line, tree);
+      checkPages(line, tree);
+      checkDepths(line, tree);
+    }
+  });
+});
+
+function checkSearches(line: Line, tree: Tree) {
+  const [low, high] = line.randomRange();
+  const [begin, end] = [line.key(low), line.key(high)];
+  const filter = line.randomFilter();
+  const ids = sorted(idsOf(line.find(low, high, filter)));
+  expect(sorted(tree.searchRange(begin, end, filter))).toEqual(ids);
+  expect(sorted(idsOf(tree.findRange(begin, end, filter)))).toEqual(ids);
+  expect(sorted(idsOf(tree.scan(begin, end, filter)))).toEqual(ids);
+  expect(tree.count(begin, end, filter)).toBe(ids.length);
+
+  const { group, minLength } = filter;
+  const at = line.random.int(SPAN);
+  const chosen = line.select(filter);
+  const holding = chosen.filter((each) => line.holds(each, at));
+  expect(tree.nearest(line.key(at), { group, minLength })[0]?.id).toBe(
+    leastBy(chosen, (each) => Math.max(each.begin - at, at - each.end, 0)),
+  );
+  expect(tree.narrowest(line.key(at), { group, minLength })?.id).toBe(
+    leastBy(holding, (each) => each.end - each.begin),
+  );
+  const summed = tree.summarize({ group, limit: 5 }).reduce((sum, { count }) => sum + count, 0);
+  expect(summed).toBe(line.select({ group }).length);
+}
+
+function leastBy(bookings: Booking[], measure: (booking: Booking) => number) {
+  return bookings.toSorted((a, b) => measure(a) - measure(b) || compareIds(a.id, b.id))[0]?.id;
+}
+
+function checkPages(line: Line, tree: Tree) {
+  const { random } = line;
+  const [low, high] = line.randomRange();
+  const filter = line.randomFilter();
+  const reverse = random.chance(0.5);
+  const compare = (a: Booking, b: Booking) => (reverse ? byBegin(b, a) : byBegin(a, b));
+  const after = random.pick([undefined, random.pick(line.bookings), line.randomBooking()]);
+  const limit = random.pick([0, 1, 10, 128, 200, undefined]);
+  const expected = line.find(low, high, filter).filter((each) => !after || compare(each, after) > 0);
+  const options = { ...filter, order: 'begin' as const, reverse, limit, after: after && line.entry(after) };
+  expect(idsOf(tree.scan(line.key(low), line.key(high), options))).toEqual(
+    idsOf(expected.sort(compare).slice(0, limit)),
+  );
+}
+
+function checkDepths(line: Line, tree: Tree) {
+  const [low, high] = line.randomRange();
+  const [begin, end] = [line.key(low), line.key(high)];
+  const group = line.randomGroups();
+  const weighted = false;
+  const found = line.find(low, high, { group });
+  const probes = line.probes(low, high);
+  const depthsOf = (bookings: Booking[]) =>
+    line.raster(probes, bookings, ({ data }) => (weighted ? data.seats : 1));
+  const depths = depthsOf(found);
+
+  /** The ranges must have these values at the probes, and be as long as they can. */
+  function expectRuns(ranges: Iterable<{ begin: unknown; end: unknown; depth?: number }>, values: number[]) {
+    const runs = Array.from(ranges, ({ begin, end, depth = 1 }) => ({
+      begin: line.position(begin),
+      end: line.position(end),
+      depth,
+    }));
+    expect(line.raster(probes, runs, ({ depth }) => depth).join()).toBe(values.join());
+    expect(runs.length).toBe(values.filter((value, i) => value !== 0 && value !== values[i - 1]).length);
+  }
+
+  expectRuns(tree.depths(begin, end, { group, weighted, sameGroup: false }), depths);
+  const name = line.random.pick(found)?.group;
+  const ofGroups = [...tree.depths(begin, end, { group, weighted })];
+  expectRuns(
+    ofGroups.filter((run) => run.group === name),
+    depthsOf(found.filter((each) => each.group === name)),
+  );
+
+  const below = line.random.pick([undefined, 0, 2, 2.5, 12]);
+  expectRuns(
+    tree.gaps(begin, end, { group, weighted, below }),
+    depths.map((depth) => Number(depth < (below ?? 1))),
+  );
+
+  const { depth, at } = tree.peak(begin, end, { group, weighted });
+  expect(depth).toBe(probes.length > 0 ? Math.max(...depths) : 0);
+  expect(probes.findIndex((probe) => probe >= line.position(at))).toBe(depths.indexOf(depth));
+
+  const spans = [...tree.merged(begin, end, { group, sameGroup: false })];
+  const sorted = found.toSorted(byBegin);
+  const opensSpan = (each: Booking, i: number) => sorted.slice(0, i).every((other) => other.end < each.begin);
+  expect(spans.map((span) => [line.position(span.begin), span.group])).toEqual(
+    sorted.filter(opensSpan).map((each) => [each.begin, undefined]),
+  );
+  expect(spans.reduce((sum, { count }) => sum + count, 0)).toBe(found.length);
+}
