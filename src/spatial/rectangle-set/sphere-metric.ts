@@ -29,7 +29,7 @@ export function parseMetric(metric: unknown = 'planar'): 'planar' | 'sphere' {
   throw invalid(`metric must be 'planar' or 'sphere', not ${show(metric)}.`);
 }
 
-/** Great-circle metres from a point to boxes of longitudes and latitudes. */
+/** Great-circle metres from a point to boxes whose first two axes are longitude and latitude. */
 export class SphereMetric implements Metric {
   readonly #cos: number;
 
@@ -60,12 +60,13 @@ export class SphereMetric implements Metric {
 
   #distances(boxes: Float64Array, at: number, count: number, into: Float64Array, offset: number): void {
     const { longitude, latitude } = this;
-    for (let i = 0; i < count; i++, at += 4) {
+    const { axes, stride } = this.shape.space;
+    for (let i = 0; i < count; i++, at += stride) {
       const west = boxes[at];
       const south = boxes[at + 1];
-      const gap = longitudeGap(longitude, west, this.#end(west, boxes[at + 2]));
-      const north = this.#end(south, boxes[at + 3]);
-      checkDegrees(west, south, boxes[at + 2], north);
+      const gap = longitudeGap(longitude, west, this.#end(west, boxes[at + axes]));
+      const north = this.#end(south, boxes[at + axes + 1]);
+      checkDegrees(west, south, boxes[at + axes], north);
       const across = this.#cos * haversine(gap);
       const y = onGlobe(south === north ? south : this.#nearestLatitude(across, south, north));
       into[offset + i] = metresOf(haversine(y - latitude) + cosLatitude(y) * across);
@@ -76,11 +77,12 @@ export class SphereMetric implements Metric {
   #lowerBounds(boxes: Float64Array, at: number, count: number, into: Float64Array, offset: number): void {
     const { longitude, latitude } = this;
     const cos = this.#cos;
-    for (let i = 0; i < count; i++, at += 4) {
-      checkDegrees(boxes[at], boxes[at + 1], boxes[at + 2], boxes[at + 3]);
-      const gap = longitudeGap(longitude, boxes[at], boxes[at + 2]);
+    const { axes, stride } = this.shape.space;
+    for (let i = 0; i < count; i++, at += stride) {
+      checkDegrees(boxes[at], boxes[at + 1], boxes[at + axes], boxes[at + axes + 1]);
+      const gap = longitudeGap(longitude, boxes[at], boxes[at + axes]);
       const south = onGlobe(boxes[at + 1]);
-      const north = onGlobe(boxes[at + 3]);
+      const north = onGlobe(boxes[at + axes + 1]);
       const along = latitude < south ? south - latitude : latitude > north ? latitude - north : 0;
       let angle = along * RADIANS;
       if (gap > 0) {
