@@ -2,3 +2,22 @@
 -- It has its own checksum, because rebuild() renews the row's checksum and cannot repair a role.
 ALTER TABLE spanlite_indices ADD COLUMN role TEXT;
 ALTER TABLE spanlite_indices ADD COLUMN role_checksum INTEGER;
+
+-- The entries of box sets. Dates are milliseconds since 1970. The columns of an axis that an index lacks are NULL.
+CREATE TABLE spanlite_boxes (
+  index_id INTEGER NOT NULL,
+  id NOT NULL,
+  min0 REAL NOT NULL,
+  min1 REAL NOT NULL,
+  min2 REAL,
+  min3 REAL,
+  min4 REAL,
+  max0 REAL NOT NULL,
+  max1 REAL NOT NULL,
+  max2 REAL,
+  max3 REAL,
+  max4 REAL,
+  group_name,
+  data TEXT,
+  PRIMARY KEY (index_id, id)
+) WITHOUT ROWID;

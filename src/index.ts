@@ -44,6 +44,15 @@ export {
   RectangleSet,
   type RectangleSetOptions,
 } from './spatial/rectangle-set/rectangle-set.js';
+export { BoxSet } from './spatial/box-set/box-set.js';
+export type {
+  Axes,
+  AxisType,
+  Box,
+  BoxEntry,
+  BoxNearestOptions,
+  BoxSetOptions,
+} from './spatial/box-set/types.js';
 export type { MetricOption } from './spatial/rectangle-set/sphere-metric.js';
 export { SegmentTree } from './spatial/segment-tree/segment-tree.js';
 export type {

@@ -1,7 +1,7 @@
 // Looks at the indices of a file without being told their kinds, for `list` and `verify`.
 import { monoidTreeKind } from './arrays/monoid/kind.js';
 import { aggregateTreeKind } from './arrays/aggregate/kind.js';
-import { rectangleSetKind, segmentTreeKind } from './spatial/kinds.js';
+import { boxSetKind, rectangleSetKind, segmentTreeKind } from './spatial/kinds.js';
 import { matrixKind } from './arrays/matrix/kind.js';
 import type { IndexKind, StoredIndex } from './storage/stored-index.js';
 import { hasCode, show, SpanliteError } from './errors.js';
@@ -10,7 +10,14 @@ import { findPageDamage } from './storage/maintenance.js';
 import { NodeAudit } from './storage/nodes/audit.js';
 import type { Registry } from './storage/registry.js';
 
-const KINDS: IndexKind[] = [segmentTreeKind, rectangleSetKind, aggregateTreeKind, monoidTreeKind, matrixKind];
+const KINDS: IndexKind[] = [
+  segmentTreeKind,
+  rectangleSetKind,
+  boxSetKind,
+  aggregateTreeKind,
+  monoidTreeKind,
+  matrixKind,
+];
 
 export function kindNamed(name: string): IndexKind | undefined {
   return KINDS.find((kind) => kind.name === name);

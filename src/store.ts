@@ -3,7 +3,9 @@ import { openMonoid } from './arrays/monoid/kind.js';
 import { MonoidTree, type MonoidTreeOptions } from './arrays/monoid/monoid-tree.js';
 import { AggregateTree, type AggregateTreeOptions } from './arrays/aggregate/aggregate-tree.js';
 import { openNumbers } from './arrays/aggregate/kind.js';
-import { openEntries, rectangleSetKind, segmentTreeKind } from './spatial/kinds.js';
+import { BoxSet } from './spatial/box-set/box-set.js';
+import type { Axes, AxisType, BoxSetOptions } from './spatial/box-set/types.js';
+import { boxSetKind, openEntries, rectangleSetKind, segmentTreeKind } from './spatial/kinds.js';
 import { hasCode, invalid, show } from './errors.js';
 import { findProblems, kindNamed, openAnyKind } from './inspect.js';
 import { Matrix } from './arrays/matrix/matrix.js';
@@ -176,6 +178,26 @@ export class Store {
     options?: RectangleSetOptions<Data, R>,
   ): RectangleSet<Data, R> {
     return new RectangleSet(openEntries(this[REGISTRY], rectangleSetKind, name, options));
+  }
+
+  /**
+   * Opens or creates an index of boxes with two to five axes, each of numbers or of dates.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   *
+   * const zones = open(':memory:').boxSet('zones', { axes: ['number', 'number', 'date'] });
+   * zones.insert([2.2, 48.8, '2026-07-14'], [2.4, 48.9, '2026-07-15'], 'parade');
+   * zones.search([2.3, 48.87, '2026-07-14T10:00Z']); // => ['parade']
+   * ```
+   */
+  boxSet<
+    const A extends Axes = readonly AxisType[],
+    Data = unknown,
+    const R extends Requirements = Requirements,
+  >(name: string, options?: BoxSetOptions<A, Data, R>): BoxSet<A, Data, R> {
+    return new BoxSet(openEntries(this[REGISTRY], boxSetKind, name, options));
   }
 
   /** Opens or creates an array of numbers with range minimum, maximum and sum. */

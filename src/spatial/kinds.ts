@@ -5,6 +5,7 @@ import { invalid } from '../errors.js';
 import type { IndexKind } from '../storage/stored-index.js';
 import type { Registry } from '../storage/registry.js';
 import { anySchema, parse, type Schema } from '../util/validate.js';
+import { MAX_AXES, parseAxes } from './box-set/box-shape.js';
 import { emptyHead, type EntryHead, entryHead, type StoredEntryIndex } from './entries/head.js';
 import type { EntrySettings } from './shape.js';
 import { shapeOf } from './shapes.js';
@@ -13,6 +14,8 @@ import type { Requirements } from './types.js';
 
 export interface EntryKind extends IndexKind<EntrySettings, EntryHead, BoxNode> {
   readonly defaults: EntrySettings;
+  /** Throws if the options lack something that a new index needs. */
+  checkNew?(given: Partial<EntrySettings>): void;
   readonly options: z.ZodMiniType<
     Partial<EntrySettings> & { create?: boolean; data?: Schema; require?: Requirements }
   >;
@@ -62,6 +65,20 @@ export const segmentTreeKind: EntryKind = {
   defaults: { ...rectangleSetKind.defaults, key: 'number' },
 };
 
+export const boxSetKind: EntryKind = {
+  ...rectangleSetKind,
+  name: 'boxSet',
+  settings: z.lazy(() =>
+    z.extend(rectangleSettings, {
+      axes: z.array(z.enum(['number', 'date'])).check(z.minLength(2), z.maxLength(MAX_AXES)),
+    }),
+  ),
+  options: z.lazy(() =>
+    z.partial(z.extend(rectangleSettings, { ...checks, axes: z.pipe(z.unknown(), z.transform(parseAxes)) })),
+  ),
+  checkNew: ({ axes }) => parseAxes(axes),
+};
+
 export function openEntries(
   registry: Registry,
   kind: EntryKind,
@@ -78,9 +95,9 @@ export function openEntries(
     throw invalid('allowPoints is for half-open bounds. Closed bounds hold points without it.');
   }
   const chosen = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  const create = (): { settings: EntrySettings; head: EntryHead } => ({
-    settings: { ...kind.defaults, ...chosen },
-    head: emptyHead(),
-  });
+  const create = (): { settings: EntrySettings; head: EntryHead } => {
+    kind.checkNew?.(chosen);
+    return { settings: { ...kind.defaults, ...chosen }, head: emptyHead() };
+  };
   return { registry, index: registry.open(kind, name, { given, mayCreate, create }), schema, required };
 }

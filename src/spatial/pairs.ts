@@ -12,7 +12,7 @@ import { checkOptions } from '../util/validate.js';
 export function joinable(other: unknown): Searcher {
   const { searcher } = Object(other) as { searcher?: unknown };
   if (searcher instanceof Searcher) return searcher;
-  throw invalid(`join() takes a segment tree or a rectangle set, not ${show(other)}.`);
+  throw invalid(`join() takes a segment tree, a rectangle set or a box set, not ${show(other)}.`);
 }
 
 /** The ids of the entries of two indices that overlap, lazily; without `right`, of those within `left`. */

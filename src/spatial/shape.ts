@@ -22,6 +22,8 @@ export type EntrySettings = {
   overlap: 'allow' | 'reject';
   /** Of a segment tree. */
   key?: KeyName;
+  /** Of a box set. */
+  axes?: KeyName[];
   /** The member of `data` that holds each entry's weight. */
   weight?: string;
 };
@@ -36,6 +38,8 @@ export interface Axis {
 interface Form {
   keys: readonly KeyName[];
   names: readonly string[];
+  /** What a message that begins with a coordinate calls it. The default is its name. */
+  subjects?: readonly string[];
   description: string;
   space: TreeSpace;
   layout: TableLayout;
@@ -55,11 +59,13 @@ export abstract class Shape {
   readonly allowPoints: boolean;
   /** The codec of each coordinate, in the order of `names`. */
   readonly #codecs: readonly KeyCodec[];
+  readonly #subjects: readonly string[];
 
   constructor(settings: EntrySettings, form: Form) {
     this.axes = form.keys.map((key) => ({ key, keys: KEYS[key] }));
     this.#codecs = [...this.axes, ...this.axes].map(({ keys }) => keys);
     this.names = form.names;
+    this.#subjects = form.subjects ?? form.names;
     this.description = form.description;
     this.space = form.space;
     this.layout = form.layout;
@@ -73,9 +79,8 @@ export abstract class Shape {
 
   /** Checks the values of a query range, and converts them in place. */
   parseRange(values: unknown[]): Coordinate[] {
-    const { names } = this;
     const { axes } = this.space;
-    for (let i = 0; i < values.length; i++) values[i] = this.#codecs[i].parse(values[i], names[i]);
+    for (let i = 0; i < values.length; i++) values[i] = this.#codecs[i].parse(values[i], this.#subjects[i]);
     const range = values as Coordinate[];
     for (let axis = 0; axis < axes; axis++) {
       if (range[axis] > range[axes + axis]) throw this.#badAxis(range, axis, 'is above', 'Swap them.');
@@ -104,7 +109,7 @@ export abstract class Shape {
   isValidEntry(range: Coordinate[]): boolean {
     const { axes } = this.space;
     for (let axis = 0; axis < axes; axis++) {
-      if (typeof range[axis] === 'string' || typeof range[axes + axis] === 'string') return false;
+      if (!isKey(range[axis]) || !isKey(range[axes + axis])) return false;
       if (!(range[axis] <= range[axes + axis])) return false;
     }
     return this.allowPoints || !this.isEmpty(range);
@@ -178,9 +183,15 @@ export abstract class Shape {
   }
 
   #badAxis(range: Coordinate[], axis: number, fault: string, advice: string): Error {
-    const named = (i: number): string => `${this.names[i]} (${show(this.#codecs[i].format(range[i]))})`;
-    return invalid(`${named(axis)} ${fault} ${named(this.space.axes + axis)}. ${advice}`);
+    const end = this.space.axes + axis;
+    const [low, high] = [axis, end].map((i) => show(this.#codecs[i].format(range[i])));
+    return invalid(`${this.#subjects[axis]} (${low}) ${fault} ${this.names[end]} (${high}). ${advice}`);
   }
+}
+
+/** A column that the application has written may hold text, or NULL. */
+function isKey(value: unknown): boolean {
+  return typeof value === 'number' || typeof value === 'bigint';
 }
 
 interface Extras {

@@ -2,6 +2,7 @@
 import { LINE, PLANE, WIDE_LINE } from '../rtree/spaces.js';
 import { layoutOf } from '../storage/tables/entry-table.js';
 import type { Label } from '../util/labels.js';
+import { BoxShape } from './box-set/box-shape.js';
 import { type EntrySettings, Shape } from './shape.js';
 
 class IntervalShape extends Shape {
@@ -47,6 +48,7 @@ class RectangleShape extends Shape {
 const SHAPES: Record<string, new (settings: EntrySettings) => Shape> = {
   segmentTree: IntervalShape,
   rectangleSet: RectangleShape,
+  boxSet: BoxShape,
 };
 
 /** The shape of an index of the kind with this name. */

@@ -16,7 +16,8 @@ import { migrate } from './schema/migrate.js';
 import type { Statement } from './sqlite/statement.js';
 
 /** The kinds of index, named after the methods of `Store` that open them. */
-export type IndexKindName = 'segmentTree' | 'rectangleSet' | 'aggregateTree' | 'monoidTree' | 'matrix';
+export type IndexKindName =
+  'segmentTree' | 'rectangleSet' | 'boxSet' | 'aggregateTree' | 'monoidTree' | 'matrix';
 
 /** The options of an index that are kept in the file. They never change. */
 export type Settings = Record<string, Setting>;

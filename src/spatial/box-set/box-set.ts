@@ -128,7 +128,11 @@ export class BoxSet<
   /** Yields every entry, in the order of `RectangleSet.scan`. If the index changes, the next step throws `CHANGED`. */
   scan(query?: Query): Generator<BoxEntry<A, Data, R>, void, undefined>;
   /** Yields the entries that `searchRange` finds. If the index changes, the next step throws `CHANGED`. */
-  scan(min: CornerInput<A>, max: CornerInput<A>, query?: Query): Generator<BoxEntry<A, Data, R>, void, undefined>;
+  scan(
+    min: CornerInput<A>,
+    max: CornerInput<A>,
+    query?: Query,
+  ): Generator<BoxEntry<A, Data, R>, void, undefined>;
   scan(...args: unknown[]): Generator<BoxEntry<A, Data, R>, void, undefined> {
     if (args.length <= 1 && !isList(args[0])) return this.scanIn(undefined, args[0]);
     return this.scanIn(this.#keysOf(args[0], args[1]), args[2]);
@@ -156,7 +160,10 @@ export class BoxSet<
     const given = checkOptions(options, POINT_OPTIONS);
     const range = this.#rangeAt(point, true);
     const isSphere = parseMetric(given.metric) === 'sphere';
-    return this.#nearest(isSphere ? sphereMetric(this.shape, range) : new EuclideanMetric(this.shape, range), given);
+    return this.#nearest(
+      isSphere ? sphereMetric(this.shape, range) : new EuclideanMetric(this.shape, range),
+      given,
+    );
   }
 
   /** Like `nearest`, from a box. The distance is the gap, and 0 where they overlap or touch. `null` is an open side. */
@@ -190,7 +197,10 @@ export class BoxSet<
   #nearest(metric: Metric, given: Record<string, unknown>): Neighbor<number, IdOf<R>>[] {
     if (given.within === undefined) return this.nearestBy(metric, given);
     const { min, max } = Object(given.within) as Partial<BoxInput<A>>;
-    const keys = [...Array.from(this.#listOf(min, 'within.min')), ...Array.from(this.#listOf(max, 'within.max'))];
+    const keys = [
+      ...Array.from(this.#listOf(min, 'within.min')),
+      ...Array.from(this.#listOf(max, 'within.max')),
+    ];
     return this.nearestBy(keptWithin(metric, this.shape, keys), given);
   }
 
@@ -212,7 +222,8 @@ export class BoxSet<
     const list = this.#listOf(point, 'The point');
     const range = new Array<number>(2 * axes.length);
     for (let axis = 0; axis < axes.length; axis++) {
-      const key = allowsNull && list[axis] === null ? undefined : axes[axis].keys.parse(list[axis], POINT_KEYS[axis]);
+      const key =
+        allowsNull && list[axis] === null ? undefined : axes[axis].keys.parse(list[axis], POINT_KEYS[axis]);
       range[axis] = (key ?? -Infinity) as number;
       range[axes.length + axis] = (key ?? Infinity) as number;
     }

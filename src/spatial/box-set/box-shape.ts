@@ -57,7 +57,8 @@ export class BoxShape extends Shape {
   }
 
   override format<T extends object>(range: Coordinate[], target: T): T {
-    const corner = (first: number): unknown[] => this.axes.map(({ keys }, axis) => keys.format(range[first + axis]));
+    const corner = (first: number): unknown[] =>
+      this.axes.map(({ keys }, axis) => keys.format(range[first + axis]));
     return Object.assign(target, { min: corner(0), max: corner(this.axes.length) });
   }
 }

@@ -29,7 +29,8 @@ export function sphereMetric(shape: Shape, range: readonly number[]): Metric {
     measure(boxes, at, count, areEntries, into, offset) {
       sphere.measure(boxes, at, count, areEntries, into, offset);
       further.measure(boxes, at, count, areEntries, furtherGaps, 0);
-      for (let i = 0; i < count; i++) into[offset + i] = Math.sqrt(into[offset + i] ** 2 + furtherGaps[i] ** 2);
+      for (let i = 0; i < count; i++)
+        into[offset + i] = Math.sqrt(into[offset + i] ** 2 + furtherGaps[i] ** 2);
     },
   };
 }

@@ -49,8 +49,10 @@ export interface BoxSetOptions<
 }
 
 /** Options of `BoxSet.nearest` and `BoxSet.nearestRange`. */
-export interface BoxNearestOptions<A extends Axes = readonly AxisType[], Found = BoxEntry<A>>
-  extends NearestOptions<number, Found> {
+export interface BoxNearestOptions<
+  A extends Axes = readonly AxisType[],
+  Found = BoxEntry<A>,
+> extends NearestOptions<number, Found> {
   /** Keeps the entries that overlap this box. */
   within?: BoxInput<A>;
 }

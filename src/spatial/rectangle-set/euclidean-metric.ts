@@ -48,7 +48,8 @@ export class EuclideanMetric implements Metric {
     const { closed, space } = this.shape;
     let squares = 0;
     for (let low = 0, high = space.axes; low < space.axes; low++, high++) {
-      const gap = scale * gapOnAxis(range[low], range[high], boxes[at + low], boxes[at + high], closed, mayBePoint);
+      const gap =
+        scale * gapOnAxis(range[low], range[high], boxes[at + low], boxes[at + high], closed, mayBePoint);
       squares += gap * gap;
     }
     return Math.sqrt(squares) / scale;

@@ -1,6 +1,4 @@
-import { streamPlaces } from '../../rtree/query/stream.js';
-import { type Filter, parseFindQuery, parseQuery } from '../arguments.js';
-import { EntryIndex } from '../entry-index.js';
+import { parseFindQuery, parseQuery } from '../arguments.js';
 import { parseNumber } from '../keys.js';
 import { joinable, overlappingIds } from '../pairs.js';
 import { NEAREST_OPTIONS } from '../searcher.js';
@@ -19,8 +17,8 @@ import type {
   Query,
   Requirements,
 } from '../types.js';
-import type { Coordinate, EntryRow } from '../../storage/tables/entry-table.js';
-import { PlaneMetric } from './plane-metric.js';
+import { BoxIndex } from './box-index.js';
+import { EuclideanMetric } from './euclidean-metric.js';
 import { type MetricOption, parseMetric, SphereMetric } from './sphere-metric.js';
 import { checkOptions } from '../../util/validate.js';
 
@@ -61,13 +59,13 @@ export type RectangleSetOptions<Data = unknown, R extends Requirements = Require
  * set.search(1, 1); // => ['hall']
  * ```
  */
-export class RectangleSet<Data = unknown, R extends Requirements = Requirements> extends EntryIndex<
+export class RectangleSet<Data = unknown, R extends Requirements = Requirements> extends BoxIndex<
   Rectangle,
   Data,
   R
 > {
   /**
-   * Gives false, and changes nothing, if the id is already there.
+   * Adds an entry. Returns false, and changes nothing, if the id already exists.
    *
    * @example
    * ```ts
@@ -87,13 +85,13 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     return this.insertAt([x1, y1, x2, y2], id, extras[0]);
   }
 
-  /** Moves an entry. Gives false if it is not there. Omitted `data` and `group` stay. */
+  /** Moves an entry. Returns false if the id does not exist. An omitted `data` or `group` stays as it is. */
   update(x1: number, y1: number, x2: number, y2: number, id: IdOf<R>, changes?: EntryChanges<Data>): boolean {
     return this.updateAt([x1, y1, x2, y2], id, changes);
   }
 
   /**
-   * The ids of the entries that hold the point, in no promised order.
+   * Returns the ids of the entries that contain the point, in any order.
    *
    * @example
    * ```ts
@@ -110,7 +108,7 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
   }
 
   /**
-   * The whole entries that `search` finds. The objects are the caller's own.
+   * Returns the whole entries that `search` finds. The caller may change the objects.
    *
    * @example
    * ```ts
@@ -126,7 +124,7 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     return this.searcher.find(filter, where) as Entry<Rectangle, Data, R>[];
   }
 
-  /** The whole entries that `searchRange` finds. The objects are the caller's own. */
+  /** Returns the whole entries that `searchRange` finds. The caller may change the objects. */
   findRange(
     x1: number,
     y1: number,
@@ -138,7 +136,7 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
   }
 
   /**
-   * The ids of the entries that overlap the window, or lie to it as `relation` says, in no promised order.
+   * Returns the ids of the entries that overlap the window, or that match `relation`, in any order.
    *
    * @example
    * ```ts
@@ -152,12 +150,12 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     return this.searchIn([x1, y1, x2, y2], query);
   }
 
-  /** How many ids `searchRange` would give. Subtrees inside the window are counted without being read. */
+  /** Returns how many ids `searchRange` would return. Subtrees inside the window are counted without being read. */
   count(x1: number, y1: number, x2: number, y2: number, query?: Query): number {
     return this.countIn([x1, y1, x2, y2], query);
   }
 
-  /** Whether `searchRange` would give any id. It stops at the first. */
+  /** Returns whether `searchRange` would return any id. It stops at the first. */
   intersects(x1: number, y1: number, x2: number, y2: number, query?: Query): boolean {
     return this.countIn([x1, y1, x2, y2], query, 1) > 0;
   }
@@ -176,13 +174,13 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     query?: Query,
   ): Generator<Entry<Rectangle, Data, R>, void, undefined>;
   scan(...args: unknown[]): Generator<Entry<Rectangle, Data, R>, void, undefined> {
-    const range = args.length > 1 ? this.shape.parseRange([args[0], args[1], args[2], args[3]]) : undefined;
-    const filter = parseQuery(args[range ? 4 : 0]);
-    return this.entriesOf(this.#rowsIn(range, filter), filter.limit);
+    return args.length > 1
+      ? this.scanIn([args[0], args[1], args[2], args[3]], args[4])
+      : this.scanIn(undefined, args[0]);
   }
 
   /**
-   * The entries nearest to the point, on the plane or the sphere, nearest first and ties by id.
+   * Returns the entries nearest to the point, on the plane or the sphere, nearest first and ties by id.
    *
    * @example
    * ```ts
@@ -198,9 +196,13 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     options?: NearestOptions<number, Entry<Rectangle, Data, R>> & MetricOption,
   ): Neighbor<number, IdOf<R>>[] {
     const given = checkOptions(options, POINT_OPTIONS);
-    const Metric = parseMetric(given.metric) === 'sphere' ? SphereMetric : PlaneMetric;
-    const metric = new Metric(this.shape, parseNumber(x, 'x'), parseNumber(y, 'y'));
-    return this.searcher.nearest(metric, given) as Neighbor<number, IdOf<R>>[];
+    const isSphere = parseMetric(given.metric) === 'sphere';
+    x = parseNumber(x, 'x');
+    y = parseNumber(y, 'y');
+    const metric = isSphere
+      ? new SphereMetric(this.shape, x, y)
+      : new EuclideanMetric(this.shape, [x, y, x, y]);
+    return this.nearestBy(metric, given);
   }
 
   /**
@@ -221,16 +223,12 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     y2: number,
     options?: NearestOptions<number, Entry<Rectangle, Data, R>>,
   ): Neighbor<number, IdOf<R>>[] {
-    this.shape.parseRange([x1, y1, x2, y2]);
-    const metric = new PlaneMetric(this.shape, x1, y1, x2, y2);
-    return this.searcher.nearest(metric, checkOptions(options, NEAREST_OPTIONS)) as Neighbor<
-      number,
-      IdOf<R>
-    >[];
+    const metric = new EuclideanMetric(this.shape, this.shape.parseRange([x1, y1, x2, y2]) as number[]);
+    return this.nearestBy(metric, checkOptions(options, NEAREST_OPTIONS));
   }
 
   /**
-   * `[id here, id in other]` for each pair of entries that overlap, lazily, in no promised order. The other set
+   * Yields `[id here, id in other]` for each pair of entries that overlap, in any order. The other set
    * may be in any store, and must have the same bounds. If either changes, the next step throws `CHANGED`.
    *
    * @example
@@ -250,22 +248,6 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     return overlappingIds(this.searcher, joinable(other), options) as Generator<[IdOf<R>, IdOf<Other>]>;
   }
 
-  /**
-   * Each pair of different entries that overlap, once and with the lesser id first, lazily.
-   *
-   * @example
-   * ```ts
-   * import { open } from 'spanlite';
-   * const set = open(':memory:').rectangleSet('rooms');
-   * set.insert(0, 0, 4, 3, 'hall');
-   * set.insert(3, 0, 6, 3, 'bar');
-   * [...set.overlappingPairs()]; // => [['bar', 'hall']]
-   * ```
-   */
-  overlappingPairs(options?: JoinOptions): Generator<[IdOf<R>, IdOf<R>], void, undefined> {
-    return overlappingIds(this.searcher, undefined, options) as Generator<[IdOf<R>, IdOf<R>]>;
-  }
-
   /** @internal */
   protected override coordinatesOf({ x1, y1, x2, y2 }: Rectangle): unknown[] {
     return [x1, y1, x2, y2];
@@ -275,13 +257,5 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     const { box } = this.searcher;
     box[0] = box[2] = parseNumber(x, 'x');
     box[1] = box[3] = parseNumber(y, 'y');
-  }
-
-  *#rowsIn(range: Coordinate[] | undefined, filter: Filter): Generator<EntryRow> {
-    const { searcher } = this;
-    const { set } = searcher;
-    if (!range && filter.group === undefined && filter.relation !== 'contains' && filter.minLength <= 0)
-      return yield* set.storage.all(true);
-    for (const place of streamPlaces(set.forest, searcher.rangeQuery(range, filter))) yield set.rowAt(place);
   }
 }

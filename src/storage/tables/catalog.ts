@@ -16,6 +16,7 @@ const OWNED_TABLES = {
   spanlite_intervals: 'id',
   spanlite_wide_intervals: 'id',
   spanlite_rectangles: 'id',
+  spanlite_boxes: 'id',
   spanlite_geometry: 'id',
 };
 export type OwnedTable = keyof typeof OWNED_TABLES;

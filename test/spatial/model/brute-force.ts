@@ -78,7 +78,9 @@ export class BruteForce {
     const found: Plain[] = [];
     for (const entry of this.entries.values()) {
       if (group !== undefined && entry.group !== group) continue;
-      if (onAxis(entry, 0) && (axes === 1 || onAxis(entry, 1))) found.push(entry);
+      let axis = 0;
+      while (axis < axes && onAxis(entry, axis)) axis++;
+      if (axis === axes) found.push(entry);
     }
     return found;
   }
@@ -123,7 +125,9 @@ export class BruteForce {
       farthest = best[limit - 1]?.distance ?? farthest;
     };
     for (const entry of this.inGroup(group)) {
-      const distance = axes === 1 ? along(entry, 0) : Math.sqrt(along(entry, 0) ** 2 + along(entry, 1) ** 2);
+      let squares = 0;
+      for (let axis = 0; axes > 1 && axis < axes; axis++) squares += along(entry, axis) ** 2;
+      const distance = axes === 1 ? along(entry, 0) : Math.sqrt(squares);
       if (distance > farthest || !isOnSide(entry) || (where && !where(entry))) continue;
       if (best.push({ id: entry.id, distance }) > 2 * limit) keepBest();
     }

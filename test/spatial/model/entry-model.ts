@@ -8,8 +8,10 @@ import { BruteForce, type Filter, type Key, type Label, type Plain } from './bru
 
 export interface Scenario {
   seed: number;
-  /** Without it, a rectangle set. */
+  /** For a segment tree. */
   key?: 'number' | 'date' | 'bigint';
+  /** For a box set. Without this and `key`, the index is a rectangle set. */
+  axes?: ('number' | 'date')[];
   bounds: 'half-open' | 'closed';
   allowPoints?: boolean;
   overlap?: 'reject';
@@ -38,6 +40,8 @@ export class EntryModel {
   readonly #random: Random;
   readonly #model: BruteForce;
   readonly #names: string[];
+  /** The type of key on each axis. */
+  readonly #types: string[];
   #handle: Database.Database | undefined;
   #store!: Store;
   #index!: SegmentTree | RectangleSet;
@@ -52,8 +56,9 @@ export class EntryModel {
     private readonly scenario: Scenario,
   ) {
     this.#random = new Random(scenario.seed);
-    this.#model = new BruteForce(scenario.key ? 1 : 2, scenario.bounds === 'closed', scenario.key === 'date');
-    this.#names = scenario.key ? ['begin', 'end'] : ['x1', 'y1', 'x2', 'y2'];
+    this.#types = scenario.axes ?? (scenario.key ? [scenario.key] : ['number', 'number']);
+    this.#model = new BruteForce(this.#types.length, scenario.bounds === 'closed', scenario.key === 'date');
+    this.#names = scenario.key ? ['begin', 'end'] : scenario.axes ? ['min', 'max'] : ['x1', 'y1', 'x2', 'y2'];
   }
 
   /** Gives the number of leaves that the first load made. */
@@ -99,17 +104,23 @@ export class EntryModel {
   }
 
   #open() {
-    const { key, bounds, allowPoints, overlap, sharedHandle } = this.scenario;
+    const { overlap, sharedHandle } = this.scenario;
     this.#handle = sharedHandle ? new Database(this.path).defaultSafeIntegers(true) : undefined;
     this.#handle?.pragma('synchronous = off');
     this.#store = open(this.#handle ?? this.path, {
       cacheBytes: this.#random.pick([0, 20_000, 100_000, 300_000, 2 ** 24]),
       durability: 'normal',
     });
-    const options = { bounds, allowPoints, overlap };
-    this.#index = key
-      ? (this.#store.segmentTree('it', { ...options, key }) as SegmentTree)
-      : this.#store.rectangleSet('it', options);
+    this.#index = this.#indexIn(this.#store, 'it', { overlap });
+  }
+
+  #indexIn(store: Store, name: string, further = {}) {
+    const { key, axes, bounds, allowPoints } = this.scenario;
+    const options = { bounds, allowPoints, ...further };
+    if (axes) return store.boxSet(name, { ...options, axes }) as unknown as RectangleSet;
+    return key
+      ? (store.segmentTree(name, { ...options, key }) as SegmentTree)
+      : store.rectangleSet(name, options);
   }
 
   #changeConnection() {
@@ -395,17 +406,13 @@ export class EntryModel {
 
   /** Joins with a few entries in another store, whose groups have other numbers. */
   #compareJoin() {
-    const { key, bounds, allowPoints } = this.scenario;
     const sameGroup = this.#random.chance(0.5);
     const few = Array.from({ length: 12 }, (_, id) => ({
       ...this.#entry(id),
       at: this.#range(400, this.#model.closed),
     }));
     const store = open(':memory:');
-    const options = { bounds, allowPoints };
-    const other = (key
-      ? store.segmentTree('few', { ...options, key })
-      : store.rectangleSet('few', options)) as unknown as Methods;
+    const other = this.#indexIn(store, 'few') as unknown as Methods;
     other.insertMany(few.map((entry) => this.#toEntry(entry)));
     const expected = this.#model
       .inGroup()
@@ -433,7 +440,7 @@ export class EntryModel {
       found.toSorted(byId),
       expected.toSorted(byId).map((entry) => this.#toEntry(entry)),
     );
-    if (this.#model.axes === 2) return;
+    if (this.#model.axes > 1) return;
     const rank = ({ id }: Plain) => {
       const { group, at } = this.#model.entries.get(id) as Plain;
       return { group: group ?? -Infinity, begin: at[0] };
@@ -520,29 +527,34 @@ export class EntryModel {
   /** Keys lie on a coarse grid, so that edges often touch. */
   #range(maxLength: number, mayBeEmpty: boolean): Key[] {
     const random = this.#random;
-    const axes = Array.from({ length: this.#model.axes }, () => {
-      const begin = random.int(SPAN);
+    const axes = this.#types.map((type, axis) => {
+      // Further axes are short, or hardly any two boxes would meet.
+      const begin = random.int(axis < 2 ? SPAN : SPAN / 80);
       const end = begin + random.int(maxLength) + (mayBeEmpty ? 0 : 1);
       const open = this.scenario.overlap ? 0 : 0.0004;
       return [
-        random.chance(open) ? -Infinity : this.#keyAt(begin),
-        random.chance(open) ? Infinity : this.#keyAt(end),
+        random.chance(open) ? -Infinity : this.#keyAt(begin, type),
+        random.chance(open) ? Infinity : this.#keyAt(end, type),
       ];
     });
     return [...axes.map(([begin]) => begin), ...axes.map(([, end]) => end)];
   }
 
-  #keyAt(step: number): Key {
+  #keyAt(step: number, type: string): Key {
     // Bigint keys crowd around a few values, where many of them share one double.
-    if (this.scenario.key === 'bigint')
+    if (type === 'bigint')
       return (BigInt(step >> 12) - 1n) * 2n ** 124n + BigInt(step >> 6) * 2n ** 60n + BigInt(step);
-    return this.scenario.key === 'date' ? 1.7e12 + step : (step - SPAN / 2) / 4;
+    return type === 'date' ? 1.7e12 + step : (step - SPAN / 2) / 4;
   }
 
-  #outward(keys: Key[]) {
-    return keys.map((key) =>
-      this.scenario.key === 'date' && Number.isFinite(key) ? new Date(key as number) : key,
+  /** The arguments for a point or a range. A box set takes a list for each corner. */
+  #outward(keys: Key[]): unknown[] {
+    const { length } = this.#types;
+    const values = keys.map((key, i) =>
+      this.#types[i % length] === 'date' && Number.isFinite(key) ? new Date(key as number) : key,
     );
+    if (!this.scenario.axes) return values;
+    return keys.length === length ? [values] : [values.slice(0, length), values.slice(length)];
   }
 
   #named(keys: Key[]) {

@@ -14,4 +14,14 @@ export const SCENARIOS: Omit<Scenario, 'seed' | 'steps'>[] = [
   { key: 'date', bounds: 'half-open', allowPoints: true, groups: 0, start: 2000 },
   { key: 'bigint', bounds: 'half-open', allowPoints: true, groups: 0, start: 5000 },
   { key: 'bigint', bounds: 'closed', groups: 50, start: 3000, sharedHandle: true },
+  { axes: ['date', 'number'], bounds: 'half-open', groups: 0, start: 600 },
+  { axes: ['number', 'number', 'date'], bounds: 'half-open', allowPoints: true, groups: 3, start: 5000 },
+  { axes: ['number', 'date', 'number', 'date'], bounds: 'closed', overlap: 'reject', groups: 2, start: 1000 },
+  {
+    axes: ['number', 'number', 'number', 'number', 'date'],
+    bounds: 'closed',
+    groups: 50,
+    start: 2500,
+    sharedHandle: true,
+  },
 ];
