@@ -119,6 +119,7 @@ export function atPosition(error: unknown, position: number, items: string): unk
 }
 
 const LONGEST_SHOWN = 80;
+const LEAST_UNSHOWN_BIGINT = 10n ** BigInt(LONGEST_SHOWN);
 
 /** A value as a message shows it: short, with control characters escaped. */
 export function show(value: unknown): string {
@@ -126,7 +127,11 @@ export function show(value: unknown): string {
     const short = value.length > LONGEST_SHOWN ? `${value.slice(0, LONGEST_SHOWN)}…` : value;
     return JSON.stringify(short).replace(/[\x7f-\x9f]/g, (c) => `\\u00${c.charCodeAt(0).toString(16)}`);
   }
-  if (typeof value === 'bigint') return `${value}n`;
+  // Printing a bigint of millions of digits takes seconds.
+  if (typeof value === 'bigint') {
+    const isShort = -LEAST_UNSHOWN_BIGINT < value && value < LEAST_UNSHOWN_BIGINT;
+    return isShort ? `${value}n` : `a bigint of more than ${LONGEST_SHOWN} digits`;
+  }
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an Invalid Date' : value.toISOString();

@@ -7,9 +7,14 @@ export type Json = null | boolean | number | string | readonly Json[] | { readon
 export const MAX_PAYLOAD_LENGTH = 64 * 2 ** 20;
 export const MAX_PAYLOAD_DEPTH = 200;
 
-/** Gives JSON text that parses back to an equal value, or throws. */
+/** A payload of more values than this is measured before it is inspected further. */
+const MANY_VALUES = 50_000;
+/** A part that is shorter than this is measured again each time, which is cheaper than remembering it. */
+const SHORT_PART_LENGTH = 256;
+
+/** Returns JSON text that parses back to an equal value, or throws. */
 export function encodePayload(value: unknown): string {
-  const inspection = new Inspection();
+  const inspection = new Inspection(value);
   inspection.visit(value);
   const text = inspection.hasNegativeZero ? stringifyKeepingZeroSign(value) : JSON.stringify(value);
   if (text.length > MAX_PAYLOAD_LENGTH) throw tooLong();
@@ -33,8 +38,14 @@ class Inspection {
   #length = 0;
   readonly #ancestors: object[] = [];
   readonly #path: (string | number)[] = [];
+  #visited = 0;
+
+  constructor(private readonly whole: unknown) {}
 
   visit(value: unknown): void {
+    // A small object that shares its own parts can expand to billions of values.
+    if (++this.#visited === MANY_VALUES && measure(this.whole, new Map(), 0) > MAX_PAYLOAD_LENGTH)
+      throw tooLong();
     this.#length += typeof value === 'string' ? value.length + 2 : 2;
     if (this.#length > MAX_PAYLOAD_LENGTH + 1) throw tooLong();
     if (typeof value === 'object' && value !== null) this.#visitContainer(value);
@@ -82,6 +93,24 @@ class Inspection {
   }
 }
 
+/**
+ * The length of a value as JSON, visiting each long part once however often it occurs. It stops counting past the
+ * limit. It returns NaN for a value that the inspection will refuse for another reason.
+ */
+function measure(value: unknown, known: Map<object, number>, depth: number): number {
+  if (typeof value !== 'object' || value === null)
+    return typeof value === 'bigint' ? NaN : (JSON.stringify(value)?.length ?? NaN);
+  const knownLength = depth > MAX_PAYLOAD_DEPTH ? NaN : known.get(value);
+  if (knownLength !== undefined) return knownLength;
+  let length = 1;
+  for (const member of Array.isArray(value) ? (value as unknown[]) : Object.entries(value).flat()) {
+    length += measure(member, known, depth + 1) + 1;
+    if (!(length <= MAX_PAYLOAD_LENGTH)) break;
+  }
+  if (length >= SHORT_PART_LENGTH) known.set(value, length);
+  return length;
+}
+
 /** Also true for objects from another realm, such as a test sandbox. */
 function isPlainObject(value: object): value is Record<string, unknown> {
   const prototype: unknown = Object.getPrototypeOf(value);
@@ -110,7 +139,7 @@ export function isJsonObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Gives undefined for text that is not JSON. */
+/** Returns undefined for text that is not JSON. */
 export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);

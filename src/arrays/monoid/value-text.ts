@@ -17,13 +17,13 @@ const REVIVERS = new Map<string, (content: never) => unknown>([
   ['$map', (entries: [unknown, unknown][]) => new Map(entries)],
 ]);
 
-/** Gives text that `decodeValue` turns into an equal value, or throws. */
+/** Returns text that `decodeValue` turns into an equal value, or throws. */
 export function encodeValue(value: unknown): string {
   if (Number.isFinite(value) && value !== 0) return String(value);
-  return encodePayload(tagged(value, []));
+  return encodePayload(tagged(value, [], new Map()));
 }
 
-/** Gives a new value each time, so the caller is free to change it. */
+/** Returns a new value each time, so the caller is free to change it. */
 export function decodeValue(text: string): unknown {
   const json = decodePayload(text);
   try {
@@ -33,15 +33,20 @@ export function decodeValue(text: string): unknown {
   }
 }
 
-/** What cannot be tagged is passed on as it is, for `encodePayload` to refuse. */
-function tagged(value: unknown, ancestors: object[]): unknown {
+/**
+ * What cannot be tagged is passed on as it is, for `encodePayload` to refuse. A part that occurs many times is
+ * tagged once, so the result is no larger in memory than the value.
+ */
+function tagged(value: unknown, ancestors: object[], done: Map<object, unknown>): unknown {
   if (value === Infinity || value === -Infinity) return { $number: String(value) };
   if (typeof value === 'bigint') return { $bigint: String(value) };
   if (value === undefined) return { $undefined: 0 };
   if (typeof value !== 'object' || value === null || ancestors.length > MAX_PAYLOAD_DEPTH) return value;
+  if (done.has(value)) return done.get(value);
   if (ancestors.includes(value)) throw invalid('The value holds a circular reference. Leave it out.');
   ancestors.push(value);
-  const result = taggedContainer(value, (member) => tagged(member, ancestors));
+  const result = taggedContainer(value, (member) => tagged(member, ancestors, done));
+  done.set(value, result);
   ancestors.pop();
   return result;
 }
