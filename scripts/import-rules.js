@@ -33,6 +33,8 @@ const SEAMS = {
   'spatial/arguments.ts': ['geo/'],
   'spatial/keys.ts': ['geo/'],
   'spatial/rectangle-set/sphere-metric.ts': ['geo/query/feature-reader.ts'],
+  // A join of features is as lazy as any other.
+  'storage/lazy-result.ts': ['geo/query/join.ts'],
   // All SQL is in storage.
   'storage/node/connect.ts': ['cli/stores.ts', 'cli/commands/import.ts'],
   'storage/node/geopackage-file.ts': ['formats/parse/geo/geopackage.ts'],

@@ -23,6 +23,8 @@ export type {
   Requirements,
   SummaryOptions,
 } from './spatial/types.js';
+export type { Aggregate, BinOptions, Coordinates, Grid, Histogram } from './spatial/summary/types.js';
+export type { Version } from './storage/tables/catalog.js';
 export { type ErrorCode, SpanliteError } from './errors.js';
 export { Matrix } from './arrays/matrix/matrix.js';
 export type {

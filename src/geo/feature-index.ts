@@ -1,10 +1,25 @@
-import type { Feature, Geometry } from 'geojson';
+import type { Feature, GeoJsonProperties, Geometry } from 'geojson';
 import * as z from 'zod/mini';
-import type { Group, Id, Neighbor, Rectangle, Store, SummaryOptions } from '../index.js';
+import { invalid, show } from '../errors.js';
+import type {
+  Group,
+  Id,
+  JoinOptions,
+  Neighbor,
+  Rectangle,
+  RectangleSet,
+  Requirements,
+  Store,
+  SummaryOptions,
+  Version,
+} from '../index.js';
+import { isJsonObject } from '../util/json.js';
 import { type ProgressOptions, progressOptions } from '../util/progress.js';
 import { checkOptions, checkIterable, parse } from '../util/validate.js';
+import { textOf } from './outline.js';
 import { assemble, skeletonOf } from './pieces/assemble.js';
 import { FeatureReader, inBox, inGeometry } from './query/feature-reader.js';
+import { joinFeatures } from './query/join.js';
 import { FeatureLoader } from './pieces/load.js';
 import {
   featureIdOf,
@@ -71,6 +86,11 @@ export class FeatureIndex {
   /** The index's name in its store. */
   get name(): string {
     return this.#pieces.set.name;
+  }
+
+  /** An opaque value to compare with `===`. It differs after every change to the index, by any process. */
+  get version(): Version {
+    return this.#pieces.set.version;
   }
 
   /** The number of features. */
@@ -145,6 +165,34 @@ export class FeatureIndex {
       const old = this.#pieces.set.get(firstPieceId(id));
       const { group = old?.group } = given;
       return old !== undefined && this.#storeOne(feature, id, { ...given, group }, 'replace');
+    });
+  }
+
+  /**
+   * Replaces a feature's properties and leaves its geometry alone. Returns false if there is no such feature.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * import { featureIndex } from 'spanlite/geo';
+   * const places = featureIndex(open(':memory:'), 'places');
+   * const geometry = { type: 'Point' as const, coordinates: [3, 4] };
+   * places.insert({ type: 'Feature', properties: { depth: 12 }, geometry }, 'well');
+   * places.setProperties('well', { depth: 15 }); // => true
+   * places.describe('well')?.properties; // => { depth: 15 }
+   * ```
+   */
+  setProperties(id: Id, properties: GeoJsonProperties | undefined = null): boolean {
+    const pieces = this.#pieces;
+    const firstId = firstPieceId(id);
+    if (properties !== null && !isJsonObject(properties))
+      throw invalid(`The properties must be an object or null, not ${show(properties)}.`);
+    return this.#write((state) => {
+      const first = pieces.find(firstId);
+      if (!first) return false;
+      pieces.setFeatureText(first, textOf({ ...skeletonOf(pieces, first), properties }));
+      writeState(pieces, state);
+      return true;
     });
   }
 
@@ -294,6 +342,31 @@ export class FeatureIndex {
    */
   nearest(x: number, y: number, options?: NearestFeaturesOptions): Neighbor[] {
     return this.#reader.nearest(x, y, options);
+  }
+
+  /**
+   * Returns `[id here, id in other]` for each pair that shares a point, lazily and in no promised order. `other` may be
+   * in any store. If either index changes, the next step throws `CHANGED`.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * import { featureIndex } from 'spanlite/geo';
+   * const store = open(':memory:');
+   * const places = featureIndex(store, 'places');
+   * const geometry = { type: 'Polygon' as const, coordinates: [[[0, 0], [9, 0], [0, 9], [0, 0]]] };
+   * places.insert({ type: 'Feature', properties: null, geometry }, 'yard');
+   * const sheds = store.rectangleSet('sheds');
+   * sheds.insert(1, 1, 2, 2, 'inside');
+   * sheds.insert(7, 7, 8, 8, 'outside');
+   * [...places.join(sheds)]; // => [['yard', 'inside']]
+   * ```
+   */
+  join<Data, R extends Requirements>(
+    other: FeatureIndex | RectangleSet<Data, R>,
+    options?: JoinOptions,
+  ): Generator<[Id, Id], void, undefined> {
+    return joinFeatures(this.#reader, other instanceof FeatureIndex ? other.#reader : other, options);
   }
 
   /**

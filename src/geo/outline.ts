@@ -43,14 +43,19 @@ export function outline(feature: unknown): Outline {
   const walk = new GeometryWalk();
   const { geometry } = feature;
   const counted = geometry === null || geometry === undefined ? null : walk.geometry(geometry, 0);
-  const text = encodePayload(copyWith(feature, 'geometry', counted));
+  return { text: textOf(copyWith(feature, 'geometry', counted)), paths: walk.paths };
+}
+
+/** The JSON of a feature whose positions have been replaced by counts. */
+export function textOf(skeleton: object): string {
+  const text = encodePayload(skeleton);
   if (text.length > MAX_TEXT_LENGTH) {
     throw new SpanliteError(
       'LIMIT',
       `The feature is over ${MAX_TEXT_LENGTH} characters as JSON without its positions. Shorten its properties.`,
     );
   }
-  return { text, paths: walk.paths };
+  return text;
 }
 
 /** Checks a bare geometry, and takes it apart. */

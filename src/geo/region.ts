@@ -1,23 +1,20 @@
 import type { Geometry } from 'geojson';
 import type { Rectangle } from '../index.js';
-import { boxOf } from '../storage/tables/piece-codec.js';
+import { boxOf, type Piece } from '../storage/tables/piece-codec.js';
 import { cutAtAntimeridian, seemsToCross } from './antimeridian.js';
 import { pathsOf } from './outline.js';
 import { type Figure, INSIDE, locateWindow, ON_EDGE } from './query/predicates.js';
 import { Slabs } from './query/slabs.js';
 import { splitPath } from './split.js';
 
-/** A geometry in memory, split as a stored one is, to serve as a query. */
-export class Region {
+/** The pieces of a geometry in memory, to serve as a query. */
+export class PieceRegion {
   readonly pieces: (Figure & { box: Rectangle })[];
   /** Undefined if the geometry has no positions. */
   readonly extent: Rectangle | undefined;
 
-  constructor(geometry: Geometry, cutAntimeridian = false) {
-    const paths = pathsOf(geometry);
-    this.pieces = (cutAntimeridian && seemsToCross(paths) ? cutAtAntimeridian(paths) : paths)
-      .flatMap(splitPath)
-      .map((piece) => ({ ...piece, slabs: new Slabs(piece.xy), box: boxOf(piece) }));
+  constructor(pieces: Piece[]) {
+    this.pieces = pieces.map((piece) => ({ ...piece, slabs: new Slabs(piece.xy), box: boxOf(piece) }));
     this.extent = this.pieces.reduce<Rectangle | undefined>((all, { box }) => unite(all, box), undefined);
   }
 
@@ -41,6 +38,14 @@ export class Region {
       if (place === INSIDE && !odd.delete(polygon)) odd.add(polygon);
     }
     return odd.size > 0;
+  }
+}
+
+/** A caller's geometry, split as a stored one is. */
+export class Region extends PieceRegion {
+  constructor(geometry: Geometry, cutAntimeridian = false) {
+    const paths = pathsOf(geometry);
+    super((cutAntimeridian && seemsToCross(paths) ? cutAtAntimeridian(paths) : paths).flatMap(splitPath));
   }
 }
 

@@ -7,6 +7,7 @@ import { readMetadata, writeMetadata } from '../storage/tables/catalog.js';
 import type { EntryRow } from '../storage/tables/entry-table.js';
 import { lazyResult } from '../storage/lazy-result.js';
 import { registryOf } from '../storage/registry.js';
+import type { Version } from '../storage/tables/catalog.js';
 import { checkOptions, checkIterable, checkLabel, parse } from '../util/validate.js';
 import { parseFindQuery, parseGroup, parseLimit, parseQuery } from './arguments.js';
 import { type EntrySet, samePlace } from './entries/entry-set.js';
@@ -66,6 +67,23 @@ export abstract class EntryIndex<
     return this.#index.name;
   }
 
+  /**
+   * An opaque value to compare with `===`. It differs after every change to the index, by any process.
+   * Building or rebuilding the tree counts as a change.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const tree = open(':memory:').segmentTree('spans');
+   * const drawn = tree.version;
+   * tree.insert(0, 5, 'a');
+   * tree.version === drawn; // => false
+   * ```
+   */
+  get version(): Version {
+    return this.#index.read(() => this.#index.stamp);
+  }
+
   /** Whether entries and query ranges include their ends. */
   get bounds(): Bounds {
     return this.#index.settings.bounds;
@@ -104,7 +122,10 @@ export abstract class EntryIndex<
   /** Keeps one JSON value with the index, such as its units or its source. It survives `clear`. */
   setMetadata(value: Json): void {
     const json = encodePayload(value);
-    this.#index.write(() => writeMetadata(this.#index.session, this.#index.id, json));
+    this.#index.write(() => {
+      writeMetadata(this.#index.session, this.#index.id, json);
+      this.#index.touch();
+    });
   }
 
   /** The groups that have entries: integers ascending, then strings by code point. */

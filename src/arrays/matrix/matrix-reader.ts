@@ -1,3 +1,4 @@
+import type { Version } from '../../storage/tables/catalog.js';
 import { invalid, show, SpanliteError } from '../../errors.js';
 import { checkPosition, indexOf, outOfRange, positionOf, takeCell } from './coordinates.js';
 import { areEqual } from './reshape.js';
@@ -28,6 +29,11 @@ export abstract class MatrixReader {
   /** The matrix's name in its store. */
   get name(): string {
     return this.stored.name;
+  }
+
+  /** An opaque value to compare with `===`. It differs after every change to the index, by any process. */
+  get version(): Version {
+    return this.stored.read(() => this.stored.stamp);
   }
 
   /** The number of rows. */

@@ -1,4 +1,5 @@
 import { lazyResult } from '../../storage/lazy-result.js';
+import type { Version } from '../../storage/tables/catalog.js';
 import { ProgressMeter, type ProgressOptions, progressOptions } from '../../util/progress.js';
 import { checkIterable, parse } from '../../util/validate.js';
 import type { ArrayNode } from './array-node.js';
@@ -18,6 +19,12 @@ export abstract class StoredArray<T> {
   /** The index's name in its store. */
   get name(): string {
     return this.#tree.index.name;
+  }
+
+  /** An opaque value to compare with `===`. It differs after every change to the index, by any process. */
+  get version(): Version {
+    const { index } = this.#tree;
+    return index.read(() => index.stamp);
   }
 
   /** The number of values. */

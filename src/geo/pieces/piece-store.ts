@@ -22,7 +22,7 @@ export class PieceStore {
   readonly set: RectangleSet;
   readonly index: Pick<
     EntrySet['index'],
-    'isChecked' | 'read' | 'readLocked' | 'whileUnchanged' | 'write' | 'role' | 'stamp'
+    'name' | 'isChecked' | 'read' | 'readLocked' | 'whileUnchanged' | 'write' | 'role' | 'stamp'
   >;
   readonly #entries: EntrySet;
 
@@ -31,6 +31,11 @@ export class PieceStore {
     // From the handle, because the store may come from another copy of this code, with its own state for the index.
     this.#entries = this.set.entrySet;
     this.index = this.#entries.index;
+  }
+
+  /** False if no feature has ever had a group. */
+  get hasGroups(): boolean {
+    return this.#entries.index.head.groups > 0;
   }
 
   /** Undefined if there is no such entry. */
@@ -47,6 +52,20 @@ export class PieceStore {
     const piece = this.find(id);
     if (!piece) throw this.damaged(id);
     return piece;
+  }
+
+  /** All the pieces of a feature, from the id of its first. */
+  allOf(id: Id): StoredPiece[] {
+    const pieces = [this.get(id)];
+    while (pieces.length <= (pieces[0].more ?? 0)) pieces.push(this.get(pieceId(id, pieces.length)));
+    return pieces;
+  }
+
+  /** Replaces the text that a first piece holds. The other pieces and the tree stay as they are. */
+  setFeatureText(first: StoredPiece, feature: string): void {
+    this.#entries.geometry.put(first.id, { ...first, feature });
+    // A piece of format 1 lies in its entry's data, and would hide the new one.
+    if (this.set.get(first.id)?.data !== undefined) this.set.setData(first.id, undefined);
   }
 
   /** Stores the pieces of a feature, and gives their entries, which the caller must insert. */

@@ -36,7 +36,7 @@ export class FeatureReader {
   readonly #describe = (id: Id): FeatureInfo => this.cache.describe(id);
 
   constructor(
-    private readonly pieces: PieceStore,
+    readonly pieces: PieceStore,
     cacheBytes: number,
   ) {
     this.cache = new PieceCache(pieces, cacheBytes);
@@ -45,25 +45,25 @@ export class FeatureReader {
 
   /** Runs `work` against one state of the file. It must be safe to run twice. */
   read<T>(work: (state: State) => T): T {
-    return this.pieces.index.read(() => work(this.#scopeOf(undefined).state));
+    return this.pieces.index.read(() => work(this.scopeOf(undefined).state));
   }
 
   // In a snapshot, a plain point query is spared the closures of the general way.
   searchPoint(x: number, y: number, query: unknown): Id[] {
     if (query !== undefined || !this.pieces.index.isChecked) return this.search(atPoint(x, y), query);
-    return searchPoint(this.#scopeOf(undefined), x, y);
+    return searchPoint(this.scopeOf(undefined), x, y);
   }
 
   findPoint(x: number, y: number, query: unknown): FeatureInfo[] {
     if (query !== undefined || !this.pieces.index.isChecked) return this.find(atPoint(x, y), query);
-    return searchPoint(this.#scopeOf(undefined), x, y).map(this.#describe);
+    return searchPoint(this.scopeOf(undefined), x, y).map(this.#describe);
   }
 
   search(place: Place, query: unknown): Id[] {
     const given = checkOptions(query, SEARCH_OPTIONS);
     const group = parseGroup(given.group);
     const limit = parseLimit(given.limit ?? Infinity);
-    const ids = this.pieces.index.read(() => place(this.#scopeOf(group)));
+    const ids = this.pieces.index.read(() => place(this.scopeOf(group)));
     if (ids.length > limit) ids.length = limit;
     return ids;
   }
@@ -75,7 +75,7 @@ export class FeatureReader {
     const where = parseWhere(given.where);
     return this.#readFor(where, () => {
       const found: FeatureInfo[] = [];
-      for (const id of place(this.#scopeOf(group))) {
+      for (const id of place(this.scopeOf(group))) {
         if (found.length === limit) break;
         const feature = this.#describe(id);
         if (!where || where(feature)) found.push(feature);
@@ -96,7 +96,7 @@ export class FeatureReader {
       maxDistance: Number(parseDistance(given.maxDistance ?? Infinity, 'maxDistance')),
       accepts: where && ((id: Id) => where(this.#describe(id))),
     };
-    return this.#readFor(where, () => findNearest(this.#scopeOf(group), x, y, nearness));
+    return this.#readFor(where, () => findNearest(this.scopeOf(group), x, y, nearness));
   }
 
   /** The caller's `where` must run only once for each feature, and cannot write. */
@@ -105,7 +105,8 @@ export class FeatureReader {
     return where ? index.readLocked(() => index.whileUnchanged(work)) : index.read(work);
   }
 
-  #scopeOf(group: GroupFilter): Scope {
+  /** Call it inside a read. */
+  scopeOf(group: GroupFilter): Scope {
     const { index, set } = this.pieces;
     if (index.stamp !== this.#stamp) {
       this.cache.clear();

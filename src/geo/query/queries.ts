@@ -4,7 +4,7 @@ import { compareIds } from '../../util/labels.js';
 import type { CachedPiece, PieceCache } from '../pieces/piece-cache.js';
 import { featureIdOf } from '../pieces/piece-store.js';
 import { crosses, distanceTo, INSIDE, locate, locateWindow, ON_EDGE, OUTSIDE } from './predicates.js';
-import type { Region } from '../region.js';
+import type { PieceRegion } from '../region.js';
 import { SphereRuler } from './sphere.js';
 import type { State } from '../pieces/state.js';
 
@@ -70,7 +70,7 @@ function refine(scope: Scope, window: Rectangle, candidates: Id[]): Id[] {
  * The features that share a point with the region. Either an edge or a vertex of each meet,
  * or a whole point, line or ring of one lies inside the other.
  */
-export function searchRegion(scope: Scope, region: Region): Id[] {
+export function searchRegion(scope: Scope, region: PieceRegion): Id[] {
   const hits = new Set<Id>();
   function addIf(window: Rectangle, test: (piece: CachedPiece) => boolean): void {
     for (const id of piecesIn(scope, window))

@@ -2,6 +2,9 @@ import { parseFindQuery, parseQuery } from '../arguments.js';
 import { parseNumber } from '../keys.js';
 import { joinable, overlappingIds } from '../pairs.js';
 import { NEAREST_OPTIONS } from '../searcher.js';
+import { coordinatesIn } from '../summary/coordinates.js';
+import { aggregateIn, gridOf } from '../summary/summaries.js';
+import type { Aggregate, BinOptions, Coordinates, Grid } from '../summary/types.js';
 import type {
   Entry,
   EntryChanges,
@@ -153,6 +156,60 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
   /** Returns how many ids `searchRange` would return. Subtrees inside the window are counted without being read. */
   count(x1: number, y1: number, x2: number, y2: number, query?: Query): number {
     return this.countIn([x1, y1, x2, y2], query);
+  }
+
+  /**
+   * Adds up the weights of the entries that `searchRange` finds. Subtrees inside the window are not read.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const set = open(':memory:').rectangleSet('rooms', { weight: 'seats' });
+   * set.insert(0, 0, 4, 2, 'hall', { data: { seats: 40 } });
+   * set.aggregate(0, 0, 9, 9); // => { count: 1, sum: 40, min: 40, max: 40 }
+   * ```
+   */
+  aggregate(x1: number, y1: number, x2: number, y2: number, query?: Query): Aggregate {
+    return aggregateIn(this.searcher, [x1, y1, x2, y2], query);
+  }
+
+  /**
+   * Divides a finite window into at most a million equal, half-open cells, row by row from `y1`, and adds up the
+   * weights in each. An entry counts once, in the cell that holds its centre.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const set = open(':memory:').rectangleSet('rooms');
+   * set.insert(0, 0, 4, 2, 'hall');
+   * [...set.grid(0, 0, 4, 4, 2, 2).count]; // => [0, 1, 0, 0]
+   * ```
+   */
+  grid(
+    x1: number,
+    y1: number,
+    x2: number,
+    y2: number,
+    columns: number,
+    rows: number,
+    options?: BinOptions,
+  ): Grid {
+    return gridOf(this.searcher, [x1, y1, x2, y2], { columns, rows }, options);
+  }
+
+  /**
+   * The ids and corners of the entries that `searchRange` finds. No payload is read.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const set = open(':memory:').rectangleSet('rooms');
+   * set.insert(0, 0, 4, 2, 'hall');
+   * [...set.coordinatesIn(0, 0, 9, 9).values]; // => [0, 0, 4, 2]
+   * ```
+   */
+  coordinatesIn(x1: number, y1: number, x2: number, y2: number, query?: Query): Coordinates<IdOf<R>> {
+    return coordinatesIn(this.searcher, [x1, y1, x2, y2], query) as Coordinates<IdOf<R>>;
   }
 
   /** Returns whether `searchRange` would return any id. It stops at the first. */

@@ -3,6 +3,9 @@ import { parseFilter, parseFindQuery, parseQuery } from '../arguments.js';
 import { EntryIndex } from '../entry-index.js';
 import { joinable, overlappingIds } from '../pairs.js';
 import { NEAREST_OPTIONS } from '../searcher.js';
+import { coordinatesIn } from '../summary/coordinates.js';
+import { aggregateIn, histogramOf } from '../summary/summaries.js';
+import type { Aggregate, BinOptions, Coordinates, Histogram } from '../summary/types.js';
 import type {
   Entry,
   EntryChanges,
@@ -145,6 +148,55 @@ export class SegmentTree<
   /** How many ids `searchRange` would return. Subtrees inside the range are counted without being read. */
   count(begin: KeyInput<K>, end: KeyInput<K>, query?: Query): number {
     return this.countIn([begin, end], query);
+  }
+
+  /**
+   * Adds up the weights of the entries that `searchRange` finds. Subtrees inside the range are not read.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const tree = open(':memory:').segmentTree('spans');
+   * tree.insert(0, 30, 'a');
+   * tree.insert(10, 15, 'b');
+   * tree.aggregate(0, 100); // => { count: 2, sum: 2, min: 1, max: 1 }
+   * ```
+   */
+  aggregate(begin: KeyInput<K>, end: KeyInput<K>, query?: Query): Aggregate {
+    return aggregateIn(this.searcher, [begin, end], query);
+  }
+
+  /**
+   * Divides a finite range into at most a million equal, half-open bins, and adds up the weights in each.
+   * An entry counts in every bin that it overlaps.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const tree = open(':memory:').segmentTree('spans');
+   * tree.insert(0, 30, 'a');
+   * tree.insert(10, 15, 'b');
+   * [...tree.histogram(0, 40, 4).count]; // => [1, 2, 1, 0]
+   * ```
+   */
+  histogram(begin: KeyInput<K>, end: KeyInput<K>, bins: number, options?: BinOptions): Histogram {
+    return histogramOf(this.searcher, [begin, end], bins, options);
+  }
+
+  /**
+   * The ids, begins and ends of the entries that `searchRange` finds. No payload is read. Bigint keys are `UNSUPPORTED`.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const tree = open(':memory:').segmentTree('spans');
+   * tree.insert(0, 30, 'a');
+   * tree.insert(10, 15, 'b');
+   * [...tree.coordinatesIn(20, 100).values]; // => [0, 30]
+   * ```
+   */
+  coordinatesIn(begin: KeyInput<K>, end: KeyInput<K>, query?: Query): Coordinates<IdOf<R>> {
+    return coordinatesIn(this.searcher, [begin, end], query) as Coordinates<IdOf<R>>;
   }
 
   /** Whether `searchRange` would return any id. It stops at the first. */

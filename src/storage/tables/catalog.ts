@@ -46,6 +46,9 @@ export interface FoundIndex extends IndexRow {
   intact: boolean;
 }
 
+/** Names one state of an index. Only compare it with `===`, because versions have no order. */
+export type Version = number | string;
+
 let lastStamp: number | undefined;
 
 /** Each thread counts from its own random start, outside any transaction, so a rollback reuses nothing. */
