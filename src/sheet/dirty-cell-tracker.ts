@@ -22,7 +22,7 @@ export interface Dependency {
 }
 
 const VOLATILE = 'volatile';
-const EVERYWHERE = [-Infinity, -Infinity, Infinity, Infinity] as const;
+export const EVERYWHERE = [-Infinity, -Infinity, Infinity, Infinity] as const;
 const KEY = /^\d+(?:,\d+){4}$/;
 /** A target takes one entry for each of its sheets, so a mistaken sheet number could fill the disk. */
 const MAX_TARGET_SHEETS = 65536;

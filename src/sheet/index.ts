@@ -54,5 +54,6 @@ export {
   type TableArea,
 } from './types.js';
 export type { FormulaResult, WorkbookCell } from './workbook/grid.js';
+export type { DefinedName } from './workbook/names.js';
 export type { FormulaOperator, FormulaToken } from './workbook/tokens.js';
-export { type FormulaOptions, Workbook } from './workbook/workbook.js';
+export { type FormulaOptions, type NameOptions, Workbook } from './workbook/workbook.js';

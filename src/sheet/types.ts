@@ -64,7 +64,7 @@ export function formulaGroup(fields: Partial<FormulaGroup> = {}): FormulaGroup {
   return parse(formulaGroupFields, fields, 'formula group');
 }
 
-/** Why a formula has no value. */
+/** Why a formula has no value. The errors up to `'generalError'` are ixion's, and the rest come from newer spreadsheets. */
 export type FormulaError =
   | 'noError'
   | 'refResultNotAvailable'
@@ -76,7 +76,19 @@ export type FormulaError =
   | 'noValueAvailable'
   | 'noResultError'
   | 'stackError'
-  | 'generalError';
+  | 'generalError'
+  | 'spillError'
+  | 'calcError'
+  | 'fieldError'
+  | 'blockedError'
+  | 'connectError'
+  | 'busyError'
+  | 'unknownError'
+  | 'externalError'
+  | 'pythonError'
+  | 'timeoutError'
+  | 'gettingData'
+  | 'parseError';
 
 export const ERROR_NAMES: Record<FormulaError, string> = {
   noError: '',
@@ -90,6 +102,18 @@ export const ERROR_NAMES: Record<FormulaError, string> = {
   noResultError: '#ERR!',
   stackError: '#ERR!',
   generalError: '#ERR!',
+  spillError: '#SPILL!',
+  calcError: '#CALC!',
+  fieldError: '#FIELD!',
+  blockedError: '#BLOCKED!',
+  connectError: '#CONNECT!',
+  busyError: '#BUSY!',
+  unknownError: '#UNKNOWN!',
+  externalError: '#EXTERNAL!',
+  pythonError: '#PYTHON!',
+  timeoutError: '#TIMEOUT!',
+  gettingData: '#GETTING_DATA',
+  parseError: '#ERROR!',
 };
 
 /** The text that a cell shows for an error, such as `#DIV/0!`. */

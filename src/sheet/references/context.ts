@@ -25,7 +25,10 @@ export interface ReferenceOptions {
 
 /** The options, checked and with their defaults. */
 export type Context = ReferenceOptions &
-  Required<Pick<ReferenceOptions, 'syntax' | 'origin' | 'sheets' | 'size'>>;
+  Required<Pick<ReferenceOptions, 'syntax' | 'origin' | 'sheets' | 'size'>> & {
+    /** Whether a sheet may be named in another letter case, as in a workbook's formulas. */
+    ignoresCase?: boolean;
+  };
 
 export const EXCEL_SIZE: RcSize = { rows: 1048576, cols: 16384 };
 

@@ -65,6 +65,15 @@ export function parseCells(text: string, context: Context): Reference | undefine
   return resolve(splitDotted(text.slice(1, -1), context), context);
 }
 
+/** Returns the number of a sheet, or -1. A name in another letter case must match only one sheet. */
+export function findSheet(name: string, { sheets, ignoresCase }: Context): number {
+  const exact = sheets.indexOf(name);
+  if (exact >= 0 || !ignoresCase) return exact;
+  const folded = sheets.map((sheet) => sheet.toLowerCase());
+  const found = folded.indexOf(name.toLowerCase());
+  return found === folded.lastIndexOf(name.toLowerCase()) ? found : -1;
+}
+
 function splitExcel(text: string, sheets: readonly string[]): Corner[] {
   const [prefix = '', quoted, bare] = EXCEL_SHEET.exec(text) ?? [];
   const name: string | undefined = quoted?.replaceAll("''", "'") ?? bare;
@@ -98,15 +107,17 @@ function splitDotted(text: string, { syntax }: Context): Corner[] {
 
 /** Gives undefined if the first corner is no reference. */
 function resolve(corners: Corner[], context: Context): Reference | undefined {
-  const { syntax, origin, sheets } = context;
-  const unknown = corners.find(({ sheetName }) => sheetName !== undefined && !sheets.includes(sheetName));
+  const { syntax, origin } = context;
+  const unknown = corners.find(
+    ({ sheetName }) => sheetName !== undefined && findSheet(sheetName, context) < 0,
+  );
   if (unknown) return refuse(`There is no sheet ${show(unknown.sheetName)}.`);
 
   const toAddress = ({ sheetName, absSheet, cell }: Corner, unnamed: Sheet): Address | undefined => {
     const found = parseCell(cell, context);
     if (!found) return undefined;
     if (sheetName === undefined) return { sheet: unnamed.sheet, absSheet: unnamed.absSheet, ...found };
-    return { sheet: sheets.indexOf(sheetName) - (absSheet ? 0 : origin.sheet), absSheet, ...found };
+    return { sheet: findSheet(sheetName, context) - (absSheet ? 0 : origin.sheet), absSheet, ...found };
   };
   const followsFormula = syntax === 'calcA1' || syntax === 'odfCra';
   const first = toAddress(corners[0], {

@@ -42,7 +42,7 @@ export function printCells(reference: Address | Range | AbsAddress | AbsRange, c
     const cell = printCell(corner, context);
     const inherits = i > 0 && corner.sheet === first.sheet && corner.absSheet === first.absSheet;
     if (!named || inherits) return syntax === 'calcA1' ? cell : `.${cell}`;
-    return `${corner.absSheet ? '$' : ''}${quote([sheetName(corner, context)])}.${cell}`;
+    return `${corner.absSheet ? '$' : ''}${quoteSheets([sheetName(corner, context)])}.${cell}`;
   });
   return syntax === 'odff' ? `[${texts.join(':')}]` : texts.join(':');
 }
@@ -76,10 +76,10 @@ function excelSheets(corners: Address[], context: Context): string {
       `${show(joined)} would not read back as two sheets. Take the colons out of the sheets' names.`,
     );
   }
-  return quote(names);
+  return quoteSheets(names);
 }
 
-function quote(names: string[]): string {
+export function quoteSheets(names: string[]): string {
   const joined = names.join(':');
   return names.every((name) => NEEDS_NO_QUOTES.test(name)) ? joined : `'${joined.replaceAll("'", "''")}'`;
 }

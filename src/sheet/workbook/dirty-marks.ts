@@ -1,12 +1,13 @@
 /*
  * The dirty cells are the filled cells of a matrix that is laid out like the values.
  *
- * Marking a formula marks all that depends on it, so a later edit can stop where it meets a mark. That holds only
- * until some result is set. So a mark is the number of a round, and the first result after an edit starts a new one.
- * The round stands in an extra column, negated while no edit has followed. It is random, so that a rollback cannot
- * bring the same number back with other formulas.
+ * Marking a formula also marks everything that depends on it, so a later edit can stop when it reaches a mark. That
+ * is only true until some result is set. Therefore a mark is the number of a round, and the first result after an
+ * edit starts a new round. The current round is stored in an extra column, and is negative until the next edit. Its
+ * number is random, so that a rollback cannot bring the same number back with other formulas.
  */
 import type { Matrix } from '../../index.js';
+import { compare } from '../addresses.js';
 import type { DirtyCellTracker } from '../dirty-cell-tracker.js';
 import type { AbsAddress, AbsRange } from '../shapes.js';
 import { addressAt, emptyRange, fillRange, GRID_SIZE, gridPosition } from './grid.js';
@@ -40,8 +41,13 @@ export class DirtyMarks {
 
   /** Takes the mark off a cell that has been given a result. */
   unmark(cell: AbsAddress): void {
-    if (this.marks.getNumeric(ROUND) >= 0) this.marks.set(ROUND, -2 - Math.floor(Math.random() * 2 ** 52));
+    this.startRound();
     this.marks.setEmpty(gridPosition(cell));
+  }
+
+  /** Makes the next edit follow the dependants of formulas that are already marked. */
+  startRound(): void {
+    if (this.marks.getNumeric(ROUND) >= 0) this.marks.set(ROUND, -2 - Math.floor(Math.random() * 2 ** 52));
   }
 
   /** Takes the marks off a formula that is being removed. */
@@ -49,17 +55,43 @@ export class DirtyMarks {
     emptyRange(this.marks, range);
   }
 
-  /** Follows `unmark` if the result differs from the last. Marking the cell's own cycle would never come to rest. */
-  markReaders(cell: AbsAddress, key: string): void {
-    const readers = this.tracker
-      .listenersOf({ first: cell, last: cell })
-      .filter((reader) => this.#hasCleanCell(this.tracker.rangeOf(reader)))
-      .filter((reader) => this.#componentOf(key) !== this.#componentOf(reader));
+  /**
+   * Call it after `unmark` if the result has changed. It skips the cell's own cycle, or recalculation would never
+   * end. A formula that reads a spilled range listens to the first cell of the group, but reads all of them.
+   */
+  markReaders(cell: AbsAddress, key: string, readsSpill: (key: string) => boolean): void {
+    const isClean = (reader: string): boolean => this.#hasCleanCell(this.tracker.rangeOf(reader));
+    const cleanReaders = (at: AbsAddress): string[] =>
+      this.tracker.listenersOf({ first: at, last: at }).filter(isClean);
+    const { first } = this.tracker.rangeOf(key);
+    const isFirst = first.row === cell.row && first.column === cell.column;
+    const readers = [
+      ...cleanReaders(cell),
+      ...(isFirst ? [] : cleanReaders(first).filter(readsSpill)),
+    ].filter((reader) => this.#componentOf(key) !== this.#componentOf(reader));
     if (readers.length > 0) this.mark(readers);
   }
 
-  /** The marked cells in calculation order. `keyAt` gives the formula of a cell. */
+  /** Returns the marked cells in calculation order. `keyAt` returns the formula of a cell. */
   inOrder(keyAt: (cell: AbsAddress) => string): AbsAddress[] {
+    const cellsOf = this.#markedCells(keyAt);
+    const order = this.tracker.componentsFrom(cellsOf.keys()).flat();
+    return order.flatMap((key) => cellsOf.get(key) ?? []);
+  }
+
+  /** Returns the marked cells of each cycle, with the cycles in calculation order. */
+  cycles(keyAt: (cell: AbsAddress) => string): AbsAddress[][] {
+    const cellsOf = this.#markedCells(keyAt);
+    const readsItself = (key: string): boolean =>
+      this.tracker.listenersOf(this.tracker.rangeOf(key)).includes(key);
+    return this.tracker
+      .componentsFrom(cellsOf.keys())
+      .filter((keys) => keys.length > 1 || readsItself(keys[0]))
+      .map((keys) => keys.flatMap((key) => cellsOf.get(key) ?? []).sort(compare))
+      .filter((cells) => cells.length > 0);
+  }
+
+  #markedCells(keyAt: (cell: AbsAddress) => string): Map<string, AbsAddress[]> {
     const cellsOf = new Map<string, AbsAddress[]>();
     for (const { type, row, col, size } of this.marks.blocks()) {
       if (type === 'empty') continue;
@@ -72,8 +104,7 @@ export class DirtyMarks {
         if (!cellsOf.get(key)?.push(cell)) cellsOf.set(key, [cell]);
       }
     }
-    const order = this.tracker.componentsFrom(cellsOf.keys()).flat();
-    return order.flatMap((key) => cellsOf.get(key) ?? []);
+    return cellsOf;
   }
 
   #hasCleanCell({ first, last }: AbsRange): boolean {

@@ -14,7 +14,12 @@ export interface WorkbookParts {
   values: Matrix;
   tracker: DirtyCellTracker;
   dirty: DirtyMarks;
+  /** Brings the dependencies of a workbook from an older release up to date, once. Call it inside every write. */
+  upgrade(): void;
 }
+
+/** The version of the rules by which the stored dependencies were worked out. Older workbooks have none. */
+const LINKS_VERSION = 1;
 
 /** The index of the formulas comes first, and has the workbook's own name. */
 export function partNames(name: string): string[] {
@@ -45,7 +50,15 @@ export function openParts(store: Store, name: string, options?: OpenOptions): Wo
       for (const part of names.slice(1)) registry.setRole(part, { name: 'workbookPart' });
     }
     const formulas = new FormulaTable(rectangles, tracker);
-    return { formulas, sheetNames, values, tracker, dirty: new DirtyMarks(marks, tracker) };
+    const dirty = new DirtyMarks(marks, tracker);
+    const { index } = rectangles.entrySet;
+    const upgrade = (): void => {
+      if (index.read(() => index.role?.state) === LINKS_VERSION) return;
+      formulas.completeLinks();
+      dirty.startRound();
+      index.write(() => (index.role = { name: 'workbook', state: LINKS_VERSION }));
+    };
+    return { formulas, sheetNames, values, tracker, dirty, upgrade };
   };
   // Opening a book that exists must not wait for a writer.
   return isFree() ? store.transaction(open) : store.snapshot(open);

@@ -1,30 +1,34 @@
-// A formula as tokens, which belong to no syntax, and the way back to text.
+// The tokens of a formula, which are independent of the syntax, and how they are printed.
 import { invalid, show } from '../../errors.js';
 import { equals, toAbs, toRc } from '../addresses.js';
 import { fitToSheet, reorder } from '../ranges.js';
 import { type Context, EXCEL_SIZE, isExcel } from '../references/context.js';
 import { parseCells } from '../references/parse.js';
-import { printCells } from '../references/print.js';
+import { printCells, quoteSheets } from '../references/print.js';
 import type { TableReference } from '../references/tables.js';
 import type { AbsAddress, AbsRange, Address, Range } from '../shapes.js';
 import { columnUnset, ERROR_NAMES, type FormulaError, rowUnset } from '../types.js';
 
 /**
- * An operator or a mark of punctuation, spelled alike whatever the syntax. `','` parts arguments and the columns of
- * an inline array, and `'|'` its rows. `':'`, `'!'` and `'~'` are the span, intersection and union of references.
+ * An operator or a punctuation mark. It is spelled the same in every syntax. `','` separates arguments and the
+ * columns of an inline array, and `'|'` separates its rows. `':'`, `'!'` and `'~'` are the span, intersection and
+ * union of references. `'#'` follows a reference, and means the range that its formula spills into.
  */
 // prettier-ignore
 export type FormulaOperator =
   | '+' | '-' | '*' | '/' | '^' | '%' | '&' | '=' | '<>' | '<' | '<=' | '>' | '>='
-  | '(' | ')' | '{' | '}' | ',' | '|' | ':' | '!' | '~' | '@';
+  | '(' | ')' | '{' | '}' | ',' | '|' | ':' | '!' | '~' | '@' | '#';
 
-/** One word of a formula. `toAbs` resolves its references from the formula's cell, or the first cell of its group. */
+/**
+ * One word of a formula. Resolve its references with `toAbs`, from the formula's cell or the first cell of its group.
+ * A name has a `sheet` if one is written in front of it, as in `Costs!Rate`.
+ */
 export type FormulaToken =
   | { readonly kind: 'cell'; readonly address: Address }
   | { readonly kind: 'range'; readonly range: Range }
   | { readonly kind: 'table'; readonly table: TableReference; readonly text: string }
   | { readonly kind: 'function'; readonly name: string }
-  | { readonly kind: 'name'; readonly name: string }
+  | { readonly kind: 'name'; readonly name: string; readonly sheet?: number }
   | { readonly kind: 'number'; readonly value: number }
   | { readonly kind: 'string'; readonly value: string }
   | { readonly kind: 'boolean'; readonly value: boolean }
@@ -53,6 +57,10 @@ function printToken(token: FormulaToken, context: Context): string {
     case 'function':
       return token.name;
     case 'name':
+      if (token.sheet !== undefined) {
+        const sheet = quoteSheets([context.sheets[token.sheet]]);
+        return isExcel(context.syntax) ? `${sheet}!${token.name}` : `$${sheet}.${token.name}`;
+      }
       if (parseCells(token.name, context)?.kind !== 'cell') return token.name;
       throw invalid(`The name ${show(token.name)} would be a cell in ${context.syntax}. Use another syntax.`);
     case 'string':
@@ -99,48 +107,9 @@ function bracketUnions(tokens: readonly FormulaToken[], words: string[]): void {
   });
 }
 
-/** The cells that a token names, in order and with whole rows and columns fitted to the sheet. */
+/** Returns the cells that a token names, in order and with whole rows and columns fitted to the sheet. */
 export function targetOf(token: FormulaToken, origin: AbsAddress): AbsRange | undefined {
   if (token.kind !== 'cell' && token.kind !== 'range') return undefined;
   const range = token.kind === 'range' ? token.range : { first: token.address, last: token.address };
   return reorder(fitToSheet(toAbs(range, origin), EXCEL_SIZE));
-}
-
-/**
- * The cells that a formula reads: its references, and what lies between two that a colon joins. The result of
- * `INDEX` lies within its first argument, so `A1:INDEX(C1:C9,5)` counts as `A1:C9`.
- */
-export function targetsOf(tokens: readonly FormulaToken[], origin: AbsAddress): AbsRange[] {
-  const named = tokens.map((token) => targetOf(token, origin));
-  const targets = named.filter((target) => target !== undefined);
-  const open: { left?: AbsRange; result?: AbsRange }[] = [];
-  /** The operand that has just ended, and the one that waits before a colon. */
-  let operand: AbsRange | undefined;
-  let left: AbsRange | undefined;
-  for (const [i, token] of tokens.entries()) {
-    const operator = token.kind === 'operator' ? token.operator : undefined;
-    if (operator === ':') {
-      left = operand;
-    } else if (operator === '(') {
-      const call = tokens[i - 1];
-      open.push({
-        left,
-        result: call?.kind !== 'function' || call.name === 'INDEX' ? named[i + 1] : undefined,
-      });
-      left = undefined;
-    } else if (token.kind !== 'function') {
-      operand = named[i];
-      if (operator === ')') ({ left, result: operand } = open.pop() ?? {});
-      if (left && operand) targets.push((operand = boundingRange(left, operand)));
-      left = undefined;
-    }
-  }
-  return targets;
-}
-
-function boundingRange(a: AbsRange, b: AbsRange): AbsRange {
-  return {
-    first: reorder({ first: a.first, last: b.first }).first,
-    last: reorder({ first: a.last, last: b.last }).last,
-  };
 }

@@ -7,6 +7,7 @@ import { type Cells, keyOf } from '../dirty-cell-tracker.js';
 import { type IterateOptions, iterateRange } from '../iterate.js';
 import { checkOneSheet, checkValid, fitToSheet } from '../ranges.js';
 import { type Context, EXCEL_SIZE, type Syntax, syntaxName } from '../references/context.js';
+import { findSheet } from '../references/parse.js';
 import {
   type AbsAddress,
   type AbsRange,
@@ -37,6 +38,7 @@ import {
   type WorkbookCell,
 } from './grid.js';
 import { tokenize } from './lexer.js';
+import { checkDefinable, type DefinedName, type Definition, definitionOf } from './names.js';
 import { edit, openParts, partNames, type WorkbookParts } from './parts.js';
 import { type FormulaToken, printFormula } from './tokens.js';
 
@@ -46,7 +48,14 @@ export interface FormulaOptions {
   syntax?: Syntax;
 }
 
+/** Options of `Workbook.defineName`. */
+export interface NameOptions extends FormulaOptions {
+  /** The number or name of the sheet that the name belongs to. By default it belongs to the whole workbook. */
+  sheet?: number | string;
+}
+
 const formulaOptions = z.strictObject({ syntax: z._default(syntaxName, 'excelA1') });
+const nameOptions = z.extend(formulaOptions, { sheet: z.optional(z.union([z.int(), z.string()])) });
 /** Four whole columns. `dirty` lists every cell of a group. */
 const MAX_GROUP_CELLS = 2 ** 22;
 
@@ -74,14 +83,14 @@ export class Workbook {
   readonly #name: string;
   readonly #parts: WorkbookParts;
 
-  /** Opens or creates the workbook. It takes the index `name`, and four whose names begin with `name/`. */
+  /** Opens or creates the workbook. It uses the index `name`, and four more whose names begin with `name/`. */
   constructor(store: Store, name: string, options?: OpenOptions) {
     this.#parts = openParts(store, name, options);
     this.#store = store;
     this.#name = name;
   }
 
-  /** Adds a sheet after the others, and gives its number, from 0. The name must be new; case counts. */
+  /** Adds a sheet after the others, and returns its number, from 0. No other sheet may have exactly this name. */
   addSheet(name: string): number {
     if (typeof name !== 'string' || name === '')
       throw invalid(`A sheet's name must be a string that is not empty, not ${show(name)}.`);
@@ -92,7 +101,7 @@ export class Workbook {
       if (sheets.length < MAX_SHEETS) return sheets.length;
       throw new SpanliteError('LIMIT', `A workbook has at most ${MAX_SHEETS} sheets.`);
     };
-    return edit(this.#store, check, (sheet) => this.#parts.sheetNames.set(sheet, 0, name).row);
+    return this.#edit(check, (sheet) => this.#parts.sheetNames.set(sheet, 0, name).row);
   }
 
   /** The names of the sheets, in order. */
@@ -103,12 +112,12 @@ export class Workbook {
     });
   }
 
-  /** Puts a constant in the place of what the cell held. A string stays a string, even if it begins with `=`. */
+  /** Sets a cell to a constant. A string stays a string, even if it begins with `=`. */
   setValue(address: AbsAddress, value: boolean | number | string): void {
     const stored = encodeConstant(value);
     const check = (): Formula[] =>
       this.#parts.formulas.replacedBy({ first: this.#checkCell(address), last: address });
-    edit(this.#store, check, (old) => {
+    this.#edit(check, (old) => {
       const { values, tracker, dirty } = this.#parts;
       this.#remove(old);
       values.set(gridPosition(address), stored);
@@ -128,7 +137,7 @@ export class Workbook {
         return { range, old: this.#parts.formulas.replacedBy(range) };
       });
     };
-    edit(this.#store, check, (sheets) => {
+    this.#edit(check, (sheets) => {
       const { values, tracker, dirty } = this.#parts;
       for (const { range, old } of sheets) {
         this.#remove(old);
@@ -163,7 +172,7 @@ export class Workbook {
       const tokens = tokenize(text, this.#context(range.first, options));
       return { range, tokens, old: this.#parts.formulas.replacedBy(range) };
     };
-    edit(this.#store, check, ({ range, tokens, old }) => {
+    this.#edit(check, ({ range, tokens, old }) => {
       const { formulas, values, dirty } = this.#parts;
       this.#remove(old);
       formulas.add({ range, tokens, grouped: isRange(cells) });
@@ -172,7 +181,7 @@ export class Workbook {
     });
   }
 
-  /** The text of a cell's formula, without `=`, or undefined. All cells of a group give the same. */
+  /** The text of a cell's formula, without `=`, or undefined. All cells of a group return the same text. */
   getFormula(address: AbsAddress, options: FormulaOptions = {}): string | undefined {
     return this.#store.snapshot(() => {
       const formula = this.#formulaAt(address);
@@ -191,7 +200,7 @@ export class Workbook {
     return this.#formulaAt(address)?.range;
   }
 
-  /** The cell's group, whose `identity` no other group of the book has now. For a cell in none, `formulaGroup()`. */
+  /** Returns the cell's group, or `formulaGroup()` if it is in none. No two existing groups have the same `identity`. */
   getGroup(address: AbsAddress): FormulaGroup {
     const formula = this.#formulaAt(address);
     if (!formula?.grouped) return formulaGroup();
@@ -201,21 +210,22 @@ export class Workbook {
 
   /**
    * Stores what the application calculated for a formula cell, which is then not dirty. If it replaces a different
-   * result, the formulas that read the cell become dirty, but for those on a cycle with it.
+   * result, the formulas that read the cell become dirty, except those on a cycle with it.
    */
   setResult(address: AbsAddress, result: FormulaResult): void {
     const stored = encodeResult(result);
-    const { values, dirty } = this.#parts;
+    const { formulas, values, dirty } = this.#parts;
     const check = (): CellValue => {
       const old = values.get(gridPosition(this.#checkCell(address)));
       if (decodeCell(old).type === 'formula') return old;
       throw invalid(`The cell ${getName(address)} holds no formula. Use setValue().`);
     };
-    edit(this.#store, check, (old) => {
+    this.#edit(check, (old) => {
       dirty.unmark(address);
       if (old === stored) return;
       values.set(gridPosition(address), stored);
-      if (old !== NO_RESULT) dirty.markReaders(address, this.#parts.formulas.keyAt(address));
+      if (old !== NO_RESULT)
+        dirty.markReaders(address, formulas.keyAt(address), (key) => formulas.readsSpill(key));
     });
   }
 
@@ -229,7 +239,7 @@ export class Workbook {
     return this.#contentsOf(address).type;
   }
 
-  /** The type of what `getValue` gives. A formula without a result is `'unknown'`. */
+  /** The type of what `getValue` returns. A formula without a result is `'unknown'`. */
   getValueType(address: AbsAddress): CellValueType {
     const { type, value } = this.#contentsOf(address);
     if (type !== 'formula') return type;
@@ -239,7 +249,7 @@ export class Workbook {
 
   /**
    * The formula cells whose result is missing or out of date, each after those that it depends on. The members of
-   * a cycle come together. Give the results in this order: one that comes too early may be made dirty again.
+   * a cycle come together. Set the results in this order. A cell whose result is set too early may become dirty again.
    *
    * @example
    * ```ts
@@ -258,16 +268,94 @@ export class Workbook {
     return this.#store.snapshot(() => this.#parts.dirty.inOrder((cell) => this.#parts.formulas.keyAt(cell)));
   }
 
-  /** Makes the formulas in a range dirty, with their dependants. It is for what no reference shows, such as `NOW()`. */
+  /**
+   * Returns the dirty cells that depend on themselves, as one list for each cycle. Cycles that share a cell are one.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * import { absAddress, Workbook } from 'spanlite/sheet';
+   *
+   * const book = new Workbook(open(':memory:'), 'book');
+   * const sheet = book.addSheet('Prices');
+   * const [a1, b1] = [absAddress(sheet, 0, 0), absAddress(sheet, 0, 1)];
+   * book.setFormula(a1, 'B1+1');
+   * book.setFormula(b1, 'A1*2');
+   * book.cycles(); // => [[a1, b1]]
+   * ```
+   */
+  cycles(): AbsAddress[][] {
+    return this.#store.snapshot(() => this.#parts.dirty.cycles((cell) => this.#parts.formulas.keyAt(cell)));
+  }
+
+  /**
+   * Defines or changes a name. The formulas that use it become dirty, and from then on depend on what it refers to.
+   * Letter case is ignored. On its own sheet, a name of a sheet hides the same name of the workbook.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * import { absAddress, Workbook } from 'spanlite/sheet';
+   *
+   * const book = new Workbook(open(':memory:'), 'book');
+   * const sheet = book.addSheet('Prices');
+   * const [a1, b1] = [absAddress(sheet, 0, 0), absAddress(sheet, 0, 1)];
+   * book.defineName('Tax', 'Prices!$A$1');
+   * book.setFormula(b1, '100*Tax');
+   * book.setResult(b1, 0);
+   * book.setValue(a1, 0.2);
+   * book.dirty(); // => [b1]
+   * book.names(); // => [{ name: 'Tax', formula: 'Prices!$A$1' }]
+   * ```
+   */
+  defineName(name: string, formula: string, options: NameOptions = {}): void {
+    checkDefinable(name);
+    const { sheet, syntax } = parse(nameOptions, options, 'name options');
+    const check = (): Definition => definitionOf(name, formula, this.#scope(sheet), syntax, this.sheets());
+    this.#edit(check, (definition) =>
+      this.#parts.dirty.mark(this.#parts.formulas.define(name, definition.sheet, definition)),
+    );
+  }
+
+  /** Removes the name that was defined with this `sheet`, and makes its users dirty. Returns false if there is none. */
+  removeName(name: string, options: Pick<NameOptions, 'sheet'> = {}): boolean {
+    checkDefinable(name);
+    const { sheet } = parse(nameOptions, options, 'name options');
+    const { formulas, dirty } = this.#parts;
+    return this.#edit(
+      () => formulas.definition(name, this.#scope(sheet)),
+      (old) => {
+        if (old) dirty.mark(formulas.define(name, old.sheet, undefined));
+        return old !== undefined;
+      },
+    );
+  }
+
+  /** Returns the defined names: first those of the workbook, then those of each sheet, each sorted by name. */
+  names(): DefinedName[] {
+    const byName = (a: DefinedName, b: DefinedName): number =>
+      a.name.toLowerCase() < b.name.toLowerCase() ? -1 : 1;
+    return this.#parts.formulas.names().sort((a, b) => (a.sheet ?? -1) - (b.sheet ?? -1) || byName(a, b));
+  }
+
+  /** Returns the tokens of what a name means on a sheet, or undefined. Resolve them from the formula that uses it. */
+  getNameTokens(name: string, sheet?: number): FormulaToken[] | undefined {
+    checkName(name, 'name');
+    const { formulas } = this.#parts;
+    return this.#store.snapshot(
+      () => (formulas.definition(name, this.#scope(sheet)) ?? formulas.definition(name, undefined))?.tokens,
+    );
+  }
+
+  /** Makes the formulas in a range dirty, with their dependants. Use it for changes that no reference shows, as with `NOW()`. */
   markDirty(cells: Cells): void {
-    edit(
-      this.#store,
+    this.#edit(
       () => this.#parts.formulas.keysIn(this.#fit(cells)),
       (keys) => this.#parts.dirty.mark(keys),
     );
   }
 
-  /** The cells of a range on one sheet, lazily, as `iterateRange` gives them. After a write, a step throws `CHANGED`. */
+  /** Iterates over a range on one sheet, lazily, as `iterateRange` does. After a write, the iterator throws `CHANGED`. */
   cells(range: Cells, options?: IterateOptions): Generator<WorkbookCell, void, undefined> {
     const { first, last } = this.#fit(range);
     const shift = gridPosition(first).col - first.column;
@@ -284,9 +372,24 @@ export class Workbook {
     this.#store.transaction(() => partNames(this.#name).map((name) => this.#store.drop(name)));
   }
 
+  #edit<Checked, T>(check: () => Checked, change: (checked: Checked) => T): T {
+    return edit(this.#store, check, (checked) => {
+      this.#parts.upgrade();
+      return change(checked);
+    });
+  }
+
+  #scope(sheet: number | string | undefined): number | undefined {
+    if (sheet === undefined) return undefined;
+    const context = this.#context({ sheet: 0, row: 0, column: 0 }, {});
+    const number = typeof sheet === 'string' ? findSheet(sheet, context) : sheet;
+    if (number in context.sheets) return number;
+    throw new SpanliteError('OUT_OF_RANGE', `There is no sheet ${show(sheet)}.`);
+  }
+
   #context(origin: AbsAddress, options: FormulaOptions): Context {
     const { syntax } = parse(formulaOptions, options, 'formula options');
-    return { syntax, origin, sheets: this.sheets(), size: EXCEL_SIZE };
+    return { syntax, origin, sheets: this.sheets(), size: EXCEL_SIZE, ignoresCase: true };
   }
 
   #checkCell(address: AbsAddress): AbsAddress {

@@ -16,6 +16,7 @@ import { Random } from '../../support/random.js';
 const SHEETS = ['One', "Bob's 2"];
 const PREFIXES = ['One!', "'Bob''s 2'!"];
 const [ROWS, COLS] = [7, 4];
+const NAMES = ['Rate', 'Total', 'größe'];
 const SYNTAXES = ['excelA1', 'excelR1C1', 'calcA1', 'odff', 'odfCra'] as const;
 const CONSTANTS = [0, -0, 1.5, NaN, Infinity, true, false, '', '=A1', "'", 'n1'];
 const RESULTS: FormulaResult[] = [...CONSTANTS, { error: 'divisionByZero' }, { error: 'stackError' }];
@@ -37,7 +38,11 @@ interface Formula {
   grouped: boolean;
   cells: number[];
   reads: number[];
+  names: string[];
 }
+
+/** What a formula or a name is made of. */
+type Expression = Pick<Formula, 'text' | 'reads' | 'names'>;
 
 /** Works everything out again from all the cells. */
 class PlainBook {
@@ -45,9 +50,40 @@ class PlainBook {
     value: null,
   }));
 
+  /** By "sheet!name", where the sheet is undefined for a name of the whole book. */
+  definitions = new Map<string, Expression & { sheet?: number }>();
+
+  get formulas() {
+    return [...new Set(this.cells.flatMap(({ formula }) => formula ?? []))];
+  }
+
+  /** The definitions that a formula uses, however indirectly. */
+  definitionsOf({ names, range }: Formula) {
+    const find =
+      (sheet = range.first.sheet) =>
+      (name: string) =>
+        this.definitions.get(`${sheet}!${name}`) ?? this.definitions.get(`undefined!${name}`) ?? [];
+    const found = new Set(names.flatMap(find()));
+    for (const each of found) for (const used of each.names.flatMap(find(each.sheet))) found.add(used);
+    return [...found];
+  }
+
+  define(name: string, sheet: number | undefined, expression?: Expression) {
+    const key = `${sheet}!${name}`;
+    const users = () =>
+      this.formulas.filter((each) => this.definitionsOf(each).includes(this.definitions.get(key)!));
+    const before = users();
+    if (expression) this.definitions.set(key, { ...expression, sheet });
+    else this.definitions.delete(key);
+    this.mark([...before, ...users()]);
+  }
+
   readers(cells: number[]) {
-    const formulas = new Set(this.cells.flatMap(({ formula }) => formula ?? []));
-    return [...formulas].filter(({ reads }) => reads.some((cell) => cells.includes(cell)));
+    return this.formulas.filter((formula) =>
+      [formula, ...this.definitionsOf(formula)].some(({ reads }) =>
+        reads.some((cell) => cells.includes(cell)),
+      ),
+    );
   }
 
   /** The formulas with all that depends on them. */
@@ -127,6 +163,43 @@ export function runWorkbookModel(path: string, seed: number, steps: number) {
     };
   }
 
+  /** A reference whose formula reads more cells than it names. */
+  function someWiderReference(home: number) {
+    const { first, last } = someRange();
+    const { row, column } = random.pick(ALL);
+    const other = { ...first, row, column };
+    const name = (cell: AbsAddress) =>
+      (cell.sheet === home ? '' : PREFIXES[cell.sheet]) + 'ABCD'[cell.column] + (cell.row + 1);
+    const cells = (from: AbsAddress, to = from) => inside(absRange(from, to));
+    if (random.chance(0.5))
+      return {
+        text: `${name(first)}:IF(${name(other)},${name(last)})`,
+        reads: [...cells(first, last), ...cells(other)],
+      };
+    const far = { ...other, row: row + last.row - first.row, column: column + last.column - first.column };
+    return {
+      text: `SUMIF(${name(first)}:${name(last).replace(/.*!/, '')},1,${name(other)})`,
+      reads: [...cells(first, last), ...cells(other, far)],
+    };
+  }
+
+  function someExpression(home: number): Expression {
+    const references = Array.from({ length: random.int(3) }, () =>
+      (random.chance(0.15) ? someWiderReference : someReference)(home),
+    );
+    const names = NAMES.filter(() => random.chance(0.15));
+    const text = `SUM(${[...references.map((each) => each.text), ...names, '"B2"'].join()})`;
+    return { text, names, reads: references.flatMap(({ reads }) => reads) };
+  }
+
+  function changeName(book: Workbook) {
+    const [name, sheet] = [random.pick(NAMES), random.pick([undefined, undefined, 0, 1])];
+    const expression = random.chance(0.8) ? someExpression(sheet ?? -1) : undefined;
+    if (expression) book.defineName(name, expression.text, { sheet });
+    else assert.equal(book.removeName(name, { sheet }), plain.definitions.has(`${sheet}!${name}`));
+    plain.define(name, sheet, expression);
+  }
+
   function overwrite(cells: number[], act: () => void, value: FormulaResult | null, formula?: Formula) {
     if (plain.cutsGroup(cells)) return assert.throws(act, { code: 'INVALID_INPUT' });
     act();
@@ -136,15 +209,8 @@ export function runWorkbookModel(path: string, seed: number, steps: number) {
   function setFormula(book: Workbook) {
     const grouped = random.chance(0.15);
     const range = grouped ? someRange() : absRange(random.pick(ALL));
-    const references = Array.from({ length: random.int(3) }, () => someReference(range.first.sheet));
-    const text = `SUM(${[...references.map((each) => each.text), '"B2"'].join()})`;
-    const formula = {
-      text,
-      range,
-      grouped,
-      cells: inside(range),
-      reads: references.flatMap(({ reads }) => reads),
-    };
+    const formula = { ...someExpression(range.first.sheet), range, grouped, cells: inside(range) };
+    const { text } = formula;
     const act = () => {
       const where = grouped ? range : range.first;
       book.setFormula(where, text);
@@ -166,7 +232,9 @@ export function runWorkbookModel(path: string, seed: number, steps: number) {
     const cell = random.pick(ALL);
     const range = someRange();
     const choice = random.int(20);
-    if (choice < 7) {
+    if (random.chance(0.1)) {
+      changeName(book);
+    } else if (choice < 7) {
       setFormula(book);
     } else if (choice < 11) {
       const value = random.pick(CONSTANTS);
@@ -207,6 +275,26 @@ export function runWorkbookModel(path: string, seed: number, steps: number) {
         assert(!reach[later].has(formula) || reach[i].has(formulas[later]), 'a cell precedes what it reads');
     });
 
+    const cycles = new Set(
+      formulas.flatMap((formula, i) => {
+        if (!plain.closure(plain.readers(formula.cells)).has(formula)) return [];
+        return String(
+          dirty.filter((_, j) => reach[i].has(formulas[j]) && reach[j].has(formula)).sort((a, b) => a - b),
+        );
+      }),
+    );
+    assert.deepEqual(
+      book
+        .cycles()
+        .map((cycle) => String(cycle.map(numberOf)))
+        .sort(),
+      [...cycles].sort(),
+    );
+    assert.deepEqual(
+      new Map(book.names().map(({ name, sheet, formula }) => [`${sheet}!${name}`, formula])),
+      new Map([...plain.definitions].map(([key, { text }]) => [key, text])),
+    );
+
     const sheet = random.int(SHEETS.length);
     for (const { row, column, type, value } of book.cells(absRange(sheet, 0, 0, ROWS, COLS))) {
       const expected = plain.cells[numberOf({ sheet, row, column })];
@@ -229,6 +317,7 @@ export function runWorkbookModel(path: string, seed: number, steps: number) {
       }
       const { store, book } = handles[which];
       const before = plain.cells.map((cell) => ({ ...cell }));
+      const definitionsBefore = new Map(plain.definitions);
       const undo = random.chance(0.15) ? new Error('undo') : undefined;
       const several = () => {
         for (let i = random.int(4); i >= 0; i--) change(book);
@@ -242,11 +331,13 @@ export function runWorkbookModel(path: string, seed: number, steps: number) {
       } catch (error) {
         if (error !== undo) throw new Error(`Seed ${seed}, step ${step}`, { cause: error });
         plain.cells = before;
+        plain.definitions = definitionsBefore;
       }
       compare(random.pick(handles).book);
     }
     const [{ store, book }] = handles;
     book.clear(absRange(ALL[0], ALL.at(-1)!));
+    for (const { name, sheet } of book.names()) book.removeName(name, { sheet });
     assert.deepEqual([store.rectangleSet('book').size, store.rectangleSet('book/dependencies').size], [0, 0]);
     assert.deepEqual(store.verify().problems, []);
   } finally {
