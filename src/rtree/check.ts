@@ -51,6 +51,7 @@ function describes(parent: BoxNode, slot: number, child: BoxNode): boolean {
     sameNumbers(fresh.refs, 0, parent.refs, slot * INNER_REFS, INNER_REFS) &&
     // A sum can be NaN, if weights of both signs overflow.
     Object.is(fresh.sumAt(0), parent.sumAt(slot)) &&
+    fresh.sumErrorAt(0) === parent.sumErrorAt(slot) &&
     fresh.minAt(0) === parent.minAt(slot) &&
     fresh.maxAt(0) === parent.maxAt(slot)
   );

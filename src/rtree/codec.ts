@@ -6,7 +6,7 @@
  *   10  u16   count of slots, at least 1
  *   12  i32   a leaf's group
  *   16  f64   the box of each run of 8 slots, then the box of each slot
- *       f64   only in a weighted tree: each entry's weight, or each child's sum, minimum and maximum of weights
+ *       f64   only in a weighted tree: each entry's weight, or each child's sum, minimum, maximum and error of the sum
  *       i32   a leaf: each entry's tag
  *             an inner node: each child's id, entry count, least and greatest group, least and greatest tag
  *       ...   a leaf whose ids are not all 32-bit integers: the ids, as `id-text.ts` lays them out

@@ -5,8 +5,8 @@ import type { TreeSpace } from './spaces.js';
 export const RUN = 8;
 /** The number of integers in an inner node's slot. A leaf's slot has only its tag. */
 export const INNER_REFS = 6;
-/** An inner slot holds the sum, the minimum and the maximum of the weights below it. */
-export const INNER_WEIGHTS = 3;
+/** An inner slot holds the sum, the minimum and the maximum of the weights below it, and the sum's rounding error. */
+export const INNER_WEIGHTS = 4;
 export const HEADER_BYTES = BODY_OFFSET + 8;
 
 export function runsFor(slots: number): number {

@@ -1,3 +1,4 @@
+import { twoSumError } from '../util/double-double.js';
 import { CachedNode } from '../storage/nodes/cache.js';
 import { PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
 import type { Label } from '../util/labels.js';
@@ -66,7 +67,7 @@ export class BoxNode extends CachedNode {
   boxes: Float64Array;
   slotsAt: number;
   refs: Int32Array;
-  /** In a weighted tree: each entry's weight, or each child's sum, minimum and maximum. */
+  /** In a weighted tree: each entry's weight, or each child's sum, minimum, maximum and error of the sum. */
   weights: Float64Array | undefined;
   /** A leaf's ids, unless they all equal their tags. */
   ids: Label[] | PackedIds | undefined = undefined;
@@ -140,6 +141,11 @@ export class BoxNode extends CachedNode {
   sumAt(slot: number): number {
     if (this.level === 0) return this.weightAt(slot);
     return this.weights ? this.weights[slot * INNER_WEIGHTS] : this.ref(slot, TOTAL);
+  }
+
+  /** What rounding took from `sumAt`. With it, a total does not depend on how the entries are divided among nodes. */
+  sumErrorAt(slot: number): number {
+    return this.weights && this.level > 0 ? this.weights[slot * INNER_WEIGHTS + 3] : 0;
   }
 
   minAt(slot: number): number {
@@ -287,18 +293,25 @@ export class BoxNode extends CachedNode {
     const { weights } = this;
     if (!weights) return false;
     let sum = 0;
+    let error = 0;
     let min = Infinity;
     let max = -Infinity;
     for (let i = 0; i < child.count; i++) {
-      sum += child.sumAt(i);
+      const term = child.sumAt(i);
+      error += twoSumError(sum, term, sum + term) + child.sumErrorAt(i);
+      sum += term;
       if (child.minAt(i) < min) min = child.minAt(i);
       if (child.maxAt(i) > max) max = child.maxAt(i);
     }
     const at = slot * INNER_WEIGHTS;
-    if (Object.is(weights[at], sum) && weights[at + 1] === min && weights[at + 2] === max) return false;
+    // The error of a sum that has overflowed is NaN.
+    error ||= 0;
+    const isSameSum = Object.is(weights[at], sum) && weights[at + 3] === error;
+    if (isSameSum && weights[at + 1] === min && weights[at + 2] === max) return false;
     weights[at] = sum;
     weights[at + 1] = min;
     weights[at + 2] = max;
+    weights[at + 3] = error;
     this.#record(slot, CHANGED_TOTALS);
     return true;
   }

@@ -168,9 +168,9 @@ export abstract class EntryIndex<
    */
   setData(id: IdOf<R>, data: R['data'] extends true ? Data : Data | undefined): boolean {
     const label = checkLabel(id, 'id');
-    const text = this.#rows.data(data, label);
+    const changed = this.#rows.data(data, label);
     const writer = this.#set.storage.writer();
-    return this.#index.writeSmall(() => writer.update(label, (old) => ({ ...old, data: text })));
+    return this.#index.writeSmall(() => writer.update(label, (old) => ({ ...old, ...changed })));
   }
 
   /** Removes every entry. */

@@ -33,6 +33,7 @@ const rectangleSettings = z.strictObject({
   bounds: z.enum(['half-open', 'closed']),
   allowPoints: z.boolean(),
   overlap: z.enum(['allow', 'reject']),
+  weight: z.optional(z.string()),
 });
 const segmentSettings = z.extend(rectangleSettings, { key: z.enum(['number', 'date', 'bigint']) });
 

@@ -14,6 +14,7 @@ import type { Label } from '../util/labels.js';
 import { applySchema, checkLabel, type Schema } from '../util/validate.js';
 import { type KeyName, KEYS, type KeyCodec } from './keys.js';
 import type { Bounds, Requirements } from './types.js';
+import { parseWeight } from './weights.js';
 
 /** The stored options of an index of entries. */
 export type EntrySettings = {
@@ -57,6 +58,8 @@ export abstract class Shape {
   readonly nodeLayout: NodeLayout;
   readonly closed: boolean;
   readonly allowPoints: boolean;
+  /** The member of `data` that holds each entry's weight. */
+  readonly weight: string | undefined;
   /** The codec of each coordinate, in the order of `names`. */
   readonly #codecs: readonly KeyCodec[];
   readonly #subjects: readonly string[];
@@ -72,6 +75,7 @@ export abstract class Shape {
     this.nodeLayout = new NodeLayout(this.space, { weighted: settings.weight !== undefined });
     this.closed = settings.bounds === 'closed';
     this.allowPoints = settings.allowPoints;
+    this.weight = settings.weight;
   }
 
   /** The id and the coordinates of the entry whose box is at `at`, as the caller's types. */
@@ -194,6 +198,8 @@ function isKey(value: unknown): boolean {
   return typeof value === 'number' || typeof value === 'bigint';
 }
 
+type RowData = Pick<EntryRow, 'id' | 'data' | 'weight'>;
+
 interface Extras {
   group?: unknown;
   data?: unknown;
@@ -210,7 +216,7 @@ export class RowMaker {
   /** The row of a new entry. */
   whole(coordinates: unknown[], id: unknown, extras: Extras): EntryRow {
     const row = this.partial(coordinates, id, extras);
-    this.#require(row.data, row.id);
+    if (row.data === null) this.#allowNoData(row.id);
     return row;
   }
 
@@ -221,25 +227,33 @@ export class RowMaker {
       throw invalid(`This index requires each id to be a ${required.id}, not ${show(id)}.`);
     if (required.finite && coordinates.some((key) => key === Infinity || key === -Infinity))
       throw invalid(`This index requires finite ends, and entry ${show(id)} has an open one.`);
-    return {
+    const row: EntryRow = {
       coordinates: this.shape.parseEntry(coordinates),
       id: checkLabel(id, 'id'),
       group: group === undefined || group === null ? null : checkLabel(group, 'group'),
-      data: this.#encode(data),
+      data: null,
     };
+    return data === undefined ? row : this.#withData(row, data);
   }
 
-  data(data: unknown, id: unknown): string | null {
-    return this.#require(this.#encode(data), id);
+  /** The members of a row that `setData` replaces. */
+  data(data: unknown, id: Label): RowData {
+    const row = this.#withData({ id, data: null }, data);
+    if (row.data === null) this.#allowNoData(id);
+    return row;
   }
 
-  #encode(data: unknown): string | null {
+  #withData<Row extends RowData>(row: Row, data: unknown): Row {
     const checked = this.schema && data !== undefined ? applySchema(this.schema, data, 'data') : data;
-    return checked === undefined ? null : encodePayload(checked);
+    if (checked === undefined) return row;
+    const { weight } = this.shape;
+    if (weight !== undefined) row.weight = parseWeight(checked, weight, row.id);
+    row.data = encodePayload(checked);
+    return row;
   }
 
-  #require(text: string | null, id: unknown): string | null {
-    if (text !== null || !this.required.data) return text;
-    throw invalid(`This index requires data, and entry ${show(id)} has none.`);
+  #allowNoData(id: Label): void {
+    if (this.required.data) throw invalid(`This index requires data, and entry ${show(id)} has none.`);
+    if (this.shape.weight !== undefined) parseWeight(undefined, this.shape.weight, id);
   }
 }

@@ -55,6 +55,8 @@ export interface EntryIndexOptions<Data, R extends Requirements = Requirements> 
   allowPoints?: boolean;
   /** With `'reject'`, an entry that overlaps another in its group throws `OVERLAP`. */
   overlap?: 'allow' | 'reject';
+  /** The member of `data` that holds each entry's weight, a finite number. Without it, every weight is 1. */
+  weight?: string;
   /** Types `data` and checks it on write. What the schema gives is stored, and must be JSON. */
   data?: Schema<Data>;
   /** Narrows the types of ids, `data` and keys, and checks them on write. */

@@ -2,11 +2,11 @@ import { test } from 'vitest';
 import { tempPath } from '../support/stores.js';
 import { runSummaryModel, type Scenario } from './summary-model.js';
 
-const KINDS = ['number', 'date', 'bigint', 'rectangles'] as const;
+const KINDS = ['number', 'date', 'bigint', 'rectangles', 'boxes'] as const;
 const BOUNDS = ['half-open', 'closed', 'points'] as const;
 
-const scenarios = KINDS.flatMap((kind) =>
-  BOUNDS.map((bounds): Scenario => ({ kind, bounds, storage: 'rows', weighted: false })),
+const scenarios = KINDS.flatMap((kind, i) =>
+  BOUNDS.map((bounds, k): Scenario => ({ kind, bounds, storage: 'rows', weighted: (i + k) % 3 > 0 })),
 );
 
 test.each(scenarios)(

@@ -76,7 +76,8 @@ class SummaryModel {
     };
     this.store = store;
     if (kind === 'rectangles') this.index = store.rectangleSet('index', options);
-    else if (kind === 'boxes') throw new Error('later');
+    else if (kind === 'boxes')
+      this.index = store.boxSet('index', { ...options, axes: ['number', 'number', 'date'] });
     else this.index = store.segmentTree('index', { ...options, key: kind });
   }
 

@@ -1,11 +1,12 @@
+import { twoSumError } from '../../util/double-double.js';
 import type { Forest } from '../forest.js';
 import { type BoxNode, TOTAL } from '../node.js';
 
 /** The number of entries, and the sum and the extremes of their weights. */
 export type Totals<T> = Record<'count' | 'sum' | 'min' | 'max', T>;
 
-export function tallyFor(_: Forest, cells: number): Tally {
-  return new Tally(cells);
+export function tallyFor(forest: Forest, cells: number): Tally {
+  return forest.layout.weighted ? new WeightedTally(cells) : new Tally(cells);
 }
 
 /** Adds up entries in numbered cells. Every weight is 1. */
@@ -36,5 +37,44 @@ export class Tally {
     const max = new Float64Array(count.length).fill(-Infinity);
     for (let cell = 0; cell < count.length; cell++) if (count[cell] > 0) min[cell] = max[cell] = 1;
     return { count, sum: count.slice(), min, max };
+  }
+}
+
+/** Keeps each sum's rounding errors beside it, so that the result does not depend on the shape of the tree. */
+class WeightedTally extends Tally {
+  readonly #sums = new Float64Array(this.counts.length);
+  readonly #errors = new Float64Array(this.counts.length);
+  readonly #mins = new Float64Array(this.counts.length).fill(Infinity);
+  readonly #maxes = new Float64Array(this.counts.length).fill(-Infinity);
+
+  override add(cell: number, node: BoxNode, first: number, end: number): number {
+    for (let slot = first; slot < end; slot++)
+      this.#include(cell, node.sumAt(slot), node.sumErrorAt(slot), node.minAt(slot), node.maxAt(slot));
+    return super.add(cell, node, first, end);
+  }
+
+  override addCell(cell: number, other: number): void {
+    this.#include(cell, this.#sums[other], this.#errors[other], this.#mins[other], this.#maxes[other]);
+    super.addCell(cell, other);
+  }
+
+  override totals(first = 0): Totals<Float64Array> {
+    const sum = this.#sums.slice(first);
+    // The error of a sum that has overflowed is NaN.
+    for (let i = 0; i < sum.length; i++) sum[i] += this.#errors[first + i] || 0;
+    return {
+      count: this.counts.slice(first),
+      sum,
+      min: this.#mins.slice(first),
+      max: this.#maxes.slice(first),
+    };
+  }
+
+  #include(cell: number, term: number, error: number, min: number, max: number): void {
+    const sum = this.#sums[cell] + term;
+    this.#errors[cell] += twoSumError(this.#sums[cell], term, sum) + error;
+    this.#sums[cell] = sum;
+    if (min < this.#mins[cell]) this.#mins[cell] = min;
+    if (max > this.#maxes[cell]) this.#maxes[cell] = max;
   }
 }

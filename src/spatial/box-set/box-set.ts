@@ -7,6 +7,9 @@ import { BoxIndex } from '../rectangle-set/box-index.js';
 import { EuclideanMetric } from '../rectangle-set/euclidean-metric.js';
 import { type MetricOption, parseMetric } from '../rectangle-set/sphere-metric.js';
 import { NEAREST_OPTIONS } from '../searcher.js';
+import { coordinatesIn } from '../summary/coordinates.js';
+import { aggregateIn, gridOf } from '../summary/summaries.js';
+import type { Aggregate, BinOptions, Coordinates, Grid } from '../summary/types.js';
 import type {
   EntryChanges,
   FindQuery,
@@ -118,6 +121,32 @@ export class BoxSet<
   /** Returns how many ids `searchRange` would return. Subtrees inside the window are counted without being read. */
   count(min: CornerInput<A>, max: CornerInput<A>, query?: Query): number {
     return this.countIn(this.#keysOf(min, max), query);
+  }
+
+  /** Adds up the weights of the entries that `searchRange` finds. Subtrees inside the box are not read. */
+  aggregate(min: CornerInput<A>, max: CornerInput<A>, query?: Query): Aggregate {
+    return aggregateIn(this.searcher, this.#keysOf(min, max), query);
+  }
+
+  /**
+   * Divides the first two axes into equal, half-open cells, row by row, and adds up the weights in each. An entry
+   * counts once, in the cell that holds its centre, if it overlaps the box on the other axes.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const fixes = open(':memory:').boxSet('fixes', { axes: 3, bounds: 'closed' });
+   * fixes.insert([3, 1, 50], [3, 1, 50], 'van');
+   * [...fixes.grid([0, 0, 0], [4, 4, 60], 2, 2).count]; // => [0, 1, 0, 0]
+   * ```
+   */
+  grid(min: CornerInput<A>, max: CornerInput<A>, columns: number, rows: number, options?: BinOptions): Grid {
+    return gridOf(this.searcher, this.#keysOf(min, max), { columns, rows }, options);
+  }
+
+  /** The ids of the entries that `searchRange` finds, and each one's `min` and `max`. No payload is read. */
+  coordinatesIn(min: CornerInput<A>, max: CornerInput<A>, query?: Query): Coordinates<IdOf<R>> {
+    return coordinatesIn(this.searcher, this.#keysOf(min, max), query) as Coordinates<IdOf<R>>;
   }
 
   /** Returns whether `searchRange` would return any id. It stops at the first. */

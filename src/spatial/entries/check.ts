@@ -8,7 +8,7 @@ import type { EntryRow } from '../../storage/tables/entry-table.js';
 import type { NodeAudit } from '../../storage/nodes/audit.js';
 import { parseJson } from '../../util/json.js';
 import { addRow, explains, mixWord, type RowChecksum } from '../../storage/tables/row-checksum.js';
-import type { EntrySet } from './entry-set.js';
+import { type EntrySet, weightAt } from './entry-set.js';
 import { queryOfAll, UNGROUPED } from './groups.js';
 
 /** A digest of a set of items that does not depend on their order, so the rows and the leaves are each read once. */
@@ -17,11 +17,19 @@ class Digest {
   readonly #double = new Float64Array(1);
   readonly #words = new Int32Array(this.#double.buffer);
 
-  add(boxes: Float64Array, at: number, length: number, group: number, tag: number, times = 1): void {
+  add(
+    boxes: Float64Array,
+    at: number,
+    length: number,
+    group: number,
+    tag: number,
+    weight: number,
+    times = 1,
+  ): void {
     for (let lane = 0; lane < 2; lane++) {
       let hash = mixWord(mixWord(lane + 1, group), tag);
-      for (let i = 0; i < length; i++) {
-        this.#double[0] = boxes[at + i];
+      for (let i = 0; i <= length; i++) {
+        this.#double[0] = i < length ? boxes[at + i] : weight;
         hash = mixWord(mixWord(hash, this.#words[0]), this.#words[1]);
       }
       this.#sums[lane] += Math.imul(hash, times);
@@ -44,22 +52,23 @@ export function checkEntries(set: EntrySet, rows: Iterable<EntryRow>, audit: Nod
 
   checkForest(head, audit, (leaf) => {
     for (let slot = 0; slot < leaf.count; slot++)
-      items.add(leaf.boxes, leaf.boxAt(slot), stride, leaf.group, leaf.refs[slot]);
+      items.add(leaf.boxes, leaf.boxAt(slot), stride, leaf.group, leaf.refs[slot], leaf.weightAt(slot));
   });
   const treesAreSound = audit.problems.length === 0;
 
   let size = 0;
   const difference: RowChecksum = [...(head.checksum ?? [0, 0])];
-  const subtract = ({ box, group, id }: Item): void => items.add(box, 0, stride, group, tagOf(id), -1);
+  const subtract = ({ box, group, id, weight = 1 }: Item): void =>
+    items.add(box, 0, stride, group, tagOf(id), weight, -1);
   for (const row of rows) {
     size++;
     addRow(difference, row, -1);
     const group = checkRow(set, row, audit);
     if (group === undefined) continue;
-    if (group !== UNGROUPED) members.add(NO_BOX, 0, 0, group, 0);
+    if (group !== UNGROUPED) members.add(NO_BOX, 0, 0, group, 0, 1);
     if (!head.pending) set.forEachItem(row, group, subtract);
   }
-  for (const group of set.groups.all()) members.add(NO_BOX, 0, 0, group.number, 0, -group.size);
+  for (const group of set.groups.all()) members.add(NO_BOX, 0, 0, group.number, 0, 1, -group.size);
 
   if (size !== head.size) audit.report(`it has ${size} entry rows, but records ${head.size}`);
   if (head.checksum && difference.some((sum) => sum !== 0)) audit.report(describeDifference(set, difference));
@@ -76,6 +85,10 @@ function checkRow(set: EntrySet, row: EntryRow, audit: NodeAudit<BoxNode>): numb
     audit.report(`entry ${show(row.id)} has data that is not JSON`);
   if (!set.shape.isValidEntry(row.coordinates)) {
     audit.report(`entry ${show(row.id)} has impossible coordinates`);
+    return undefined;
+  }
+  if (set.weightOf(row) === undefined) {
+    audit.report(`entry ${show(row.id)} has no finite number as its weight`);
     return undefined;
   }
   const group = set.groups.numberOf(row.group);
@@ -96,12 +109,16 @@ function describeDifference(set: EntrySet, difference: RowChecksum): string {
 /** The slow comparison, entry by entry. */
 function nameDisagreements(set: EntrySet, audit: NodeAudit<BoxNode>): void {
   const { forest, storage, shape } = set;
-  for (const row of storage.all(false)) {
+  for (const row of storage.all(shape.weight !== undefined)) {
     const group = set.groups.numberOf(row.group);
     if (audit.isFull) return;
-    if (group === undefined || !shape.isValidEntry(row.coordinates)) continue;
+    if (group === undefined || !shape.isValidEntry(row.coordinates) || set.weightOf(row) === undefined)
+      continue;
     set.forEachItem(row, group, (item) => {
-      if (!findLeaf(forest, item)) audit.report(`no node holds entry ${show(row.id)} as its row gives it`);
+      const place = findLeaf(forest, item);
+      if (!place) audit.report(`no node holds entry ${show(row.id)} as its row gives it`);
+      else if (weightAt(place) !== item.weight)
+        audit.report(`a node holds another weight for entry ${show(row.id)}`);
     });
   }
   visit(forest, queryOfAll(everywhere(shape.space)), (leaf, slot) => {

@@ -8,9 +8,10 @@ import { visit } from '../../rtree/query/visit.js';
 import type { EntryRow } from '../../storage/tables/entry-table.js';
 import { GeometryTable } from '../../storage/tables/geometry-table.js';
 import { addRow } from '../../storage/tables/row-checksum.js';
-import { decodePayload } from '../../util/json.js';
+import { decodePayload, parseJson } from '../../util/json.js';
 import type { Shape } from '../shape.js';
 import { shapeOf } from '../shapes.js';
+import { weightIn } from '../weights.js';
 import { Groups, LAST_UNPOOLED, POOLED, queryOfAll } from './groups.js';
 import { emptyHead, type StoredEntryIndex } from './head.js';
 import type { EntryStorage } from './storage.js';
@@ -39,7 +40,7 @@ export class EntrySet {
     this.groups = new Groups(index);
     index.companions.push(this.groups);
     this.forest = new Forest(this.shape.nodeLayout, index);
-    this.#item = { box: new Float64Array(this.shape.space.stride), group: 0, id: 0 };
+    this.#item = { box: new Float64Array(this.shape.space.stride), group: 0, id: 0, weight: 1 };
     this.storage = storageOf(this);
   }
 
@@ -54,6 +55,12 @@ export class EntrySet {
     if (data !== null) entry.data = decodePayload(data);
     if (group !== null) entry.group = group;
     return entry;
+  }
+
+  /** A row's weight: the one that it carries, or else the one in its data. Returns undefined if it has neither. */
+  weightOf(row: EntryRow): number | undefined {
+    const { weight } = this.shape;
+    return row.weight ?? (weight === undefined ? 1 : weightIn(parseJson(row.data ?? ''), weight));
   }
 
   /** Adds a row to the totals and the trees. */
@@ -77,6 +84,8 @@ export class EntrySet {
 
   /** Puts `row` in the trees in place of `old`, which has the same id. `place` is what `locate` returned for `old`. */
   relink(old: EntryRow, place: EntryPath | undefined, row: EntryRow): void {
+    // A row that only moves comes without its data.
+    if (place && this.shape.weight !== undefined && row.data === old.data) row.weight ??= weightAt(place);
     if (place && old.group === row.group && this.#moveInPlace(place, row)) return;
     if (!place && samePlace(old, row)) return;
     this.unlink(old, place);
@@ -143,7 +152,7 @@ export class EntrySet {
 
   /** Calls `use` with the row as the trees hold it: once, or twice if its group is pooled. The item is reused. */
   forEachItem(row: EntryRow, group: number, use: (item: Item) => void): void {
-    use(this.#toItem(row, group));
+    use(this.#toWeighedItem(row, group));
     if (group > LAST_UNPOOLED) use(this.#toItem(row, POOLED));
   }
 
@@ -151,7 +160,7 @@ export class EntrySet {
   #moveInPlace(place: EntryPath, row: EntryRow): boolean {
     const { group } = place.nodes[place.nodes.length - 1];
     if (group > LAST_UNPOOLED || this.#isNarrow(row)) return false;
-    return moveWithinLeaf(this.forest, place, this.#toItem(row, group));
+    return moveWithinLeaf(this.forest, place, this.#toWeighedItem(row, group));
   }
 
   #isNarrow(row: EntryRow): boolean {
@@ -166,6 +175,17 @@ export class EntrySet {
     throw this.index.corrupt(`no node holds entry ${show(row.id)}`);
   }
 
+  #toWeighedItem(row: EntryRow, group: number): Item {
+    const item = this.#toItem(row, group);
+    item.weight = this.weightOf(row);
+    if (item.weight !== undefined) return item;
+    throw new SpanliteError(
+      'CORRUPT',
+      `The stored data of entry ${show(row.id)} has no finite number as its weight. Set its data again, or remove it.`,
+    );
+  }
+
+  /** It leaves the item's weight as it is, because finding an entry does not need that. */
   #toItem(row: EntryRow, group: number): Item {
     const item = this.#item;
     this.shape.toBox(row.coordinates, item.box);
@@ -173,6 +193,11 @@ export class EntrySet {
     item.id = row.id;
     return item;
   }
+}
+
+/** The weight that the trees hold for an entry. */
+export function weightAt({ nodes, slots }: EntryPath): number {
+  return nodes[nodes.length - 1].weightAt(slots[nodes.length - 1]);
 }
 
 export function samePlace(a: EntryRow, b: EntryRow): boolean {

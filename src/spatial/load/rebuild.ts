@@ -44,8 +44,9 @@ export function buildFrom({ index }: EntrySet, packer: Packer, options: Progress
 /** Makes the totals, the groups and the trees again. It keeps the checksum, so it cannot cover up damaged rows. */
 export function rebuild(set: EntrySet, options: ProgressOptions): void {
   const kept = set.index.head.checksum;
+  const withData = set.shape.weight !== undefined;
   // An index of format 1 has no checksum yet.
-  packRows(set, kept ? set.storage.all(false) : summed(set, set.storage.all(true)), options);
+  packRows(set, kept ? set.storage.all(withData) : summed(set, set.storage.all(true)), options);
   if (kept) set.index.head.checksum = kept;
 }
 
