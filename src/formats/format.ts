@@ -3,6 +3,7 @@ export const FORMATS = [
   'csv',
   'tsv',
   'jsonl',
+  'xlsx',
   'bed',
   'gff',
   'vcf',
@@ -11,8 +12,10 @@ export const FORMATS = [
   'topojson',
   'shapefile',
   'geopackage',
+  'gpx',
+  'kml',
   'wkt',
 ] as const;
 
-/** The formats that can be read. `gff` covers GTF, and `geojson` covers sequences of features, and `wkt` is one geometry on each line. */
+/** The formats that can be read. `gff` includes GTF, `geojson` includes sequences of features, and `kml` includes KMZ. `wkt` is one geometry on each line. */
 export type Format = (typeof FORMATS)[number];

@@ -6,4 +6,5 @@ exports.proj4 = () => {
   return loaded.default ?? loaded;
 };
 exports.topojson = () => require('topojson-client');
+exports.saxes = () => require('saxes');
 exports.iconv = () => require('iconv-lite');

@@ -7,8 +7,8 @@ import { Source } from './source.js';
 import { TextInput } from './text/text-input.js';
 
 /**
- * Reads the features of GeoJSON, TopoJSON, a Shapefile, a GeoPackage or a table with a geometry column, lazily and
- * as GeoJSON. Each feature is checked, and may have a null geometry. The path `'-'` is standard input.
+ * Reads the features of a file one at a time, as GeoJSON. The file may be GeoJSON, TopoJSON, a Shapefile, a
+ * GeoPackage, GPX, KML, or a table with a geometry column. Each feature is checked, and may have a null geometry. The path `'-'` is standard input.
  *
  * @example
  * ```ts
@@ -29,7 +29,7 @@ export function* readFeatures(
   const input = new TextInput(file, options.encoding);
   try {
     let source = new Source(input, options);
-    // What is wrong with other JSON is best said by the reader of GeoJSON.
+    // For other JSON, the GeoJSON reader has the most useful error messages.
     if (source.format === 'jsonl' && (options.format ?? options.geometry) === undefined)
       source = new Source(input, { ...options, format: 'geojson' });
     const features = source.features();

@@ -3,9 +3,12 @@ import { option, say, type Words } from '../advice.js';
 import { InputError } from '../faults.js';
 import type { Format } from '../format.js';
 import type { ReadOptions } from '../options.js';
+import { MAIN_KML, WORKBOOK } from './archive/contents.js';
 import { ESRI_JSON, looksLikeEsriJson, looksLikeGeoJson, readGeoJson } from './geo/geojson.js';
 import { looksLikeGeometryLines, readGeometryColumn, readGeometryLines } from './geo/geometry-column.js';
 import { readGeoPackage } from './geo/geopackage.js';
+import { readGpx } from './geo/gpx.js';
+import { readKml } from './geo/kml.js';
 import { inLonLat } from './geo/projection.js';
 import type { FeatureFile } from './geo/records.js';
 import { readShapefile, SHAPEFILE_START } from './geo/shapefile/shapefile.js';
@@ -27,12 +30,13 @@ import {
 } from './tables/genomic.js';
 import { jsonTable } from './tables/json-table.js';
 import { givenKeys, type Table, type Wanted } from './tables/table.js';
-import type { ByteSource } from './text/bytes.js';
+import { type ByteSource, ZIP_STARTS } from './text/bytes.js';
 import { looksLikeJson } from './text/json-values.js';
 import { TextInput } from './text/text-input.js';
+import { sheetTable } from './workbook/sheet-table.js';
 
 /**
- * How to tell one format, and what to do with it. Every `signature` is tried first, then every `extension`, and
+ * How to recognize one format, and how to read it. Every `signature` is tried first, then every `extension`, and
  * then every `looks`, each in the order of the rows.
  */
 type Recogniser = {
@@ -43,9 +47,14 @@ type Recogniser = {
   /** Tests `input.head`. */
   looks?(input: TextInput, options: ReadOptions): boolean;
 } & (
-  | { format: Format; hasFixedColumns?: true; table(input: TextInput, wanted: Wanted): Table }
+  | {
+      format: Format;
+      hasFixedColumns?: true;
+      hasLayers?: true;
+      table(input: TextInput, wanted: Wanted, options: ReadOptions): Table;
+    }
   | { format: Format; features(input: TextInput, options: ReadOptions): FeatureFile }
-  /** A format that is named but not read. The words complete "This is …". */
+  /** A format that is recognized but not read. The words complete "This is …". */
   | { refusal: Words }
 );
 
@@ -67,7 +76,7 @@ const xmlWith =
   (root: RegExp) =>
   ({ head }: TextInput): boolean =>
     /^\s*</.test(head) && root.test(head);
-const withGdal = (layer = ''): string => `Convert it with GDAL: ogr2ogr out.gpkg FILE${layer}`;
+const WITH_GDAL = 'Convert it with GDAL: ogr2ogr out.gpkg FILE';
 const convert = (command: string): string => `Convert it with ${command}`;
 
 /** Every address has three dots or two colons. */
@@ -77,16 +86,19 @@ const SQL_DUMP =
   /^(?=\s*(--|\/\*|(CREATE|INSERT|BEGIN|PRAGMA|SET|DROP|COPY)\b))([^]*\n)?(CREATE TABLE |INSERT INTO |COPY .* FROM stdin;)/;
 
 const RECOGNISERS: Recogniser[] = [
-  // Geography comes first: its files also look like SQLite, JSON, XML or a table.
+  // Workbooks and geography come first, because their files also look like zip, SQLite, JSON, XML or a table.
+  { format: 'xlsx', signature: isWorkbook, hasLayers: true, table: sheetTable },
   {
-    signature: ({ start, plainName }) =>
-      start.startsWith('PK\x03\x04') && /\.(xls[xmb]?|csv|tsv)$/.test(plainName),
-    refusal: 'an Excel workbook or a zip archive. Unpack it, or save the sheet as CSV',
+    format: 'kml',
+    signature: ({ archive }) => archive?.has(MAIN_KML) === true,
+    extension: /\.kml$/,
+    looks: xmlWith(/<(\w+:)?kml[\s>]/),
+    features: readKml,
   },
   {
     format: 'shapefile',
-    // Of a zip archive that holds something else, the reader says what that is.
-    signature: startingWith(SHAPEFILE_START, 'PK\x03\x04', 'PK\x05\x06'),
+    // `ByteSource` has already unpacked or refused a zip archive that holds something else.
+    signature: startingWith(SHAPEFILE_START, ...ZIP_STARTS),
     extension: /\.(shp|shx|dbf|prj|cpg)$/,
     features: readShapefile,
   },
@@ -95,25 +107,24 @@ const RECOGNISERS: Recogniser[] = [
   { looks: looksLikeEsriJson, refusal: ESRI_JSON },
   { format: 'geojson', extension: /\.geojson(l|s|seq)?$/, looks: looksLikeGeoJson, features: readGeoJson },
   { format: 'wkt', looks: looksLikeGeometryLines, features: readGeometryLines },
-  { extension: /\.kml$/, looks: xmlWith(/<(\w+:)?kml[\s>]/), refusal: `KML. ${withGdal()}` },
-  {
-    extension: /\.gpx$/,
-    looks: xmlWith(/<gpx[\s>]/),
-    refusal: `GPX. ${withGdal(' waypoints tracks routes')}`,
-  },
-  { extension: /\.gml$/, looks: xmlWith(/opengis\.net\/gml/), refusal: `GML. ${withGdal()}` },
+  { format: 'gpx', extension: /\.gpx$/, looks: xmlWith(/<(\w+:)?gpx[\s>]/), features: readGpx },
+  { extension: /\.gml$/, looks: xmlWith(/opengis\.net\/gml/), refusal: `GML. ${WITH_GDAL}` },
   {
     signature: startingWith('fgb\x03', 'fgb\x02'),
     extension: /\.fgb$/,
-    refusal: `FlatGeobuf. ${withGdal()}`,
+    refusal: `FlatGeobuf. ${WITH_GDAL}`,
   },
   {
     signature: startingWith('PAR1\x15'),
     extension: /\.(geo)?parquet$/,
-    refusal: `Parquet. ${withGdal()}, or write it as CSV with DuckDB`,
+    refusal: `Parquet. ${WITH_GDAL}, or write it as CSV with DuckDB`,
   },
-  { signature: startingWith('\xd0\xcf\x11\xe0'), refusal: 'an old Excel workbook. Save the sheet as CSV' },
-  // Other formats that are only named.
+  {
+    signature: startingWith('\xd0\xcf\x11\xe0'),
+    refusal:
+      'an old Excel workbook (.xls), or one with a password. Save it as .xlsx without a password, or as CSV',
+  },
+  // Other formats that are recognized but not read.
   {
     signature: startingWith('SQLite format 3'),
     refusal: 'a SQLite database. Check the order of the arguments',
@@ -222,7 +233,7 @@ export class Source {
     }
   }
 
-  /** The file's features, or undefined if it holds rows of intervals or boxes. Call it once. */
+  /** Returns the file's features, or undefined if it holds rows of intervals or boxes. Call it once. */
   features(wanted: Wanted = this.options): FeatureFile | undefined {
     const { input, options } = this;
     const file =
@@ -230,13 +241,14 @@ export class Source {
     return file && options.toLonLat ? inLonLat(file, input.file) : file;
   }
 
-  /** The file's rows. The `wanted` of the first call helps to find the header. */
+  /** Returns the file's rows. The first call uses `wanted` to find the header. */
   table(wanted: Wanted): Table {
     const { input } = this;
     if (!('table' in this.#reader))
       throw new InputError(input, 'It holds features, not rows. Use readFeatures.');
-    this.#table ??= this.#reader.table(input, wanted);
-    if (wanted.layer === this.#table.layer || wanted.layer === undefined) return this.#table;
+    this.#table ??= this.#reader.table(input, wanted, this.options);
+    if (this.#reader.hasLayers || wanted.layer === this.#table.layer || wanted.layer === undefined)
+      return this.#table;
     throw new InputError(input, say`A ${this.format} file has no layers. Drop ${option('layer')}.`);
   }
 
@@ -266,6 +278,11 @@ function recognise(input: TextInput, options: ReadOptions): Recogniser {
     RECOGNISERS.find((row) => row.extension?.test(input.bytes.plainName)) ??
     (RECOGNISERS.find((row) => row.looks?.(input, options)) as Recogniser)
   );
+}
+
+/** A zip archive that cannot be listed, because it is inside another archive, is judged by its name. */
+function isWorkbook({ archive, start, plainName }: ByteSource): boolean {
+  return archive?.has(WORKBOOK) ?? (start.startsWith(ZIP_STARTS[0]) && /\.xls[xm]$/.test(plainName));
 }
 
 /** A SQLite file that says so in its application id, or else in its name. */

@@ -14,7 +14,7 @@ export interface FeatureRecord {
   number: number;
   /** 0 in a format without lines. */
   line: number;
-  /** Roughly its bytes in the file, which bounds how many are read ahead. */
+  /** Its approximate size in the file. This limits how many records are read ahead. */
   length: number;
   value?: unknown;
   fault?: InputError;
@@ -33,11 +33,11 @@ export interface FeatureFile {
   column?: string;
   /** The name of the features' ids, if they only number the rows of this file. */
   rowNumbers?: string;
-  /** What there is to say about the file, once it is read. */
+  /** Notes for the user. Call it after the file has been read. */
   notes?(): Words[];
 }
 
-/** The record that `read` gives, or its fault, so that one bad feature spoils no other. */
+/** Returns a record with the result of `read`, or with its error, so that reading can go on after a bad feature. */
 export function recordOf(
   place: Place & { feature: number },
   length: number,
@@ -55,7 +55,7 @@ export function placeOfRecord(file: string, { line, number }: FeatureRecord): Pl
   return { file, line: line || undefined, feature: number };
 }
 
-/** Runs `check` on the feature. A bad one throws, or with `skipInvalid` gives false. */
+/** Runs `check` on the feature. Throws if the feature is bad, or returns false if `skipInvalid` is set. */
 export function passes(
   record: FeatureRecord,
   { file }: { file: string },
@@ -73,27 +73,45 @@ export function passes(
   }
 }
 
-/** The position among `names` of the layer that is wanted, or of the only one. */
+/** Returns the position in `names` of the wanted layer, or of the only layer. */
 export function chooseLayer(file: string, names: string[], wanted: string | undefined): number {
   if (wanted === undefined && names.length === 1) return 0;
   const exact = names.findIndex((name) => name === wanted);
   if (exact >= 0) return exact;
   const alike = names.filter((name) => name.toLowerCase() === wanted?.toLowerCase());
   if (alike.length === 1) return names.indexOf(alike[0]);
-  if (names.length === 0) throw new InputError({ file }, 'It has no layer of features.');
-  const problem = wanted === undefined ? `It has ${names.length} layers` : `It has no layer ${show(wanted)}`;
-  throw new InputError({ file }, say`${problem}. Choose with ${option('layer')} among ${someOf(names)}.`);
+  throw unknownLayer(file, names, wanted);
 }
 
-/** The path of a file whose format is not read from front to back. `what` names the format. */
-export function seekablePath({ path, name, size, isGzip }: ByteSource, what: string): string {
-  if (isGzip) throw new InputError({ file: name }, `This is ${what} inside gzip. Unpack it first.`);
+export function unknownLayer(file: string, names: string[], wanted: string | undefined): InputError {
+  if (names.length === 0) return new InputError({ file }, 'It has no layer of features.');
+  const problem = wanted === undefined ? `It has ${names.length} layers` : `It has no layer ${show(wanted)}`;
+  return new InputError({ file }, say`${problem}. Choose with ${option('layer')} among ${someOf(names)}.`);
+}
+
+/** Returns the path of a file whose format needs random access. `what` names the format. */
+export function seekablePath({ path, name, size, wrapper }: ByteSource, what: string): string {
+  if (wrapper) throw new InputError({ file: name }, `This is ${what} inside ${wrapper}. Unpack it first.`);
   if (path === '-' || size === undefined)
     throw new InputError({ file: name }, `This is ${what}, which cannot be read from a pipe. Give its path.`);
   return path;
 }
 
-/** Notes the coordinate system that one feature names. A file has only one. */
+/** Returns the number that a text of XML holds, or undefined if it holds anything else. */
+export function decimalOf(text: string): number | undefined {
+  const value = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(text.trim()) ? Number(text) : NaN;
+  return Number.isFinite(value) ? value : undefined;
+}
+
+/** Reads a longitude, a latitude and perhaps a height. A height of NaN is left out. */
+export function positionOf(texts: string[]): Position {
+  const position = texts.filter((text, i) => i !== 2 || !/^nan$/i.test(text)).map(decimalOf);
+  if (position.length >= 2 && texts.length <= 3 && position.every((value) => value !== undefined))
+    return position;
+  throw invalid(`${show(texts.join())} is not a longitude and a latitude, with or without a height.`);
+}
+
+/** Records the coordinate system that one feature names. Throws if another feature named a different one. */
 export function declareCrs(file: FeatureFile, crs: string | undefined): void {
   file.crs ??= crs;
   if (crs === undefined || file.crs === undefined || crs === file.crs || (isWgs84(crs) && isWgs84(file.crs)))
@@ -103,7 +121,7 @@ export function declareCrs(file: FeatureFile, crs: string | undefined): void {
   );
 }
 
-/** Replaces each position of a geometry that is not yet checked. What is malformed stays, for the check to name. */
+/** Replaces each position of a geometry that is not yet checked. Malformed parts are left for the later check to report. */
 export function mapPositions(geometry: unknown, change: (position: Position) => Position): void {
   const mapped = (list: unknown): unknown => {
     if (!Array.isArray(list)) return list;

@@ -2,6 +2,9 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { GZheader, Z_BUF_ERROR, Z_NO_FLUSH, Z_OK, Z_STREAM_END, ZStream } from 'pako';
 import { zlibInflate, zlibInflateGetHeader, zlibInflateInit2, zlibInflateReset } from 'pako';
 import { InputError } from '../../faults.js';
+import { dataFileIn } from '../archive/contents.js';
+import { type Folder, openPart, type Part } from '../archive/parts.js';
+import { filesIn } from '../archive/zip.js';
 import { whenReady } from './when-ready.js';
 
 const CHUNK_BYTES = 2 ** 16;
@@ -9,15 +12,20 @@ const STANDARD_INPUT = 0;
 /** zlib's code for a 32 KiB window inside a gzip wrapper. */
 const GZIP_WINDOW = 15 + 16;
 const SIGNATURE_BYTES = 512;
+/** How a zip archive begins: with a file, or with its end if it is empty. */
+export const ZIP_STARTS = ['PK\x03\x04', 'PK\x05\x06'];
 
-/** A file or standard input, read synchronously and unpacked if it is gzip. */
+/** A file or standard input, read synchronously. It unpacks gzip, and a zip archive that holds one file of data. */
 export class ByteSource {
   readonly name: string;
   /** Undefined for a pipe. */
   readonly size: number | undefined;
-  /** The path in lower case and without `.gz`. */
+  /** The name in lower case and without `.gz`. */
   readonly plainName: string;
-  readonly isGzip: boolean;
+  /** What the bytes were unpacked from. */
+  readonly wrapper: 'gzip' | 'a zip archive' | undefined;
+  /** The files of a zip archive that is a workbook, a KMZ or Shapefiles. */
+  readonly archive: Folder | undefined;
   /** The first bytes after unpacking, as Latin-1. */
   readonly start: string;
   /** All the bytes after unpacking. They can be read once. */
@@ -37,17 +45,25 @@ export class ByteSource {
     } catch (error) {
       throw this.#unreadable(error);
     }
-    this.plainName = path.toLowerCase().replace(/\.(gz|bgz|gzip)$/, '');
     try {
-      const packed = withStart(this.#raw());
-      this.isGzip = packed.start.startsWith('\x1f\x8b');
-      ({ start: this.start, chunks: this.chunks } = this.isGzip
-        ? withStart(this.#gunzip(packed.chunks))
-        : packed);
+      let content = withStart(this.#raw());
+      if (path !== '-' && this.size !== undefined && ZIP_STARTS.includes(content.start.slice(0, 4))) {
+        const archive = filesIn(openPart(path, this));
+        const member = dataFileIn(archive, path);
+        if (!member) this.archive = archive;
+        else
+          [content, this.name, this.wrapper] = [withStart(this.unzip(member)), member.file, 'a zip archive'];
+      }
+      if (content.start.startsWith('\x1f\x8b')) {
+        content = withStart(this.#gunzip(content.chunks));
+        this.wrapper ??= 'gzip';
+      }
+      ({ start: this.start, chunks: this.chunks } = content);
     } catch (error) {
       this.close();
       throw error;
     }
+    this.plainName = this.name.toLowerCase().replace(/\.(gz|bgz|gzip)$/, '');
   }
 
   close(): void {
@@ -71,6 +87,15 @@ export class ByteSource {
       if (length === 0) return;
       this.bytesRead += length;
       yield buffer.subarray(0, length);
+    }
+  }
+
+  /** Streams a file of the archive, and counts its progress as that of the whole. */
+  *unzip(member: Part): Generator<Buffer> {
+    let position = 0;
+    for (const chunk of member.chunks(0)) {
+      this.bytesRead = Math.round(((position += chunk.length) / member.size) * (this.size ?? 0));
+      yield chunk;
     }
   }
 
@@ -119,7 +144,7 @@ export class ByteSource {
   }
 }
 
-/** Gives the first bytes as text, and the whole stream again with those bytes in its first chunk. */
+/** Returns the first bytes as text, and the whole stream again with those bytes in its first chunk. */
 function withStart(source: Generator<Buffer>): { start: string; chunks: Generator<Buffer> } {
   let first = Buffer.alloc(0);
   while (first.length < SIGNATURE_BYTES) {

@@ -2,6 +2,7 @@ import type { Words } from '../../advice.js';
 import { InputError } from '../../faults.js';
 import { ByteSource } from './bytes.js';
 import { Decoder } from './decode.js';
+import { xmlEncoding } from './xml.js';
 
 /** The most characters in one row of a table. */
 export const MAX_ROW_LENGTH = 16 * 2 ** 20;
@@ -33,7 +34,7 @@ export class TextInput {
   ) {
     this.bytes = new ByteSource(path);
     this.file = this.bytes.name;
-    this.#decoder = new Decoder(this.file, encoding);
+    this.#decoder = new Decoder(this.file, encoding ?? xmlEncoding(this.bytes.start));
     this.#chunks = this.#decoder.decode(this.bytes.chunks);
   }
 

@@ -144,16 +144,12 @@ test.each([
 });
 
 test.each([
-  ['a.xml', '<?xml version="1.0"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"/>', /KML.*ogr2ogr/],
-  ['a.kmz', zip({ 'doc.kml': '<kml/>' }), /KML.*ogr2ogr/],
-  ['a', '<gpx version="1.1"/>', /GPX.*ogr2ogr/],
+  ['a.xlsb', zip({ 'xl/workbook.bin': '' }), /binary Excel.*xlsx/],
+  ['a.ods', zip({ 'content.xml': '' }), /OpenDocument.*xlsx/],
   ['a', 'fgb\x03fgb\0', /FlatGeobuf.*ogr2ogr/],
   ['a', 'PAR1\x15\x04', /Parquet.*ogr2ogr/],
   ['a.json', '{"features":[{"attributes":{},"geometry":{"x":1,"y":2}}]}', /Esri JSON.*ogr2ogr/],
   ['a.geojson', '{"geometryType":"esriGeometryPoint","features":[{"attributes":{}}]}', /Esri JSON.*ogr2ogr/],
-  ['a.xlsx', zip({ 'xl/workbook.xml': '' }), /Excel.*CSV/],
-  ['a', zip({ 'xl/workbook.xml': '' }), /Excel.*CSV/],
-  ['a.zip', zip({ 'a.csv': '' }), /without a \.shp/],
 ])('%s is named, with the way to convert it (%#)', (name, contents, message) => {
   expectError(() => importFile(testStore(':memory:'), 'a', fileOf(name, contents)), 'INVALID_INPUT', message);
 });

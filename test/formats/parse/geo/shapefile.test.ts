@@ -223,7 +223,7 @@ test.each(['a.shp', 'a.shx', 'a.dbf'])('a missing or short %s is named, and noth
   const store = testStore(':memory:');
   const { [name]: whole, ...others } = shapefile(POINTS);
   const run = (files: Files) => () => importFile(store, 'a', loose(files), { skipInvalid: true });
-  expectError(run(others), 'NOT_FOUND', `"${name}" is missing`);
+  if (name !== 'a.dbf') expectError(run(others), 'NOT_FOUND', `"${name}" is missing`);
   for (const length of [0, 20, whole.length - 3])
     expectError(
       run({ ...others, [name]: Buffer.from(whole).subarray(0, length) }),
@@ -231,6 +231,13 @@ test.each(['a.shp', 'a.shx', 'a.dbf'])('a missing or short %s is named, and noth
       `${name}: It is cut short`,
     );
   expect(store.list()).toEqual([]);
+});
+
+test('without a .dbf the features have no properties, and a note says why', () => {
+  const { 'a.shp': shp, 'a.shx': shx } = shapefile(POINTS);
+  const files = { 'a.shp': shp, 'a.shx': shx };
+  expect(unzip(zip(files)).map(({ properties }) => properties)).toEqual([{}, {}]);
+  expect(importFile(testStore(':memory:'), 'a', loose(files)).notes.join()).toContain('no "a.dbf"');
 });
 
 test('parts of different Shapefiles are refused', () => {

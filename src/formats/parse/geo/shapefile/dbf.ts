@@ -2,7 +2,7 @@
 import type { Json } from '../../../../util/json.js';
 import { InputError } from '../../../faults.js';
 import type { CodePage } from './code-page.js';
-import type { PartReader } from './parts.js';
+import type { PartReader } from '../../archive/parts.js';
 
 const HEADER_BYTES = 32;
 const FIELD_BYTES = 32;
@@ -42,7 +42,7 @@ export class DbfTable {
     this.recordBytes = header.readUInt16LE(10);
     const damaged = new InputError(
       reader.part,
-      'Its header is damaged, or it is no dBASE table. Get the file again.',
+      'Its header is damaged, or it is not a dBASE table. Get the file again.',
     );
     if (this.#firstRecord < HEADER_BYTES) throw damaged;
     const descriptors = reader.read(HEADER_BYTES, this.#firstRecord - HEADER_BYTES);
@@ -106,7 +106,7 @@ export class DbfTable {
   }
 }
 
-/** An integer past 2^53 stays text, which keeps its digits. Stars stand for a missing number. */
+/** An integer beyond 2^53 stays text, so that it keeps its digits. Stars stand for a missing number. */
 function numberOf(text: string): Json {
   if (!DECIMAL.test(text)) return /^(\*+|\.|[-+]?(nan|inf\w*|1\.#.*))$/i.test(text) ? null : text;
   const value = Number(text.replace(',', '.'));

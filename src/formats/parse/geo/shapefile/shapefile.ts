@@ -1,19 +1,18 @@
-// A Shapefile is several files of one name: shapes (.shp), their offsets (.shx), attributes (.dbf), and
-// optionally a coordinate system (.prj) and an encoding (.cpg).
+// A Shapefile is several files of one name: shapes (.shp) and their offsets (.shx), and optionally
+// attributes (.dbf), a coordinate system (.prj) and an encoding (.cpg).
 import { basename } from 'node:path';
 import { show } from '../../../../errors.js';
 import { counted, option, say, told, type Words } from '../../../advice.js';
 import { InputError } from '../../../faults.js';
 import type { ReadOptions } from '../../../options.js';
+import { filesBeside, type Folder, type Part, PartReader, stemOf } from '../../archive/parts.js';
 import type { ByteSource } from '../../text/bytes.js';
 import { MAX_FEATURE_LENGTH, type TextInput } from '../../text/text-input.js';
 import { crsOfDefinition } from '../crs.js';
 import { chooseLayer, type FeatureFile, type FeatureRecord, recordOf, seekablePath } from '../records.js';
 import { CodePage, declaredEncoding } from './code-page.js';
 import { DbfTable, languageDriverOf } from './dbf.js';
-import { filesBeside, type Folder, openPart, type Part, PartReader, stemOf } from './parts.js';
 import { readShape } from './shapes.js';
-import { filesIn } from './zip.js';
 
 /** How .shp and .shx files begin: the number 9994. */
 export const SHAPEFILE_START = '\0\0\x27\x0a';
@@ -22,31 +21,14 @@ const HEADER_BYTES = 100;
 const ENTRY_BYTES = 8;
 const MAX_SMALL_FILE_BYTES = 2 ** 16;
 
-/** What other zip archives are, by a file in them. */
-const OTHER_ARCHIVES: [member: RegExp, advice: string][] = [
-  [/^xl\/workbook\./, 'an Excel workbook. Save the sheet as CSV'],
-  [/^content\.xml$/, 'an OpenDocument file. Save the sheet as CSV'],
-  [/\.kml$/i, 'KMZ, or zipped KML. Convert it with: ogr2ogr out.gpkg FILE'],
-  [
-    /\.gdbtable$/i,
-    'a zipped Esri file geodatabase. Unpack it, and convert it with: ogr2ogr out.gpkg FOLDER.gdb',
-  ],
-];
-
 /** Reads the Shapefile that the input is a part of, or one inside it if it is a zip archive. */
 export function readShapefile({ bytes }: TextInput, options: ReadOptions): FeatureFile {
   const isZip = bytes.start.startsWith('PK');
   const path = seekablePath(bytes, isZip ? 'a zip archive' : 'a Shapefile');
-  const folder = isZip ? filesIn(openPart(path, bytes)) : filesBeside(path, bytes);
+  const folder = bytes.archive ?? filesBeside(path, bytes);
   const paths = [...folder.keys()];
   const stems = isZip ? paths.filter((name) => /\.shp$/i.test(name)).map(stemOf) : [stemOf(basename(path))];
-  if (stems.length === 0) {
-    const other = OTHER_ARCHIVES.find(([member]) => paths.some((name) => member.test(name)))?.[1];
-    throw new InputError(
-      { file: path },
-      `This is ${other ?? 'a zip archive without a .shp file. Unpack it first'}.`,
-    );
-  }
+  if (stems.length === 0) throw new InputError({ file: path }, 'The zip archive holds no .shp file.');
   const short = stems.map((stem) => basename(stem));
   const layers = new Set(short).size < short.length ? stems : short;
   const chosen = chooseLayer(path, layers, options.layer?.replace(/\.shp$/i, ''));
@@ -59,20 +41,22 @@ function readLayer(folder: Folder, stem: string, bytes: ByteSource, options: Rea
     const alike = [...folder.keys()].find((other) => other.toLowerCase() === name.toLowerCase());
     return (folder.get(name) ?? folder.get(alike ?? name))?.();
   };
-  const [shp, shx, dbf] = ['.shp', '.shx', '.dbf'].map((extension) => {
+  const [shp, shx] = ['.shp', '.shx'].map((extension) => {
     const part = find(extension);
     if (part) return new PartReader(part);
-    const problem = `Its companion ${show(stem + extension)} is missing. A Shapefile needs its .shp, .shx and .dbf files side by side.`;
+    const problem = `Its companion ${show(stem + extension)} is missing. A Shapefile needs its .shp and .shx files side by side.`;
     throw new InputError({ file: bytes.name }, problem, 'NOT_FOUND');
   });
   checkHeader(shp);
   const count = Math.floor((checkHeader(shx) - HEADER_BYTES) / ENTRY_BYTES);
-  const encoding = declaredEncoding(options.encoding ?? textOf(find('.cpg')), languageDriverOf(dbf));
-  const codePage = new CodePage(dbf.part.file, encoding);
-  const table = new DbfTable(dbf, codePage);
-  if (table.count !== count) {
+  const dbfPart = find('.dbf');
+  const dbf = dbfPart && new PartReader(dbfPart);
+  const encoding = dbf && declaredEncoding(options.encoding ?? textOf(find('.cpg')), languageDriverOf(dbf));
+  const codePage = new CodePage(dbfPart?.file ?? stem, encoding);
+  const table = dbf && new DbfTable(dbf, codePage);
+  if (dbfPart && table && table.count !== count) {
     throw new InputError(
-      dbf.part,
+      dbfPart,
       `It has ${counted(table.count, 'record')} for the ${counted(count, 'shape')} in ${show(basename(shx.part.file))}. Get the files again, as one set.`,
     );
   }
@@ -80,7 +64,7 @@ function readLayer(folder: Folder, stem: string, bytes: ByteSource, options: Rea
   let deleted = 0;
   function* records(): Generator<FeatureRecord> {
     for (let position = 0; position < count; position++) {
-      const properties = table.read(position);
+      const properties = table ? table.read(position) : {};
       if (!properties) {
         deleted++;
         continue;
@@ -89,7 +73,7 @@ function readLayer(folder: Folder, stem: string, bytes: ByteSource, options: Rea
       bytes.bytesRead = Math.round(((position + 1) / count) * (bytes.size ?? 0));
       yield recordOf(
         { file: shp.part.file, feature: position + 1 },
-        shape.length + table.recordBytes,
+        shape.length + (table?.recordBytes ?? 0),
         () => ({
           type: 'Feature',
           properties,
@@ -97,12 +81,14 @@ function readLayer(folder: Folder, stem: string, bytes: ByteSource, options: Rea
         }),
       );
     }
-    for (const reader of [shp, shx, dbf]) reader.finish();
+    for (const reader of [shp, shx, dbf]) reader?.finish();
   }
   const notes = (): Words[] =>
     told([
+      !table && `There is no ${show(`${basename(stem)}.dbf`)}, so the features have no properties.`,
       deleted > 0 && `Passed over ${counted(deleted, 'record')} that the .dbf marks as deleted.`,
-      table.memos.length > 0 &&
+      table &&
+        table.memos.length > 0 &&
         `Left out the memo fields ${table.memos.map(show).join(', ')}, whose text is not in the .dbf.`,
       codePage.guessedWestern &&
         say`The .dbf names no encoding, so it was read as Windows-1252. If names look wrong, pass ${option('encoding')}.`,
@@ -111,28 +97,28 @@ function readLayer(folder: Folder, stem: string, bytes: ByteSource, options: Rea
   return { records: records(), crs: definition && crsOfDefinition(definition), definition, notes };
 }
 
-/** Gives the length that the header states. */
+/** Returns the length that the header states. */
 function checkHeader(reader: PartReader): number {
   const header = reader.read(0, HEADER_BYTES);
   const length = 2 * header.readUInt32BE(24);
   if (header.toString('latin1', 0, 4) !== SHAPEFILE_START || length < HEADER_BYTES)
     throw new InputError(
       reader.part,
-      'Its header is damaged, or it is no part of a Shapefile. Get the file again.',
+      'Its header is damaged, or it is not part of a Shapefile. Get the file again.',
     );
   if (length > reader.part.size) throw reader.cutShort(length);
   return length;
 }
 
-/** By way of the .shx, because editing leaves dead records in the .shp and moves others to its end. */
+/** Finds a shape through the .shx, because editing leaves dead records in the .shp and moves others to its end. */
 function shapeBytes(shp: PartReader, shx: PartReader, position: number): Buffer {
   const entry = shx.read(HEADER_BYTES + ENTRY_BYTES * position, ENTRY_BYTES);
   const [offset, length] = [2 * entry.readUInt32BE(0), 2 * entry.readUInt32BE(4)];
-  // Some writers give a null shape no record at all.
+  // Some writers write no record at all for a null shape.
   if (length === 0) return Buffer.alloc(4);
   const place = { file: shp.part.file, feature: position + 1 };
   const stated = offset < HEADER_BYTES ? NaN : 2 * shp.read(offset, ENTRY_BYTES).readUInt32BE(4);
-  // Others count the head of the record in the .shx.
+  // Some writers include the record's header in the length in the .shx.
   if (stated !== length && stated !== length - ENTRY_BYTES)
     throw new InputError(place, 'The .shx file does not agree with it. Get the files again, as one set.');
   if (stated > MAX_FEATURE_LENGTH) {

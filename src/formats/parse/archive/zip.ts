@@ -2,16 +2,16 @@
 import { isUtf8 } from 'node:buffer';
 import { crc32 } from 'node:zlib';
 import { Z_BUF_ERROR, Z_NO_FLUSH, Z_OK, Z_STREAM_END, zlibInflate, zlibInflateInit2, ZStream } from 'pako';
-import { InputError } from '../../../faults.js';
+import { InputError } from '../../faults.js';
 import { type Folder, type Part, PartReader } from './parts.js';
 
-/** The most that one member unpacks to. A Shapefile's own offsets reach no further. */
+/** The limit on the unpacked size of one member. It is also the largest size that a Shapefile can have. */
 const MAX_UNPACKED_BYTES = 4 * 2 ** 30;
 const MAX_DIRECTORY_BYTES = 16 * 2 ** 20;
 const CHUNK_BYTES = 2 ** 16;
 /** The last record, its longest comment, and the pointer before it to the ZIP64 record. */
 const TAIL_BYTES = 22 + 0xffff + 20;
-/** A size or an offset of this value stands in the ZIP64 extra field instead. */
+/** This value of a size or an offset means that the real one is in the ZIP64 extra field. */
 const IN_ZIP64 = 0xffff_ffff;
 const [STORED, DEFLATED] = [0, 8];
 /** zlib's code for a 32 KiB window without a wrapper. */
@@ -32,8 +32,8 @@ export function filesIn(archive: Part): Folder {
   const folder: Folder = new Map();
   try {
     for (const member of membersOf(archive)) {
-      // macOS adds a hidden twin of each file.
-      if (!/(^|\/)(__MACOSX\/|\._|$)/.test(member.name))
+      // macOS adds a hidden file for each file and folder.
+      if (!/(^|\/)(__MACOSX\/|\._|\.DS_Store$|$)/.test(member.name))
         folder.set(member.name, () => unpacked(archive, member));
     }
   } catch (error) {
@@ -70,15 +70,22 @@ function* membersOf(archive: Part): Generator<Member> {
       .map((value) =>
         value === IN_ZIP64 && field < extraEnd ? Number(directory.readBigUInt64LE((wide += 8))) : value,
       );
+    // No checksum covers the names, and a damaged one would make an optional file seem absent.
+    if (pathOf(reader.read(offset + 30, name.length)) !== pathOf(name)) throw damaged(archive.file);
     yield {
-      name: name.toString(isUtf8(name) ? 'utf8' : 'latin1').replaceAll('\\', '/'),
+      name: pathOf(name),
       isEncrypted: (directory[at + 8] & 1) === 1,
       method: directory.readUInt16LE(at + 10),
       checksum: directory.readUInt32LE(at + 16),
       ...{ size, packedSize, offset },
     };
     at = extraEnd + directory.readUInt16LE(at + 32);
+    if (at > length) throw damaged(archive.file);
   }
+}
+
+function pathOf(name: Buffer): string {
+  return name.toString(isUtf8(name) ? 'utf8' : 'latin1').replaceAll('\\', '/');
 }
 
 function unpacked(archive: Part, member: Member): Part {
@@ -99,12 +106,13 @@ function unpacked(archive: Part, member: Member): Part {
   return {
     file,
     size,
+    storedSize: Math.min(member.packedSize, archive.size),
     seeks: false,
     *chunks(from) {
       const packed = packedBytes(archive, member);
       let [position, checksum] = [0, 0];
       for (const chunk of method === STORED ? packed : inflate(packed, file)) {
-        // The limit holds only if the stated size does.
+        // The limits are checked against the stated size, so the data must not exceed it.
         if (position + chunk.length > size) throw damaged(file);
         checksum = crc32(chunk, checksum);
         if (position + chunk.length > from) yield chunk.subarray(Math.max(from - position, 0));

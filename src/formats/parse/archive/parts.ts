@@ -1,26 +1,32 @@
-// The files that make up a Shapefile, whether they lie in a folder or in a zip archive.
+// The parts of a format that consists of several files, in a folder or in a zip archive.
 import { closeSync, fstatSync, openSync, readdirSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { InputError } from '../../../faults.js';
-import type { ByteSource } from '../../text/bytes.js';
+import { InputError } from '../../faults.js';
 
 const CHUNK_BYTES = 2 ** 16;
 
 /** One file. */
 export interface Part {
-  /** What messages call it. */
+  /** Its name in messages. */
   file: string;
   size: number;
+  /** Its size on the disk, so before unpacking. */
+  storedSize: number;
   /** Whether `chunks` can begin anywhere without reading what lies before. */
   seeks: boolean;
-  chunks(from: number): Iterator<Buffer>;
+  chunks(from: number): Generator<Buffer>;
 }
 
 /** Files by name. Each is opened when it is asked for. */
 export type Folder = Map<string, () => Part>;
 
-/** The files beside `path` that have its name before their extension. They close with `owner`. */
-export function filesBeside(path: string, owner: ByteSource): Folder {
+/** Closes the files that were opened for it. */
+interface Owner {
+  onClose: (() => void)[];
+}
+
+/** The files that differ from `path` only in their extension. They are closed with `owner`. */
+export function filesBeside(path: string, owner: Owner): Folder {
   const stem = stemOf(basename(path)).toLowerCase();
   const names = attempt(path, () => readdirSync(dirname(path)));
   return new Map(
@@ -34,16 +40,18 @@ export function stemOf(name: string): string {
   return name.replace(/\.[^./]*$/, '');
 }
 
-export function openPart(file: string, owner: ByteSource): Part {
+export function openPart(file: string, owner: Owner): Part {
   const descriptor = attempt(file, () => openSync(file, 'r'));
   let isOpen = true;
   owner.onClose.push(() => {
     isOpen = false;
     closeSync(descriptor);
   });
+  const { size } = fstatSync(descriptor);
   return {
     file,
-    size: fstatSync(descriptor).size,
+    size,
+    storedSize: size,
     seeks: true,
     *chunks(from) {
       for (let position = from; ;) {
@@ -58,7 +66,7 @@ export function openPart(file: string, owner: ByteSource): Part {
   };
 }
 
-/** Reads stretches of a part, fastest from front to back. It holds one chunk at a time. */
+/** Reads ranges of a part. Reading from front to back is fastest. It holds one chunk at a time. */
 export class PartReader {
   #chunks: Iterator<Buffer> | undefined;
   #chunk: Buffer = Buffer.alloc(0);
