@@ -56,6 +56,7 @@ export type {
   BoxSetOptions,
 } from './spatial/box-set/types.js';
 export type { MetricOption } from './spatial/rectangle-set/sphere-metric.js';
+export { type MappedRange, RangeMap, type RangeMapOptions } from './spatial/segment-tree/range-map.js';
 export { SegmentTree } from './spatial/segment-tree/segment-tree.js';
 export type {
   DepthOptions,

@@ -12,6 +12,7 @@ import { Matrix } from './arrays/matrix/matrix.js';
 import { openMatrix } from './arrays/matrix/open.js';
 import type { MatrixOptions } from './arrays/matrix/types.js';
 import { RectangleSet, type RectangleSetOptions } from './spatial/rectangle-set/rectangle-set.js';
+import { RangeMap, type RangeMapOptions } from './spatial/segment-tree/range-map.js';
 import { SegmentTree } from './spatial/segment-tree/segment-tree.js';
 import type { KeyType, SegmentTreeOptions } from './spatial/segment-tree/types.js';
 import type { Requirements } from './spatial/types.js';
@@ -198,6 +199,26 @@ export class Store {
     const R extends Requirements = Requirements,
   >(name: string, options?: BoxSetOptions<A, Data, R>): BoxSet<A, Data, R> {
     return new BoxSet(openEntries(this[REGISTRY], boxSetKind, name, options));
+  }
+
+  /**
+   * Opens or creates a map from ranges of keys to values.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   *
+   * const rates = open(':memory:').rangeMap('rates');
+   * rates.set(0, 24, 'night');
+   * rates.set(7, 22, 'day');
+   * rates.get(22); // => 'night'
+   * ```
+   */
+  rangeMap<K extends KeyType = 'number', Value = unknown>(
+    name: string,
+    options?: RangeMapOptions<K, Value>,
+  ): RangeMap<K, Value> {
+    return new RangeMap(this[REGISTRY], name, options);
   }
 
   /** Opens or creates an array of numbers with range minimum, maximum and sum. */

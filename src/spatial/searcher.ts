@@ -8,11 +8,12 @@ import { countMatches } from '../rtree/query/visit.js';
 import { remediable, show } from '../errors.js';
 import type { Coordinate } from '../storage/tables/entry-table.js';
 import type { Label } from '../util/labels.js';
-import { type Filter, parseDistance, parseFilter, parseWhere, type Where } from './arguments.js';
+import { type Filter, parseDistance, parseFilter, parseQuery, parseWhere, type Where } from './arguments.js';
 import type { EntrySet } from './entries/entry-set.js';
 import { entryAt, findEntries } from './entries/find.js';
 import { LAST_UNPOOLED, NO_GROUP, POOLED, queryOfAll } from './entries/groups.js';
 import type { StoredEntryIndex } from './entries/head.js';
+import { assertNoFeatures, removeMatches } from './entries/remove-range.js';
 import { MinLength } from './min-length.js';
 import { rebuild } from './load/rebuild.js';
 
@@ -84,6 +85,20 @@ export class Searcher {
     const index = this.#index;
     if (index.isChecked && !index.head.pending) return this.#count(filter, isEmpty);
     return this.read(() => this.#count(filter, isEmpty));
+  }
+
+  /** Removes what a search of the range finds, all or nothing, and returns how many. */
+  remove(values: unknown[], query: unknown): number {
+    const { set } = this;
+    const range = set.shape.parseRange(values);
+    const filter = parseQuery(query);
+    // A storage that cannot be written refuses here, before the write begins.
+    set.storage.writer();
+    return this.#index.write(() => {
+      assertNoFeatures(set);
+      this.read(() => true);
+      return removeMatches(set, this.rangeQuery(range, filter), filter.limit);
+    });
   }
 
   /** `given` has passed `checkOptions`. */

@@ -32,7 +32,7 @@ export function infoCommand(db: string, name: string | undefined): void {
   });
 }
 
-function factsOf(store: Store, { name, kind, size, options }: IndexInfo): Facts {
+function factsOf(store: Store, { name, kind, size, options, role }: IndexInfo): Facts {
   const stored = Object.entries(options).map(([option, value]) => [
     option,
     value === undefined ? value : String(value),
@@ -46,7 +46,7 @@ function factsOf(store: Store, { name, kind, size, options }: IndexInfo): Facts 
     const extent = dataset.extent()?.map((key, i) => keys.write(key, isLine && i === 1));
     return {
       ...facts,
-      kind: dataset.kind === 'features' ? 'featureIndex' : kind,
+      kind: dataset.kind === 'features' ? 'featureIndex' : role === 'rangeMap' ? role : kind,
       size: dataset.size,
       key: keys.spelling.key,
       extent: extent?.join(isLine ? '..' : ','),

@@ -94,7 +94,7 @@ export function remove(forest: Forest, { tier, nodes, slots }: EntryPath): void 
       // Unless the leaf has gone, and maybe its group with it, an entry inside a box shows only in the totals above it.
       if (leaf.count > 0 && depth - 1 < touchedDepth) parent.exclude(slot, node);
       else parent.refit(slot, node);
-      if (node.count < node.capacity * MIN_FILL) mergeWithSibling(forest, parent, slot, node);
+      if (isUnderfull(node)) mergeWithSibling(forest, parent, slot, node);
     } else {
       free(forest, node);
       parent.removeSlot(slot);
@@ -140,7 +140,11 @@ export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, item
   return true;
 }
 
-function mergeWithSibling(forest: Forest, parent: BoxNode, slot: number, node: BoxNode): void {
+export function isUnderfull(node: BoxNode): boolean {
+  return node.count < node.capacity * MIN_FILL;
+}
+
+export function mergeWithSibling(forest: Forest, parent: BoxNode, slot: number, node: BoxNode): void {
   const group = parent.ref(slot, GROUP_LOW);
   const box = parent.boxes.slice(parent.boxAt(slot), parent.boxAt(slot + 1));
   const other = forest.placement.chooseSlot(parent, { box, group }, parent.ref(slot, TAG_LOW), slot);
@@ -157,7 +161,7 @@ function mergeWithSibling(forest: Forest, parent: BoxNode, slot: number, node: B
   else parent.removeSlot(slot);
 }
 
-function shortenRoot(forest: Forest, tier: number, root: BoxNode): void {
+export function shortenRoot(forest: Forest, tier: number, root: BoxNode): void {
   const { roots } = forest.head;
   if (root.count === 0) {
     free(forest, root);
@@ -172,7 +176,7 @@ function shortenRoot(forest: Forest, tier: number, root: BoxNode): void {
   }
 }
 
-function free(forest: Forest, node: BoxNode): void {
+export function free(forest: Forest, node: BoxNode): void {
   forest.nodes.free(node.id);
   if (node.level === 0) forest.head.leaves--;
 }

@@ -120,7 +120,8 @@ function sortedSegments(leaf: BoxNode, slots: number[], keyAt: KeyReader): Segme
   return segments;
 }
 
-function matchingSlots(node: BoxNode, query: BoxQuery): number[] {
+/** The slots whose entries match, or whose subtrees may hold a match, in ascending order. */
+export function matchingSlots(node: BoxNode, query: BoxQuery): number[] {
   const matching: number[] = [];
   for (let runs = wantedRuns(query, node); runs !== 0; runs &= runs - 1) {
     const run = lowestBit(runs);

@@ -154,6 +154,11 @@ export class BoxSet<
     return this.countIn(this.#keysOf(min, max), query, 1) > 0;
   }
 
+  /** Removes the entries that `searchRange` finds, all or nothing, and returns how many. */
+  removeRange(min: CornerInput<A>, max: CornerInput<A>, query?: Query): number {
+    return this.searcher.remove(this.#keysOf(min, max), query);
+  }
+
   /** Yields every entry, in the order of `RectangleSet.scan`. If the index changes, the next step throws `CHANGED`. */
   scan(query?: Query): Generator<BoxEntry<A, Data, R>, void, undefined>;
   /** Yields the entries that `searchRange` finds. If the index changes, the next step throws `CHANGED`. */

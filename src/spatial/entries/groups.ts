@@ -47,8 +47,8 @@ export class Groups implements Participant {
     return row.size > 0 ? row.number : undefined;
   }
 
-  /** Counts an entry in (1) or out (-1), and gives its group's number. */
-  count(name: Label | null, change: 1 | -1): number {
+  /** Changes the size of a group, and returns its number. */
+  count(name: Label | null, change: number): number {
     if (name === null) return UNGROUPED;
     const row = this.#find(name);
     if (row.number === UNGROUPED) {

@@ -38,6 +38,11 @@ export interface EntryWriter {
   move(row: EntryRow): boolean;
   /** Returns false if there is no such id. */
   remove(id: Label): boolean;
+  /**
+   * Deletes what the storage keeps of the entries in these slots, which the leaf is about to lose.
+   * The caller takes them out of the trees, the groups and the size.
+   */
+  removeAt(leaf: BoxNode, slots: number[]): void;
   clear(): void;
   /** Stores any number of rows in bounded memory, and returns how many it stored. `total` is their number, if known. */
   load(rows: Iterable<NumberedRow>, options: InsertManyOptions, total: number | undefined): number;

@@ -217,6 +217,11 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
     return this.countIn([x1, y1, x2, y2], query, 1) > 0;
   }
 
+  /** Removes the entries that `searchRange` finds, all or nothing, and returns how many. */
+  removeRange(x1: number, y1: number, x2: number, y2: number, query?: Query): number {
+    return this.searcher.remove([x1, y1, x2, y2], query);
+  }
+
   /**
    * Every entry, lazily, by id: integers ascending, then strings by code point. With a `group` or a window,
    * no order is promised. If the index changes, the next step throws `CHANGED`.

@@ -1,4 +1,5 @@
-import { atPosition, hasCode } from '../../errors.js';
+import { atPosition, hasCode, show } from '../../errors.js';
+import type { BoxNode } from '../../rtree/node.js';
 import type { NumberedRow } from '../../storage/row-file.js';
 import type { EntryRow, EntryTable } from '../../storage/tables/entry-table.js';
 import type { Label } from '../../util/labels.js';
@@ -64,6 +65,14 @@ export class RowWriter implements EntryWriter {
     set.addToChecksum(row, -1);
     set.unlink(row, place);
     return true;
+  }
+
+  removeAt(leaf: BoxNode, slots: number[]): void {
+    const { set, table } = this;
+    const ids = slots.map((slot) => leaf.idAt(slot));
+    const missing = table.deleteMany(ids, (row) => set.addToChecksum(row, -1));
+    if (missing !== undefined)
+      throw set.index.corrupt(`a node holds entry ${show(missing)}, which has no row`);
   }
 
   clear(): void {

@@ -204,6 +204,23 @@ export class SegmentTree<
     return this.countIn([begin, end], query, 1) > 0;
   }
 
+  /**
+   * Removes the entries that `searchRange` finds, all or nothing, and returns how many. Entries that lie across an end
+   * of the range are removed whole, unless `relation` is `'within'`.
+   *
+   * @example
+   * ```ts
+   * import { open } from 'spanlite';
+   * const tree = open(':memory:').segmentTree('genes');
+   * tree.insert(100, 200, 'a');
+   * tree.insert(150, 300, 'b');
+   * tree.removeRange(0, 250, { relation: 'within' }); // => 1
+   * ```
+   */
+  removeRange(begin: KeyInput<K>, end: KeyInput<K>, query?: Query): number {
+    return this.searcher.remove([begin, end], query);
+  }
+
   /** Every entry, lazily, by group and then by begin. If the index changes, the next step throws `CHANGED`. */
   scan(options?: ScanOptions<K>): Generator<Entry<Interval<K, R>, Data, R>, void, undefined>;
   /**

@@ -19,6 +19,11 @@ export interface EntryRow {
   weight?: number;
 }
 
+/** A row's size in units of about a kilobyte, by which lazy results bound their batches. */
+export function weighRow({ data }: EntryRow): number {
+  return 1 + (data?.length ?? 0) / 1024;
+}
+
 /** What a row holds that a leaf does not: its data and, if it has one, the name of its group. */
 export type RowExtras = string | null | [data: string | null, group: Label | null];
 
@@ -143,10 +148,7 @@ export class EntryTable {
     for (let after: unknown = -Infinity; ;) {
       this.owner.beforeFileRead();
       const page: unknown[][] = select.all(this.owner.id, after);
-      for (const values of page) {
-        const row = this.#toRow(values[values.length - 1] as Label, values);
-        yield (row.data === '' && this.get(row.id)) || row;
-      }
+      for (const values of page) yield this.#toWholeRow(values);
       if (page.length < PAGE_ROWS) return;
       after = page[PAGE_ROWS - 1].at(-1);
       if (typeof after === 'string') after = this.#labels.bind(after);
@@ -194,8 +196,39 @@ export class EntryTable {
       throw this.#ignored(`the removal of entry ${show(id)}`);
   }
 
+  /** Deletes rows, after passing each to `use`. If an id has no row, it stops and returns that id. */
+  deleteMany(ids: Label[], use: (row: EntryRow) => void): Label | undefined {
+    const { session, id: indexId } = this.owner;
+    const { table, columns } = this.layout;
+    const list = JSON.stringify(ids);
+    const listed = `FROM ${table} WHERE index_id = ? AND id IN (SELECT value FROM json_each(?))`;
+    const select = `SELECT ${columns.join()}, group_name, ${SHORT_DATA}, id ${listed}`;
+    const found = this.#labels.isUtf8 ? session.statement<unknown[]>(select, 'array').all(indexId, list) : [];
+    if (found.length < ids.length) return this.#deleteOneByOne(ids, use);
+    for (const values of found) use(this.#toWholeRow(values));
+    if (session.statement(`DELETE ${listed}`).run(indexId, list) < ids.length)
+      throw this.#ignored(`the removal of entry ${show(ids.find((id) => this.has(id)))}`);
+    return undefined;
+  }
+
   clear(): void {
     deleteRows(this.owner.session, this.layout.table, this.owner.id);
+  }
+
+  #deleteOneByOne(ids: Label[], use: (row: EntryRow) => void): Label | undefined {
+    for (const id of ids) {
+      const row = this.get(id);
+      if (!row) return id;
+      use(row);
+      this.delete(id);
+    }
+    return undefined;
+  }
+
+  /** The values end in the short data and the id. Long data is read by itself. */
+  #toWholeRow(values: unknown[]): EntryRow {
+    const row = this.#toRow(values[values.length - 1] as Label, values);
+    return (row.data === '' && this.get(row.id)) || row;
   }
 
   #read(select: Statement<unknown[]>, id: Label): EntryRow | undefined {

@@ -16,6 +16,11 @@ describe.each(RULES)('$key keys, $bounds, points: $allowPoints', (rules) => {
       checkSearches(line, tree);
       checkPages(line, tree);
       checkDepths(line, tree);
+      if (step % 2 === 0) continue;
+      checkRemoval(line, tree);
+      const added = [...times(Math.min(700 - line.bookings.length, 200), () => line.randomBooking())];
+      tree.insertMany(added.map((each) => line.entry(each)));
+      line.bookings.push(...added);
     }
   });
 });
@@ -42,6 +47,17 @@ function checkSearches(line: Line, tree: Tree) {
   );
   const summed = tree.summarize({ group, limit: 5 }).reduce((sum, { count }) => sum + count, 0);
   expect(summed).toBe(line.select({ group }).length);
+}
+
+function checkRemoval(line: Line, tree: Tree) {
+  const [low, high] = line.randomRange();
+  const [begin, end] = [line.key(low), line.key(high)];
+  const query = { ...line.randomFilter(), limit: line.random.pick([undefined, undefined, 0, 30]) };
+  const found = new Set(tree.searchRange(begin, end, query));
+  expect(found.size).toBe(Math.min(line.find(low, high, query).length, query.limit ?? Infinity));
+  expect(tree.removeRange(begin, end, query)).toBe(found.size);
+  line.bookings = line.bookings.filter(({ id }) => !found.has(id));
+  expect(sorted(tree.searchRange(-Infinity, Infinity)).join()).toBe(sorted(idsOf(line.bookings)).join());
 }
 
 function leastBy(bookings: Booking[], measure: (booking: Booking) => number) {
