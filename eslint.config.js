@@ -1,4 +1,5 @@
 import js from '@eslint/js';
+import { builtinModules } from 'node:module';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 import imports from './scripts/import-rules.js';
@@ -12,6 +13,22 @@ const drivers = ['better-sqlite3', 'node:sqlite'].map((name) => ({
   name,
   message: 'Only src/storage/node uses a driver.',
 }));
+
+/** The browser build leaves these out, or has a file of its own in their place. */
+const NODE_ONLY = [
+  'src/{cli,formats,storage/node}/**',
+  'src/storage/platform.ts',
+  'src/util/{native,sync-folder}.ts',
+  'src/sheet/sha256.ts',
+];
+const message = 'This file also runs in a browser. Use util/bytes.ts, or what Connection supplies.';
+const nodeModules = { regex: `^node:|^(${builtinModules.join('|')})$|/node/|/sync-folder`, message };
+const nodeGlobals = ['Buffer', 'process', 'global', 'require', 'setImmediate', 'SharedArrayBuffer'].map(
+  (name) => ({
+    name,
+    message,
+  }),
+);
 
 export default defineConfig(
   { ignores: ['dist', 'out'] },
@@ -35,6 +52,14 @@ export default defineConfig(
   {
     files: ['src/storage/node/*.ts'],
     rules: { 'no-restricted-imports': ['error', classicZod] },
+  },
+  {
+    files: ['src/**/*.ts'],
+    ignores: NODE_ONLY,
+    rules: {
+      '@typescript-eslint/no-restricted-imports': ['error', { patterns: [nodeModules] }],
+      'no-restricted-globals': ['error', { globals: nodeGlobals, checkGlobalObject: true }],
+    },
   },
   {
     files: ['src/**/*.ts'],

@@ -1,23 +1,19 @@
-// Writes the code of the package.
+// Writes the code of the package, in three builds.
 //
-// Node runs one copy of it, the CommonJS one, whether a program imports or requires it: the ES entry points only
-// re-export. So a program that mixes the two has one Store and one SpanliteError, and CommonJS also loads faster.
+// Node runs the CommonJS one, whether a program imports or requires it: the ES entry points only re-export.
+// So a program that mixes the two has one Store and one SpanliteError, and CommonJS also loads faster.
 // Bundlers get ES modules through the `module` condition, and the command shares their chunks.
-import { build, transform } from 'esbuild';
-import { chmodSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
+// The `browser` condition selects a build in which each `name.browser.ts` replaces its `name.ts`.
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, posix, resolve } from 'node:path';
+import { build } from 'rolldown';
+import { GETTERS, splitCore } from './deferred.js';
 
 const CORE = resolve('src/index.ts');
-const OPTIONS = { platform: 'node', target: 'node20', logLevel: 'warning' };
-const BUNDLE = {
-  ...OPTIONS,
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  metafile: true,
-  write: false,
-};
+/** The loader of optional libraries must stay CommonJS. All that imports it lies one folder below a copy. */
+const LOADER = 'libraries.cjs';
+const INPUT = { platform: 'node', transform: { target: 'node20' } };
+const OUTPUT = { dir: 'dist', comments: { jsdoc: false }, minifyInternalExports: false };
 
 export function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
@@ -26,94 +22,118 @@ export function write(path, text) {
 
 export async function writeCode({ bin, exports, dependencies }) {
   const entries = Object.values(exports).filter((target) => target.require);
-  const sourceOf = (path) => path.replace('dist/', 'src/').replace(/\.js$/, '.ts');
-  const sources = entries.map((target) => sourceOf(target.import.default));
-  const plugins = [keepCoreWhole(sources), keepLoaderApart()];
   // All of zod takes longer to load than Node takes to start, so the few parts that we use are bundled.
-  const external = Object.keys(dependencies).filter((name) => name !== 'zod');
-
-  const outputOf = (path) => relative('dist', path).replace(/\.js$/, '');
-  const modules = await build({
-    ...BUNDLE,
-    entryPoints: [
-      { in: sourceOf(bin.spanlite), out: outputOf(bin.spanlite) },
-      ...entries.map((target, i) => ({ in: sources[i], out: outputOf(target.module) })),
-    ],
-    chunkNames: 'module/chunks/[name]-[hash]',
-    external,
-    plugins,
-  });
-  for (const { path, text } of modules.outputFiles) write(path, restore(text));
-  chmodSync(bin.spanlite, 0o755);
-
-  // esbuild splits only ES modules, so each chunk is converted afterwards.
-  const { outputFiles, metafile } = await build({
-    ...BUNDLE,
-    entryPoints: sources,
-    outbase: 'src',
-    chunkNames: 'chunks/[hash]',
-    outExtension: { '.js': '.cjs' },
+  const packages = Object.keys(dependencies).filter((name) => name !== 'zod');
+  const builds = await Promise.all([
+    writeModules(entries, bin.spanlite, packages),
     // A test runner with its own CommonJS loader cannot require a package that has only ES modules.
-    external: external.filter(offersCommonJs),
-    plugins,
-  });
-  for (const { path, text } of outputFiles) write(path, await toCommonJs(text));
-  for (const target of entries) {
-    const names = metafile.outputs[target.require.default.slice('./'.length)].exports;
-    write(target.import.default, `export { ${names.join(', ')} } from './index.cjs';\n`);
-  }
-  write('dist/THIRD-PARTY-LICENSES', licensesOf(Object.keys(metafile.inputs)));
-}
-
-/** Chunks are cut by which entry points reach a module. If all reach the core, it is one file. */
-function keepCoreWhole(sources) {
-  const others = sources.map((path) => resolve(path)).filter((path) => path !== CORE);
-  const load = ({ path }) =>
-    others.includes(path)
-      ? { loader: 'ts', contents: `import ${JSON.stringify(CORE)};${readFileSync(path, 'utf8')}` }
-      : undefined;
-  return { name: 'keep-core-whole', setup: (bundler) => bundler.onLoad({ filter: /index\.ts$/ }, load) };
-}
-
-/** The loader of optional libraries must stay CommonJS. All that imports it lies one folder below a copy. */
-function keepLoaderApart() {
+    writeCommonJs(entries, packages.filter(offersCommonJs)),
+    writeForBrowsers(entries, packages),
+  ]);
   for (const folder of ['dist', 'dist/module'])
-    write(`${folder}/libraries.cjs`, readFileSync('src/formats/libraries.cjs'));
-  const external = () => ({ path: '../libraries.cjs', external: true });
-  return { name: 'keep-loader-apart', setup: (b) => b.onResolve({ filter: /\/libraries\.cjs$/ }, external) };
+    write(join(folder, LOADER), readFileSync(`src/formats/${LOADER}`));
+  write('dist/THIRD-PARTY-LICENSES', licensesOf(builds.flat().flatMap((chunk) => chunk.moduleIds ?? [])));
 }
 
-async function toCommonJs(text) {
-  const { code } = await transform(restore(text), {
-    ...OPTIONS,
-    format: 'cjs',
-    // The start of a process is a tenth shorter for it. Names stay, for stack traces.
-    minifyWhitespace: true,
-    lineLimit: 200,
-    banner: "'use strict';",
-    // esbuild exports getters, which V8 does not inline. No module exports a variable that changes.
-    footer: "module.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true });",
-    supported: { 'dynamic-import': false },
+async function writeModules(entries, command, packages) {
+  const { output } = await build({
+    ...INPUT,
+    input: { ...inputsOf(entries, (target) => target.module), [nameOf(command)]: sourceOf(command) },
+    plugins: [leaveOut(packages)],
+    output: {
+      ...OUTPUT,
+      chunkFileNames: 'module/chunks/[name]-[hash].js',
+      codeSplitting: { groups: [{ name: 'core', test: (id) => resolve(id) === resolve('src/store.ts') }] },
+    },
   });
-  return code;
+  chmodSync(command, 0o755);
+  return output;
 }
 
-function restore(text) {
-  return restoreConstants(restoreClassNames(text));
+async function writeCommonJs(entries, packages) {
+  const { modules, parts, getters } = splitCore(CORE, (part) => `./${part}.cjs`);
+  const input = inputsOf(entries, (target) => target.require.default);
+  for (const [part, code] of parts) modules.set((input[`chunks/${part}`] = `\0${part}`), code);
+  const isCore = (id) =>
+    (modules.has(id) && !Object.values(input).includes(id)) || /node_modules.zod|rolldown.runtime/.test(id);
+  const { output } = await build({
+    ...INPUT,
+    input,
+    preserveEntrySignatures: 'allow-extension',
+    plugins: [leaveOut(packages), supply(modules)],
+    output: {
+      ...OUTPUT,
+      format: 'cjs',
+      comments: false,
+      strict: true,
+      esModule: true,
+      generatedCode: { symbols: false },
+      entryFileNames: '[name].cjs',
+      chunkFileNames: 'chunks/[name]-[hash].cjs',
+      codeSplitting: { groups: [{ name: 'core', test: isCore, includeDependenciesRecursively: false }] },
+      // Some exports are getters, which V8 does not inline. No module exports a variable that changes.
+      postFooter: "module.exports = Object.defineProperty({ ...exports }, '__esModule', { value: true });",
+    },
+  });
+  write(join('dist/chunks', GETTERS), getters);
+  for (const target of entries) {
+    const { exports } = output.find(({ name }) => name === nameOf(target.require.default));
+    write(target.import.default, `export { ${exports.join(', ')} } from './index.cjs';\n`);
+  }
+  return output;
 }
 
-/** esbuild turns each `const` at the top of a module into a `var`, which V8 must load again at every use. */
-function restoreConstants(text) {
-  return text.replace(/^var (?=[A-Z][A-Z\d_]+ = |[A-Z]\w+ = class\b)/gm, 'const ');
+async function writeForBrowsers(entries, packages) {
+  const preferBrowserFiles = {
+    name: 'prefer-browser-files',
+    resolveId(source, importer) {
+      const path = resolve(importer ?? '', '..', source.replace(/\.js$/, '.browser.ts'));
+      return path.endsWith('.browser.ts') && existsSync(path) ? path : undefined;
+    },
+  };
+  const { output } = await build({
+    ...INPUT,
+    platform: 'browser',
+    input: inputsOf(
+      entries.filter((target) => target.browser),
+      (target) => target.browser.import.default,
+    ),
+    plugins: [leaveOut(packages), preferBrowserFiles],
+    output: { ...OUTPUT, chunkFileNames: 'browser/chunks/[name]-[hash].js' },
+  });
+  return output;
 }
 
-/** esbuild calls a class `_Name` if it refers to itself. Its own remedy, `keepNames`, slows every closure. */
-function restoreClassNames(text) {
-  const declaration = /^var (\w+) = class _\1\b/gm;
-  const renamed = new Set(Array.from(text.matchAll(declaration), ([, name]) => name));
-  return text
-    .replace(declaration, 'class $1')
-    .replace(/\b_(\w+)/g, (word, name) => (renamed.has(name) ? name : word));
+function inputsOf(entries, outputOf) {
+  return Object.fromEntries(
+    entries.map((target) => [nameOf(outputOf(target)), sourceOf(target.import.default)]),
+  );
+}
+
+function nameOf(output) {
+  return posix.relative('dist', output).replace(/\.c?js$/, '');
+}
+
+function sourceOf(output) {
+  return resolve('src', `${nameOf(output)}.ts`);
+}
+
+function leaveOut(packages) {
+  function resolveId(source) {
+    if (source.endsWith(`/${LOADER}`)) return { id: `../${LOADER}`, external: 'absolute' };
+    const isLeftOut = source === GETTERS || packages.some((name) => `${source}/`.startsWith(`${name}/`));
+    return isLeftOut ? { id: source, external: 'absolute' } : undefined;
+  }
+  return { name: 'leave-out', resolveId };
+}
+
+/** Gives the bundler the code of these modules, in place of a file's. */
+function supply(modules) {
+  return {
+    name: 'supply',
+    resolveId: (id) => (modules.has(id) ? id : undefined),
+    load: (id) => (modules.has(id) ? { code: modules.get(id), moduleType: 'js' } : undefined),
+  };
 }
 
 function offersCommonJs(name) {

@@ -75,7 +75,12 @@ export type {
   SegmentEntry,
   SegmentTreeOptions,
 } from './spatial/segment-tree/types.js';
-export type { DatabaseHandle, NodeDatabaseHandle } from './storage/sqlite/handles.js';
+export type {
+  BunDatabaseHandle,
+  DatabaseHandle,
+  NodeDatabaseHandle,
+  WasmDatabaseHandle,
+} from './storage/sqlite/handles.js';
 export {
   type IndexInfo,
   open,

@@ -37,7 +37,7 @@ export interface TreePath {
 export class Forest {
   readonly space: TreeSpace;
   readonly nodes: NodeTable<BoxNode>;
-  readonly placement: Placement;
+  #placement: Placement | undefined;
 
   constructor(
     readonly layout: NodeLayout,
@@ -45,7 +45,11 @@ export class Forest {
   ) {
     this.nodes = host.nodes;
     this.space = layout.space;
-    this.placement = layout.space.placement();
+  }
+
+  /** Made at the first change, so that a process that only searches does not load its code. */
+  get placement(): Placement {
+    return (this.#placement ??= this.space.placement());
   }
 
   get head(): ForestHead {

@@ -1,11 +1,12 @@
 // Each string is one entry of a segment tree. Its id is the identifier and its data the text, which serves one
 // direction. Its interval is [hash, hash + 1), which serves the other; a string that was there already lies at REPEAT.
-import { createHash } from 'node:crypto';
 import { invalid, show } from '../errors.js';
 import type { OpenOptions, SegmentTree, Store } from '../index.js';
 import { claim, mayCreate, tampered } from './claim.js';
 import { checkWhole } from './shapes.js';
 import { emptyStringId } from './types.js';
+import { readUint32 } from '../util/bytes.js';
+import { sha256 } from './sha256.js';
 
 /** No hash is negative. */
 const REPEAT = -1;
@@ -87,5 +88,5 @@ export class StringPool {
 /** Part of the stored format. UTF-16, because UTF-8 cannot tell lone surrogates apart. */
 function hashOf(text: string): number {
   if (typeof text !== 'string') throw invalid(`A string pool holds strings, not ${show(text)}.`);
-  return createHash('sha256').update(text, 'utf16le').digest().readUInt32LE();
+  return readUint32(sha256(text), 0);
 }

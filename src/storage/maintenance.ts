@@ -32,7 +32,7 @@ function vacuum(session: Session, declared: string[] = []): void {
       );
     }
     // Whatever does call it fails as it did before.
-    session.db.defineFunction(name, () => {
+    session.db.defineFunction?.(name, () => {
       throw error.cause;
     });
     vacuum(session, [...declared, name]);

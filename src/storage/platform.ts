@@ -3,7 +3,8 @@ import { endianness } from 'node:os';
 import { SpanliteError } from '../errors.js';
 import { backup } from './node/backup.js';
 import { ShmWatch } from './node/commit-watch.js';
-import { adoptHandle, connect } from './node/connect.js';
+import { adoptHandle } from './node/adopt-handle.js';
+import { connect } from './node/connect.js';
 import { TemporaryFile } from './node/spill-file.js';
 import { FileWalKeeper } from './node/wal.js';
 import type { Connection, ConnectionSettings } from './sqlite/connection.js';
@@ -19,7 +20,8 @@ export function openConnection(target: unknown, settings: ConnectionSettings): C
     keepWal: () => (file.shared ? undefined : new FileWalKeeper(file)),
     backup: (path) => backup(file, path),
     close() {
-      if (!file.shared) file.db.close();
+      if (file.shared) file.db.release?.();
+      else file.db.close?.();
     },
   };
 }

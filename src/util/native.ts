@@ -1,8 +1,22 @@
 // What Node does faster than portable code. Import these through `bytes.ts`.
 import { Buffer } from 'node:buffer';
+import { portableCrc32 } from './portable-crc.js';
 
 export { isAscii, isUtf8 } from 'node:buffer';
-export { crc32 } from 'node:zlib';
+
+/** Loading zlib takes longer than a first search, so a process uses the portable CRC for this many bytes. */
+const BYTES_BEFORE_ZLIB = 2 ** 16;
+let bytesSummed = 0;
+let zlib: typeof import('node:zlib') | undefined;
+
+/** `seed` is the CRC of the bytes that came before. */
+export function crc32(data: Uint8Array | string, seed = 0): number {
+  // zlib can return 0 when it is given no bytes.
+  if (data.length === 0) return seed;
+  if (!zlib && (bytesSummed += data.length) < BYTES_BEFORE_ZLIB)
+    return portableCrc32(typeof data === 'string' ? Buffer.from(data) : data, seed);
+  return (zlib ??= process.getBuiltinModule('node:zlib')).crc32(data, seed);
+}
 
 type Slice = (this: Uint8Array, start: number, end: number) => string;
 type Write = (this: Uint8Array, text: string, at: number, length: number) => number;

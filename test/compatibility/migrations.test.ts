@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MIGRATIONS } from '../../src/storage/schema/embedded-migrations.js';
 import { formatVersion, migrate } from '../../src/storage/schema/migrate.js';
-import { adapt } from '../../src/storage/node/drivers.js';
+import { adapt } from '../../src/storage/node/adopt-handle.js';
 import { expectError, tempPath, testStore, uncheckedStore } from '../support/stores.js';
 
 const folder = join(import.meta.dirname, '../../migrations');

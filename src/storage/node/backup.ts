@@ -8,6 +8,13 @@ import { translate } from '../sqlite/driver-errors.js';
 
 /** Copies the whole database, as of one commit, while it stays in use. */
 export async function backup(file: OpenFile, target: string): Promise<void> {
+  const copy = file.db.backup?.bind(file.db);
+  if (!copy) {
+    throw new SpanliteError(
+      'UNSUPPORTED',
+      'This driver has no online backup. Run VACUUM INTO on your handle instead.',
+    );
+  }
   const isNew = !existsSync(target);
   try {
     const deadline = Date.now() + Number(scalar(file.db, 'PRAGMA busy_timeout'));
@@ -17,7 +24,7 @@ export async function backup(file: OpenFile, target: string): Promise<void> {
     }
     // Through a WAL, a full disk could leave the copy outside the file, and the size of a page could not change.
     leaveWalMode(path);
-    while (!(await file.db.backup(path))) {
+    while (!(await copy(path))) {
       if (Date.now() > deadline) {
         throw new SpanliteError('BUSY', `The database or ${show(target)} is locked by a writer. Try again.`);
       }

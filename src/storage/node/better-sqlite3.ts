@@ -3,7 +3,7 @@ import { SpanliteError } from '../../errors.js';
 import {
   ALL_PAGES,
   BACKUP_STEP_PAGES,
-  type Driver,
+  type OwnDriver,
   type DriverOptions,
   type Prepared,
   type RowShape,
@@ -11,7 +11,7 @@ import {
 import { isBlockedByIterator } from '../sqlite/driver-errors.js';
 
 /** better-sqlite3, whose statements are used as they are. */
-export class BetterDriver implements Driver {
+export class BetterDriver implements OwnDriver {
   readonly name: string;
   readonly readonly: boolean;
 
@@ -49,7 +49,7 @@ export class BetterDriver implements Driver {
     }
   }
 
-  static open(path: string, { access, busyTimeoutMs }: DriverOptions): Driver {
+  static open(path: string, { access, busyTimeoutMs }: DriverOptions): OwnDriver {
     return new BetterDriver(
       new Database(path, {
         readonly: access === 'read',
@@ -89,6 +89,16 @@ export class BetterDriver implements Driver {
       } finally {
         this.db.unsafeMode(false);
       }
+    }
+  }
+
+  /** The driver's error is the same as during an iterate(), but there it still prepares statements. */
+  isInsideFunction(): boolean {
+    try {
+      this.db.prepare('SELECT 1');
+      return false;
+    } catch (error) {
+      return isBlockedByIterator(error);
     }
   }
 

@@ -14,12 +14,11 @@ import {
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { invalid, remediable, show, SpanliteError } from '../../errors.js';
-import { type Driver, scalar } from '../sqlite/driver.js';
-import { adapt, openDriver } from './drivers.js';
+import { type OwnDriver, scalar } from '../sqlite/driver.js';
+import { openDriver } from './drivers.js';
 import { driverCode, translate } from '../sqlite/driver-errors.js';
-import { refuseSecondCopy } from './other-copies.js';
 import { formatVersion, migrate, requireIndices } from '../schema/migrate.js';
-import { removeLeftover, spillPathOf } from './spill-file.js';
+import { removeLeftover, spillPathOf } from './spill-path.js';
 import type { Connection, ConnectionSettings } from '../sqlite/connection.js';
 import { sleep } from './sleep.js';
 
@@ -30,24 +29,6 @@ export interface OpenFile extends Pick<
 > {
   /** Set while a new exclusive file still writes through a rollback journal. */
   startWal?: () => void;
-}
-
-/** Uses the application's handle as it is. */
-export function adoptHandle(handle: unknown, settings: ConnectionSettings): OpenFile {
-  const db = adapt(handle);
-  if (settings.exclusive) {
-    throw invalid('The exclusive option needs a path, because a handle is shared with the application.');
-  }
-  const readonly = settings.readonly || db.readonly;
-  try {
-    if (readonly || !settings.create) requireIndices(db);
-    if (!readonly) migrate(db);
-    const file = scalar(db, "SELECT file FROM pragma_database_list WHERE name = 'main'") as string;
-    if (file) refuseSecondCopy(file);
-    return { db, path: file || undefined, shared: true, readonly, exclusive: false };
-  } catch (error) {
-    throw translate(error, db.name);
-  }
 }
 
 /** Opens a connection of our own. */
@@ -107,7 +88,7 @@ export function checkPath(target: string): string {
   return dangling ? checkPath(resolve(dirname(path), readlinkSync(path))) : path;
 }
 
-function openForWriting(path: string, settings: ConnectionSettings): Driver {
+function openForWriting(path: string, settings: ConnectionSettings): OwnDriver {
   return setUp(openDriver(path, { ...settings, access: settings.create ? 'create' : 'write' }), (db) => {
     if (settings.exclusive) lockOthersOut(db);
     // This comes before any write, so that a file we refuse is left as it was.
@@ -125,17 +106,17 @@ function openForWriting(path: string, settings: ConnectionSettings): Driver {
 }
 
 /** On macOS, a plain fsync leaves the data in the drive's cache. */
-function setDurability(db: Driver, durability: ConnectionSettings['durability']): void {
+function setDurability(db: OwnDriver, durability: ConnectionSettings['durability']): void {
   db.exec(`PRAGMA synchronous = ${durability}; PRAGMA fullfsync = ${durability === 'full'}`);
 }
 
 /** In this mode SQLite never gives a lock back. */
-function lockOthersOut(db: Driver): void {
+function lockOthersOut(db: OwnDriver): void {
   db.exec('PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK');
 }
 
 /** The switch upgrades a read lock, so SQLite gives up at once where two processes race to make it. */
-function enterWalMode(db: Driver, { busyTimeoutMs, durability }: ConnectionSettings): void {
+function enterWalMode(db: OwnDriver, { busyTimeoutMs, durability }: ConnectionSettings): void {
   const deadline = Date.now() + busyTimeoutMs;
   for (;;) {
     try {
@@ -167,7 +148,7 @@ function connectReadonly(path: string, settings: ConnectionSettings): OpenFile {
   }
 }
 
-function openForReading(path: string, settings: ConnectionSettings): Driver {
+function openForReading(path: string, settings: ConnectionSettings): OwnDriver {
   // Only a file that is open for writing can be locked against readers.
   return setUp(openDriver(path, { ...settings, access: settings.exclusive ? 'write' : 'read' }), (db) => {
     if (settings.exclusive) lockOthersOut(db);
@@ -256,7 +237,7 @@ function execOnFile(path: string, sql: string): void {
   setUp(openDriver(path, { access: 'write', busyTimeoutMs: 0 }), (db) => db.exec(sql)).close();
 }
 
-function setUp(db: Driver, prepare: (db: Driver) => void): Driver {
+function setUp(db: OwnDriver, prepare: (db: OwnDriver) => void): OwnDriver {
   try {
     prepare(db);
     return db;

@@ -1,6 +1,6 @@
 // The SQL that reads a GeoPackage, which is a SQLite file with tables that the OGC standard names.
 import { show, SpanliteError } from '../../errors.js';
-import type { Driver, RowShape } from '../sqlite/driver.js';
+import type { OwnDriver, RowShape } from '../sqlite/driver.js';
 import { translate } from '../sqlite/driver-errors.js';
 import { openDriver } from './drivers.js';
 
@@ -36,7 +36,7 @@ interface LayerRows {
 
 /** A GeoPackage that is open for reading, as of one moment. */
 export class GeoPackageFile {
-  readonly #db: Driver;
+  readonly #db: OwnDriver;
 
   constructor(private readonly path: string) {
     this.#db = this.#attempt(() => openDriver(path, { access: 'read', busyTimeoutMs: BUSY_TIMEOUT_MS }));

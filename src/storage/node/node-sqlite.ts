@@ -3,10 +3,11 @@ import { SpanliteError } from '../../errors.js';
 import {
   ALL_PAGES,
   BACKUP_STEP_PAGES,
-  type Driver,
+  type OwnDriver,
   type DriverOptions,
   type Prepared,
   type RowShape,
+  selectsAllColumns,
 } from '../sqlite/driver.js';
 import { driverCode } from '../sqlite/driver-errors.js';
 
@@ -43,7 +44,7 @@ function nodeSqlite(): NodeSqlite {
 }
 
 /** node:sqlite, made to answer as better-sqlite3 does. */
-export class NodeDriver implements Driver {
+export class NodeDriver implements OwnDriver {
   readonly name: string;
   readonly readonly = false;
   /** Node 22 reads text only up to its first NUL. */
@@ -66,7 +67,7 @@ export class NodeDriver implements Driver {
     return NodeDriver.accepts(Object((nodeSqlite() as NodeSqlite | undefined)?.DatabaseSync.prototype));
   }
 
-  static open(path: string, { access, busyTimeoutMs }: DriverOptions): Driver {
+  static open(path: string, { access, busyTimeoutMs }: DriverOptions): OwnDriver {
     if (access === 'write' && !existsSync(path)) throw new Error('unable to open database file');
     const { DatabaseSync } = nodeSqlite();
     return new NodeDriver(new DatabaseSync(path, { readOnly: access === 'read', timeout: busyTimeoutMs }));
@@ -81,6 +82,42 @@ export class NodeDriver implements Driver {
   }
 
   prepare<Row>(sql: string, shape?: RowShape): Prepared<Row> {
+    return selectsAllColumns(sql) ? this.#followingSchema(sql, shape) : this.#withFixedColumns(sql, shape);
+  }
+
+  /** Prepares the query again whenever the schema has changed, because a migration may have changed its columns. */
+  #followingSchema<Row>(sql: string, shape?: RowShape): Prepared<Row> {
+    // Reading `sqlite_master` makes SQLite load a schema that another connection has changed.
+    const schema = this.#statement(
+      'SELECT schema_version, (SELECT 1 FROM sqlite_master) FROM pragma_schema_version',
+    );
+    const currentVersion = (): unknown => schema.get()?.[0];
+    let version = currentVersion();
+    let prepared = this.#withFixedColumns<Row>(sql, shape);
+    const isCurrent = (): boolean => {
+      const found = currentVersion();
+      if (found === version) return true;
+      [prepared, version] = [this.#withFixedColumns<Row>(sql, shape), found];
+      return false;
+    };
+    const attempt = <T>(query: () => T): T => {
+      for (;;) {
+        try {
+          const result = query();
+          if (isCurrent()) return result;
+        } catch (error) {
+          if (driverCode(error) !== 'SQLITE_ERROR' || isCurrent()) throw error;
+        }
+      }
+    };
+    return {
+      run: (...parameters) => attempt(() => prepared.run(...parameters)),
+      get: (...parameters) => attempt(() => prepared.get(...parameters)),
+      all: (...parameters) => attempt(() => prepared.all(...parameters)),
+    };
+  }
+
+  #withFixedColumns<Row>(sql: string, shape?: RowShape): Prepared<Row> {
     let statement = this.#statement(sql);
     const names = statement.columns().map(({ name }) => name);
     const mendsText = this.#cutsText && /^\s*(SELECT|WITH)\b/i.test(sql) && names.length > 0;

@@ -5,14 +5,14 @@
  */
 import { fstatSync, readdirSync, statSync, writeSync } from 'node:fs';
 import { show, SpanliteError } from '../../errors.js';
-import type { Driver } from '../sqlite/driver.js';
+import type { OwnDriver } from '../sqlite/driver.js';
 import { driverCode } from '../sqlite/driver-errors.js';
 
 /** By path, the probes that met another copy. They stay open, because closing one would drop that copy's locks. */
-const heldProbes = new Map<string, Driver>();
+const heldProbes = new Map<string, OwnDriver>();
 
 /** Throws if another copy has the database open in WAL mode. `openProbe` opens it read-only with our copy. */
-export function refuseOtherCopy(path: string, openProbe: () => Driver): void {
+export function refuseOtherCopy(path: string, openProbe: () => OwnDriver): void {
   const walIsOpen = (): boolean => descriptorsOf(`${path}-wal`).length > 0;
   let probe = heldProbes.get(path);
   if (!probe && !walIsOpen()) return;
@@ -35,7 +35,7 @@ export function refuseSecondCopy(path: string): void {
  * Asks for the exclusive lock, which a read-only connection can never get, so nothing changes. A copy that knows of
  * another connection answers BUSY by itself. Otherwise it asks the system, which refuses the read-only descriptor.
  */
-function isLockedByOurCopy(probe: Driver): boolean {
+function isLockedByOurCopy(probe: OwnDriver): boolean {
   try {
     probe.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA schema_version');
     return true;

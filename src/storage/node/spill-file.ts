@@ -1,8 +1,9 @@
-import { closeSync, lstatSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { SpillFile } from '../spill-file.js';
 import { driverCode, translate } from '../sqlite/driver-errors.js';
+import { removeLeftover, spillPathOf } from './spill-path.js';
 
 /**
  * The file lies beside the database, because the system's temporary folder is often memory. It loses its name as
@@ -64,19 +65,5 @@ export class TemporaryFile implements SpillFile {
     // A process that is opening the database may have removed it already.
     rmSync(this.#path, { force: true });
     return descriptor;
-  }
-}
-
-export function spillPathOf(databasePath: string): string {
-  return `${databasePath}-spill`;
-}
-
-/** Removes the empty file that a crash between opening and unlinking leaves. Any other file of that name is not ours. */
-export function removeLeftover(path: string): void {
-  try {
-    const found = lstatSync(path, { throwIfNoEntry: false });
-    if (found?.isFile() && found.size === 0) rmSync(path, { force: true });
-  } catch {
-    // An empty file that we may not remove is no reason to fail.
   }
 }

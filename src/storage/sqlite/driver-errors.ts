@@ -1,4 +1,5 @@
 import { type ErrorCode, remediable, show, SpanliteError } from '../../errors.js';
+import type { Driver } from './driver.js';
 
 const BY_DRIVER_CODE: [pattern: RegExp, code: ErrorCode, advice: string][] = [
   [
@@ -44,9 +45,9 @@ const RESULT_CODES: Record<number, string | undefined> = {
   4874: 'IOERR_SHMSIZE',
 };
 
-/** The name of an error of SQLite or the file system. node:sqlite gives only its number. */
+/** The name of an error of SQLite or the file system. node:sqlite and the WebAssembly build have only its number. */
 export function driverCode(error: unknown): string {
-  const { code, errcode } = Object(error) as { code?: unknown; errcode?: unknown };
+  const { code, resultCode, errcode = resultCode } = Object(error) as Record<string, unknown>;
   if (typeof errcode !== 'number') return typeof code === 'string' ? code : '';
   return `SQLITE_${RESULT_CODES[errcode] ?? RESULT_CODES[errcode & 0xff] ?? 'ERROR'}`;
 }
@@ -54,6 +55,17 @@ export function driverCode(error: unknown): string {
 /** better-sqlite3 refuses to run statements while one of the application's iterators is open. */
 export function isBlockedByIterator(error: unknown): boolean {
   return String(error).includes('busy executing a query');
+}
+
+/** As `translate`, for an error of this connection. */
+export function translateFrom(db: Driver, cause: unknown): SpanliteError {
+  if (!isBlockedByIterator(cause) || !db.isInsideFunction?.()) return translate(cause, db.name);
+  return new SpanliteError(
+    'BUSY',
+    'An index cannot be used inside a SQL function, an aggregate or a virtual table, because better-sqlite3 runs ' +
+      'no statement there. Search first, and pass the ids to your SQL through json_each.',
+    { cause },
+  );
 }
 
 /** Turns an error from SQLite or the file system into ours. `file` names the database in the message. */
@@ -72,7 +84,8 @@ export function translate(cause: unknown, file: string): SpanliteError {
   }
   if (isBlockedByIterator(cause))
     return error('BUSY', 'cannot be written during an iterate() on it. Use all(), or read in pages');
-  if (/is not open|has been finalized/.test(detail)) return error('CLOSED', 'was closed. Open it again');
+  if (/is not open|has been (finalized|closed)|closed database/.test(detail))
+    return error('CLOSED', 'was closed. Open it again');
   if (detail.includes('no such table')) return error('NOT_FOUND', 'lacks a spanlite table. Check the path');
   return error('IO', 'could not be used');
 }

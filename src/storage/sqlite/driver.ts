@@ -1,14 +1,14 @@
 /** How a statement gives its rows: as arrays, or as the value of their only column. The default is objects. */
 export type RowShape = 'array' | 'value';
 
-/** A prepared statement. It reads integers as numbers and blobs as `Buffer`s, and throws the driver's errors. */
+/** A prepared statement. It reads integers as numbers and blobs as `Uint8Array`s, and throws the driver's errors. */
 export interface Prepared<Row> {
   run(...parameters: unknown[]): { changes: number };
   get(...parameters: unknown[]): Row | undefined;
   all(...parameters: unknown[]): Row[];
 }
 
-/** One SQLite connection, the same whether better-sqlite3 or node:sqlite is behind it. */
+/** One SQLite connection, the same whichever driver is behind it. */
 export interface Driver {
   /** What messages call the database. */
   readonly name: string;
@@ -20,10 +20,20 @@ export interface Driver {
   exec(sql: string): void;
   /** Runs a `COMMIT` or `ROLLBACK`, even if the application has left an iterator open. */
   end(sql: string): void;
-  /** Defines a deterministic SQL function of any number of arguments. */
-  defineFunction(name: string, body: () => never): void;
-  /** Copies the database by SQLite's online backup. Gives false if a lock was in the way. */
-  backup(path: string): Promise<boolean>;
+  /** Whether this call comes from a SQL function, for a driver that runs no statement inside one. */
+  isInsideFunction?(): boolean;
+  /** Defines a deterministic SQL function of any number of arguments. Only a connection of our own needs it. */
+  defineFunction?(name: string, body: () => never): void;
+  /** Copies the database by SQLite's online backup, if the driver has it. Returns false if a lock was in the way. */
+  backup?(path: string): Promise<boolean>;
+  /** Finalizes all statements, for a driver that needs it. They can still be used afterwards. */
+  release?(): void;
+  /** Closes a connection of our own. */
+  close?(): void;
+}
+
+/** A driver with which we open connections of our own. */
+export interface OwnDriver extends Driver {
   close(): void;
 }
 
@@ -40,6 +50,11 @@ export const ALL_PAGES = 2 ** 31 - 1;
 /** The first value that a query gives. */
 export function scalar(db: Driver, sql: string): unknown {
   return db.prepare(sql, 'value').get();
+}
+
+/** Whether a query has `*` among its columns, so that they change with the schema. */
+export function selectsAllColumns(sql: string): boolean {
+  return /^\s*SELECT\b/i.test(sql) && /\*\s*(,|FROM\b)/i.test(sql);
 }
 
 /** Runs `work` all or nothing: as a transaction, or as a savepoint inside one. */

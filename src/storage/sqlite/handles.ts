@@ -20,5 +20,23 @@ export interface NodeDatabaseHandle {
   prepare(sql: string): unknown;
 }
 
+/** An `oo1.DB` of `@sqlite.org/sqlite-wasm`, or one of its subclasses for OPFS. */
+export interface WasmDatabaseHandle {
+  /** Whether the connection is open. */
+  isOpen(): boolean;
+  /** The number of its prepared statements. */
+  openStatementCount(): number;
+}
+
+/** A `Database` of `bun:sqlite`. */
+export interface BunDatabaseHandle {
+  /** The path of its file. */
+  readonly filename: string;
+  /** Whether a transaction is open on it. */
+  readonly inTransaction: boolean;
+  /** Prepares a statement and caches it. */
+  query(sql: string): unknown;
+}
+
 /** A connection that the application has opened. */
-export type Handle = DatabaseHandle | NodeDatabaseHandle;
+export type Handle = DatabaseHandle | NodeDatabaseHandle | WasmDatabaseHandle | BunDatabaseHandle;

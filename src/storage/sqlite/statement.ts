@@ -1,6 +1,6 @@
 import type { SpanliteError } from '../../errors.js';
 import type { Label } from '../../util/labels.js';
-import { translate } from './driver-errors.js';
+import { translateFrom } from './driver-errors.js';
 import { type Driver, type Prepared, type RowShape, scalar } from './driver.js';
 
 /** How ids, groups and names reach SQLite unaltered. */
@@ -44,7 +44,8 @@ export class Statements {
 
   get labels(): LabelBinding {
     if (this.#labels) return this.#labels;
-    const encoding = scalar(this.db, 'PRAGMA encoding');
+    // A build of SQLite without UTF-16, such as the one for WebAssembly, returns no row.
+    const encoding = scalar(this.db, 'PRAGMA encoding') ?? 'UTF-8';
     return (this.#labels = encoding === 'UTF-8' ? UTF8_LABELS : utf16Labels(encoding === 'UTF-16be'));
   }
 
@@ -78,7 +79,7 @@ export class Statements {
 
   /** Takes note of a driver error, and gives the error to throw. */
   failed(cause: unknown): SpanliteError {
-    return translate(cause, this.db.name);
+    return translateFrom(this.db, cause);
   }
 }
 

@@ -6,7 +6,13 @@ import { connect } from '../../../src/storage/node/connect.js';
 import { scalar } from '../../../src/storage/sqlite/driver.js';
 import { expectError, tempPath, testStore } from '../../support/stores.js';
 
-const defaults = { readonly: false, exclusive: false, durability: 'full', busyTimeoutMs: 0 } as const;
+const defaults = {
+  create: true,
+  readonly: false,
+  exclusive: false,
+  durability: 'full',
+  busyTimeoutMs: 0,
+} as const;
 
 test.each([false, true])('an exclusive store is the only user of its file (readonly: %s)', (readonly) => {
   const path = tempPath();
