@@ -75,7 +75,7 @@ export interface VerifyResult {
 
 /** The state of the node cache. The counts run from `open`. */
 export interface StoreStats {
-  /** The bytes that it holds now. */
+  /** The bytes that it holds now: nodes, patch logs, group names and the geometry of features. */
   cacheBytes: number;
   /** How often a node was found in it. */
   cacheHits: number;

@@ -6,7 +6,10 @@ export type InputFeature = Feature<Geometry | null>;
 
 /** Options of `featureIndex`. None is kept in the file. */
 export interface FeatureIndexOptions extends OpenOptions {
-  /** This handle's budget for loaded geometry and properties, beside the store's for nodes. The default is 32 MiB. */
+  /**
+   * The most geometry and properties that this handle keeps loaded. The default is 32 MiB. They also count against
+   * the store's `cacheBytes`, of which they can take half.
+   */
   cacheBytes?: number;
 }
 

@@ -26,7 +26,9 @@ export interface Blueprint<S, H> {
 
 /** Opens, creates and drops the indices of a store. All handles on one index share one `StoredIndex`. */
 export class Registry {
-  readonly #byName = new Map<string, StoredIndex[]>();
+  /** An index lives as long as it has a handle or is loaded. A name has several if it was made again with other settings. */
+  readonly #byName = new Map<string, WeakRef<StoredIndex>[]>();
+  readonly #collected = new FinalizationRegistry<string>((name) => this.#remember(name, this.#named(name)));
 
   constructor(
     readonly session: Session,
@@ -60,10 +62,13 @@ export class Registry {
       );
     }
 
-    const known = this.#byName.get(name) ?? [];
+    const known = this.#named(name);
     let index = known.find((other) => other.kind === kind && JSON.stringify(other.settings) === row.settings);
-    if (!index)
-      this.#byName.set(name, [...known, (index = new StoredIndex(this.session, kind, name, settings))]);
+    if (!index) {
+      index = new StoredIndex(this.session, kind, name, settings);
+      this.#remember(name, [...known, index]);
+      this.#collected.register(index, name);
+    }
     return index as StoredIndex<S, H, N>;
   }
 
@@ -126,13 +131,23 @@ export class Registry {
       assertNotHalfBuilt(this.session, name);
       kindNamed?.(row.kind)?.onDrop?.(this.session, row);
       deleteIndex(this.session, row.id);
-      for (const index of this.#byName.get(name) ?? []) index.forget();
+      for (const index of this.#named(name)) index.forget();
       return true;
     });
   }
 
   forgetAll(): void {
-    for (const indices of this.#byName.values()) for (const index of indices) index.forget();
+    for (const name of this.#byName.keys()) for (const index of this.#named(name)) index.forget();
+  }
+
+  #named(name: string): StoredIndex[] {
+    return this.#byName.get(name)?.flatMap((reference) => reference.deref() ?? []) ?? [];
+  }
+
+  #remember(name: string, indices: StoredIndex[]): void {
+    const references = indices.map((index) => new WeakRef(index));
+    if (references.length > 0) this.#byName.set(name, references);
+    else this.#byName.delete(name);
   }
 
   #create<S extends Settings, H extends object, N extends CachedNode>(

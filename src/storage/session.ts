@@ -1,13 +1,10 @@
 import { hasCode, show, SpanliteError } from '../errors.js';
+import { Budget } from './budget.js';
 import { chooseFreshness, type Freshness, type Token } from './freshness.js';
 import { NodeCache } from './nodes/cache.js';
 import type { Connection } from './sqlite/connection.js';
 import { Statements } from './sqlite/statement.js';
 import { Transaction } from './transaction.js';
-
-/** SQLite's own cache holds the entry rows that edits touch. It gets the part of our budget that the nodes leave. */
-const MIN_PAGE_CACHE_BYTES = 2 ** 23;
-const MAX_PAGE_CACHE_BYTES = 2 ** 28;
 
 /** A connection with its statements, its node cache and its transaction. */
 export class Session extends Statements {
@@ -29,7 +26,7 @@ export class Session extends Statements {
     super(connection.db);
     this.#freshness = chooseFreshness(connection);
     this.transaction = new Transaction(this, connection, this.#freshness);
-    this.cache = new NodeCache(cacheBytes, () => this.#fitPageCache());
+    this.cache = new NodeCache(new Budget(cacheBytes), () => this.#fitPageCache());
     this.#fitPageCache();
   }
 
@@ -39,11 +36,6 @@ export class Session extends Statements {
    */
   get canSkipSavepoint(): boolean {
     return this.#freshness.ownsTransactions && !this.#refusesWrites && !this.transaction.mayHaveTriggers;
-  }
-
-  /** Use `journalForm`. */
-  get ownsOnlyWrite(): boolean {
-    return this.transaction.isSoleWrite;
   }
 
   override get mayHaveTriggers(): boolean {
@@ -181,8 +173,7 @@ export class Session extends Statements {
   }
 
   #fitPageCache(): void {
-    const room = this.#wantsSmallPageCache ? 0 : this.cache.room;
-    const bytes = Math.min(MIN_PAGE_CACHE_BYTES + room, MAX_PAGE_CACHE_BYTES);
+    const bytes = this.cache.budget.pageCache(this.#wantsSmallPageCache ? 0 : this.cache.room);
     if (this.connection.shared || bytes === this.#pageCacheBytes) return;
     try {
       this.db.exec(`PRAGMA cache_size = -${Math.round(bytes / 1024)}`);

@@ -6,6 +6,7 @@ import { readRole, type Role, writeRole } from './tables/roles.js';
 import type { NodeAudit } from './nodes/audit.js';
 import type { NodeCodec } from './nodes/codec.js';
 import type { CachedNode } from './nodes/cache.js';
+import type { Tenant } from './nodes/tenants.js';
 import { type NodeHost, NodeTable } from './nodes/node-table.js';
 import type { Token } from './freshness.js';
 import type { Session } from './session.js';
@@ -47,6 +48,11 @@ export interface IndexKind<
   onDrop?(session: Session, row: IndexRow): void;
 }
 
+/** The objects of a loaded index, with its head and the first page of its node map, but without its log. */
+const LOADED_BYTES = 8192;
+
+const NO_PATCHES = new Uint8Array(0);
+
 const SELECT_STAMP = 'SELECT stamp FROM spanlite_indices WHERE id = ?';
 const SELECT_NODE = 'SELECT bytes FROM spanlite_nodes WHERE key = ?';
 
@@ -77,7 +83,7 @@ export class StoredIndex<
   H extends object = object,
   N extends CachedNode = CachedNode,
 >
-  implements Participant, NodeHost
+  implements Participant, NodeHost, Tenant
 {
   readonly nodes: NodeTable<N>;
   /** Names the state that memory holds, unwritten changes included. */
@@ -93,6 +99,10 @@ export class StoredIndex<
   #checkedIn: Token | undefined;
   /** Undefined unless an optimistic read is under way. */
   #attempt: Attempt | undefined;
+  /** How many calls are using the index's memory. It can be unloaded only while there is none. */
+  #users = 0;
+  /** Whether it was used since the cache last considered unloading it. */
+  #wasUsed = false;
   readonly #transaction: Transaction;
   readonly #selectStamp: Statement<number>;
   readonly #selectNode: Statement<unknown>;
@@ -166,7 +176,7 @@ export class StoredIndex<
    * `work` must not write, and must be safe to run twice.
    */
   read<T>(work: () => T): T {
-    if (this.isChecked) return work();
+    if (this.isChecked) return this.#use(work);
     this.#assertAvailable();
     // An optimistic read that is under way checks this part of its work too.
     if (typeof this.#attempt === 'string') return work();
@@ -180,7 +190,7 @@ export class StoredIndex<
     this.beforeFileRead();
     return this.session.snapshot(() => {
       this.#refresh();
-      return work();
+      return this.#use(work);
     });
   }
 
@@ -198,7 +208,7 @@ export class StoredIndex<
     return this.session.write(() => {
       this.#refresh();
       if (this.#isOldFormat()) this.#migrateAgain();
-      return work();
+      return this.#use(work);
     });
   }
 
@@ -212,7 +222,7 @@ export class StoredIndex<
     if (this.#isOldFormat()) return this.write(work);
     const before = this.stamp;
     try {
-      const result = work();
+      const result = this.#use(work);
       if (this.stamp !== before) this.nodes.settle();
       return result;
     } catch (error) {
@@ -263,6 +273,19 @@ export class StoredIndex<
     return this.#selectNode.get(key);
   }
 
+  /** Counts memory that the index has taken besides its nodes, or freed if `bytes` is negative. Idle indices make room. */
+  reserve(bytes: number): void {
+    this.#users++;
+    this.session.cache.reserve(bytes);
+    this.#users--;
+  }
+
+  /** Unloads the index if it is idle. Its next use loads it again. */
+  shrink(): void {
+    if (this.#users === 0 && !this.#wasUsed && !this.hasChanges) this.forget();
+    this.#wasUsed = false;
+  }
+
   /** `problem` completes the sentence `Index "name" is damaged: …`. */
   corrupt(problem: string): SpanliteError {
     const message = `Index ${show(this.name)} is damaged: ${problem}.`;
@@ -286,9 +309,21 @@ export class StoredIndex<
 
   forget(): void {
     this.nodes.forget();
+    if (this.#stored) this.reserve(-LOADED_BYTES);
+    this.session.cache.tenants.delete(this);
     this.#stored = this.#head = this.#checkedIn = undefined;
     this.stamp = NaN;
     for (const companion of this.companions) companion.forget();
+  }
+
+  #use<T>(work: () => T): T {
+    this.#users++;
+    this.#wasUsed = true;
+    try {
+      return work();
+    } finally {
+      this.#users--;
+    }
   }
 
   /** Stamps are never reused. So if the stamp is ours at any moment of the work, memory matched the file then. */
@@ -296,7 +331,7 @@ export class StoredIndex<
     let token: Token | undefined;
     this.#attempt = 'unchecked' as Attempt;
     try {
-      const result = work();
+      const result = this.#use(work);
       if (this.#attempt === 'unchecked') {
         // The token is taken first, so that it cannot vouch for a commit that follows the check.
         token = this.session.look();
@@ -383,9 +418,15 @@ export class StoredIndex<
     const row = this.#findRow();
     const hasLog = row.intact && row.format > 1;
     const follows = hasLog && row.id === this.id && !this.hasChanges && this.nodes.catchUp(row.patches);
-    if (follows) for (const companion of this.companions) companion.forget();
-    else this.forget();
-    this.#stored = row;
+    if (follows) {
+      for (const companion of this.companions) companion.forget();
+    } else {
+      this.forget();
+      this.reserve(LOADED_BYTES);
+      this.session.cache.tenants.add(this);
+    }
+    // The log keeps its own copy of the patches.
+    this.#stored = { ...row, patches: NO_PATCHES };
     this.stamp = row.stamp;
     this.nodes.nextId = row.nextNode;
     this.nodes.wordPatches = row.format === 1 ? new WordPatches(row.patches) : undefined;

@@ -32,7 +32,13 @@ interface Description extends Cached {
   properties: object | string;
 }
 
-/** Loaded pieces and properties within one byte budget, evicted by second chance (the clock algorithm). */
+/** For each index, the caches of its handles that hold something. */
+const filledCaches = new WeakMap<object, Set<PieceCache>>();
+
+/**
+ * One handle's loaded pieces and properties, evicted by second chance (the clock algorithm).
+ * They count against the store's budget as well as the handle's own.
+ */
 export class PieceCache {
   bytes = 0;
   verticesRead = 0;
@@ -47,7 +53,15 @@ export class PieceCache {
   clear(): void {
     this.#pieces.clear();
     this.#descriptions.clear();
-    this.bytes = 0;
+    this.#charge(-this.bytes);
+  }
+
+  /** Frees some memory. The store calls this when it is short of room. */
+  shrink(): void {
+    // Evicting many at once spares a map the walk over its deleted slots at each load.
+    let freed = 0;
+    while (freed === 0 && this.bytes > 0) freed = this.#sweep(this.#pieces) + this.#sweep(this.#descriptions);
+    this.#charge(-freed);
   }
 
   /** The piece, if it is loaded. */
@@ -90,26 +104,45 @@ export class PieceCache {
 
   #admit<T extends Cached>(map: Map<Id, T>, id: Id, item: T): T {
     map.set(id, item);
-    this.bytes += item.bytes;
-    // Evicting many at once spares a map the walk over its deleted slots at each load.
-    while (this.bytes > this.budget) {
-      this.#sweep(this.#pieces);
-      this.#sweep(this.#descriptions);
-    }
+    this.#charge(item.bytes);
+    while (this.bytes > this.budget) this.shrink();
     return item;
   }
 
-  /** A map iterates in the order of insertion, so its front is the clock's hand. */
-  #sweep(map: Map<Id, Cached>): void {
+  /** Only a cache that holds something is known to the store, so that an empty one can be collected with its handle. */
+  #charge(growth: number): void {
+    const { index } = this.store;
+    const { tenants } = index.session.cache;
+    const wasEmpty = this.bytes === 0;
+    this.bytes += growth;
+    if (this.bytes === 0) for (const members of [tenants, filledCachesOf(index)]) members.delete(this);
+    else if (wasEmpty) for (const members of [tenants, filledCachesOf(index)]) members.add(this);
+    index.reserve(growth);
+  }
+
+  /** A map iterates in the order of insertion, so its front is the clock's hand. Returns the bytes freed. */
+  #sweep(map: Map<Id, Cached>): number {
+    let freed = 0;
     let left = map.size * SWEEP;
     for (const [id, item] of map) {
       map.delete(id);
       if (item.used) map.set(id, item);
-      else this.bytes -= item.bytes;
+      else freed += item.bytes;
       item.used = false;
-      if (--left <= 0) return;
+      if (--left <= 0) break;
     }
+    return freed;
   }
+}
+
+/** The caches are emptied whenever their index is dropped, unloaded or found stale. */
+function filledCachesOf(index: PieceStore['index']): Set<PieceCache> {
+  const known = filledCaches.get(index);
+  if (known) return known;
+  const caches = new Set<PieceCache>();
+  filledCaches.set(index, caches);
+  index.companions.push({ forget: () => caches.forEach((cache) => cache.clear()) });
+  return caches;
 }
 
 function weigh(label: Id | undefined): number {

@@ -20,10 +20,7 @@ const MAX_ID_LENGTH = MAX_NAME_LENGTH - 192;
 /** The pieces of one feature index. Use it inside a read or a write of `index`. */
 export class PieceStore {
   readonly set: RectangleSet;
-  readonly index: Pick<
-    EntrySet['index'],
-    'name' | 'isChecked' | 'read' | 'readLocked' | 'whileUnchanged' | 'write' | 'role' | 'stamp'
-  >;
+  readonly index: EntrySet['index'];
   readonly #entries: EntrySet;
 
   constructor(store: Store, name: string) {

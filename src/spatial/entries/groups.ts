@@ -23,9 +23,6 @@ export function queryOfAll(box: Float64Array): BoxQuery {
 }
 
 const MAX_NUMBER = 2 ** 31 - 1;
-/** An index forgets its groups once the cache has reserved the first share, unless they take under the second. */
-const RESERVED_SHARE = 1 / 4;
-const KEPT_SHARE = 1 / 64;
 const ROW_OVERHEAD_BYTES = 120;
 
 /** The numbers and sizes of an index's groups. Changes stay in memory until the index is flushed. */
@@ -82,15 +79,14 @@ export class Groups implements Participant {
   forget(): void {
     this.#known.clear();
     this.#changed.clear();
-    this.index.session.cache.reserve(-this.#bytes);
+    this.index.reserve(-this.#bytes);
     this.#bytes = 0;
   }
 
   #find(name: Label): GroupRow {
     let row = this.#known.get(name);
     if (row) return row;
-    const { cache } = this.index.session;
-    if (cache.reserved > cache.budget * RESERVED_SHARE && this.#bytes > cache.budget * KEPT_SHARE) {
+    if (this.#bytes > this.index.session.cache.budget.groupNames) {
       this.flush();
       this.forget();
     }
@@ -98,7 +94,7 @@ export class Groups implements Participant {
     this.#known.set(name, row);
     const bytes = ROW_OVERHEAD_BYTES + (typeof name === 'string' ? name.length * 2 : 0);
     this.#bytes += bytes;
-    cache.reserve(bytes);
+    this.index.reserve(bytes);
     return row;
   }
 }

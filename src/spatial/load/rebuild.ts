@@ -5,22 +5,12 @@ import type { SpillFile } from '../../storage/spill-file.js';
 import type { EntryRow } from '../../storage/tables/entry-table.js';
 import type { EntrySet } from '../entries/entry-set.js';
 
-/** The sort's memory follows the cache's budget, within these bounds. */
-const MIN_SORT_BYTES = 2 ** 18;
-const MAX_SORT_BYTES = 2 ** 28;
-const SORT_SHARE = 1 / 4;
-/** A sort may instead have this share of what the cache leaves unused. Its own arrays take the rest. */
-const IDLE_SHARE = 5 / 8;
-
 const FEW_ENTRIES = 50_000;
 
 /** The memory for the entries of a sort. Ask before dropping nodes, which take theirs until they are collected. */
 export function sortBytes({ index }: EntrySet): number {
   const { budget, bytes } = index.session.cache;
-  return Math.min(
-    Math.max(budget * SORT_SHARE, (budget - bytes) * IDLE_SHARE, MIN_SORT_BYTES),
-    MAX_SORT_BYTES,
-  );
+  return budget.sort(bytes);
 }
 
 /** Runs `work` with a spill file for up to `count` entries, and frees its space afterwards. */

@@ -2,7 +2,6 @@ import type { EntryRow } from '../../storage/tables/entry-table.js';
 import type { Label } from '../../util/labels.js';
 import type { StoredEntryIndex } from '../entries/head.js';
 
-const CACHE_SHARE = 1 / 64;
 const ROW_OVERHEAD_BYTES = 300;
 
 /**
@@ -20,7 +19,7 @@ export class LastMoves {
   /** Call it before a move. */
   find(id: Label): EntryRow | undefined {
     const { stamp, session } = this.index;
-    if (stamp !== this.#stamp || this.#bytes > session.cache.budget * CACHE_SHARE) this.forget();
+    if (stamp !== this.#stamp || this.#bytes > session.cache.budget.lastMoves) this.forget();
     return this.#rows.get(id);
   }
 
@@ -31,13 +30,13 @@ export class LastMoves {
     if (this.#rows.set(row.id, row).size === size) return;
     const bytes = ROW_OVERHEAD_BYTES + textBytes(row.id) + textBytes(row.group);
     this.#bytes += bytes;
-    this.index.session.cache.reserve(bytes);
+    this.index.reserve(bytes);
   }
 
   forget(): void {
     if (this.#bytes === 0) return;
     this.#rows.clear();
-    this.index.session.cache.reserve(-this.#bytes);
+    this.index.reserve(-this.#bytes);
     this.#bytes = 0;
   }
 }

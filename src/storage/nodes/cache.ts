@@ -1,3 +1,6 @@
+import type { Budget } from '../budget.js';
+import { Tenants } from './tenants.js';
+
 const PAGE_BITS = 8;
 const PAGE_SIZE = 2 ** PAGE_BITS;
 
@@ -78,11 +81,9 @@ const DIRTY_LOW = 13 / 16;
 
 /**
  * An evicted node takes memory until it is collected. So a large cache that keeps evicting holds less than its
- * budget: it gives up this share of what it evicts, up to this much, but nothing of the first 32 MiB.
+ * budget: it gives up this share of what it evicts.
  */
 const GARBAGE_SHARE = 1 / 4;
-const MAX_GARBAGE_BYTES = 24 * 2 ** 20;
-const KEPT_BYTES = 32 * 2 ** 20;
 
 class Queue {
   bytes = 0;
@@ -126,8 +127,8 @@ export class NodeCache {
   nodesRead = 0;
   nodesWritten = 0;
   hasEvicted = false;
-  /** What patch logs and group names take. Nodes make room for it, with up to half of the budget. */
-  reserved = 0;
+  /** Nodes make room for these, with up to half of the budget. */
+  readonly tenants: Tenants;
 
   readonly #probation = new Queue();
   readonly #protected = new Queue();
@@ -138,31 +139,33 @@ export class NodeCache {
 
   /** The budget less the room for evicted nodes. */
   #limit: number;
-  readonly #leastLimit: number;
   #reportedRoom = Infinity;
 
   constructor(
-    readonly budget: number,
+    readonly budget: Budget,
     private readonly onRoomChange: () => void,
   ) {
-    this.#limit = budget;
-    this.#leastLimit = Math.min(budget, Math.max(budget - MAX_GARBAGE_BYTES, KEPT_BYTES));
-    this.#ghosts = new Int32Array(Math.min(Math.ceil(budget / 8192) + 1, 2 ** 20));
+    this.#limit = budget.total;
+    this.tenants = new Tenants(budget.reserved);
+    this.#ghosts = new Int32Array(Math.min(Math.ceil(budget.total / 8192) + 1, 2 ** 20));
   }
 
+  /** All that the store caches. */
   get bytes(): number {
-    return this.#probation.bytes + this.#protected.bytes + this.#waiting.bytes + this.#reservedShare();
+    return this.#nodeBytes() + this.tenants.bytes;
   }
 
   /** The part of the budget that the nodes do not need. */
   get room(): number {
-    return this.hasEvicted ? 0 : Math.max(this.budget * (1 - ROOM_STEP) - this.bytes, 0);
+    return this.hasEvicted ? 0 : Math.max(this.budget.total * (1 - ROOM_STEP) - this.bytes, 0);
   }
 
-  /** Changes `reserved`. */
+  /** Counts memory that a tenant has taken, or freed if `bytes` is negative. Call it through `StoredIndex.reserve`. */
   reserve(bytes: number): void {
-    this.reserved += bytes;
-    if (bytes > 0) this.#evictToBudget();
+    this.tenants.bytes += bytes;
+    if (bytes <= 0) return;
+    this.tenants.makeRoom();
+    this.#evictToBudget();
   }
 
   /** Takes note that a node has grown without changing. */
@@ -197,7 +200,7 @@ export class NodeCache {
   /** Returns to the budget, writing the nodes that changed first if it must. */
   settle(): void {
     const waiting = this.#waiting;
-    const room = this.#limit - this.#reservedShare();
+    const room = this.#nodeLimit();
     this.#evictToBudget();
     if (waiting.bytes <= room * DIRTY_HIGH) return;
     while (waiting.oldest && waiting.bytes > room * DIRTY_LOW) this.#save(waiting.oldest);
@@ -213,8 +216,12 @@ export class NodeCache {
     this.#evictToBudget();
   }
 
-  #reservedShare(): number {
-    return Math.min(this.reserved, Math.floor(this.budget / 2));
+  #nodeBytes(): number {
+    return this.#probation.bytes + this.#protected.bytes + this.#waiting.bytes;
+  }
+
+  #nodeLimit(): number {
+    return this.#limit - Math.min(this.tenants.bytes, this.budget.total / 2);
   }
 
   #save(node: CachedNode): void {
@@ -241,7 +248,7 @@ export class NodeCache {
   }
 
   #evictToBudget(): void {
-    while (this.bytes > this.#limit) {
+    while (this.#nodeBytes() > this.#nodeLimit()) {
       const fromProbation = this.#probation.bytes > this.#limit * PROBATION_SHARE || !this.#protected.oldest;
       const queue = fromProbation ? this.#probation : this.#protected;
       const node = queue.oldest;
@@ -258,10 +265,10 @@ export class NodeCache {
         if (fromProbation) this.#ghosts[ghost % this.#ghosts.length] = ghost;
         this.remove(node);
         this.hasEvicted = true;
-        this.#limit = Math.max(this.#limit - node.charged * GARBAGE_SHARE, this.#leastLimit);
+        this.#limit = Math.max(this.#limit - node.charged * GARBAGE_SHARE, this.budget.afterGarbage);
       }
     }
-    if (Math.abs(this.room - this.#reportedRoom) <= this.budget * ROOM_STEP) return;
+    if (Math.abs(this.room - this.#reportedRoom) <= this.budget.total * ROOM_STEP) return;
     this.#reportedRoom = this.room;
     this.onRoomChange();
   }

@@ -11,9 +11,7 @@ import type { Statement } from '../sqlite/statement.js';
 const MAX_NODE_ID = 2 ** 31 - 1;
 /** A node with more bytes of patches than this is written whole, which keeps its loads quick. */
 const PATCH_BYTES_PER_NODE = MAX_PATCH_BYTES / 2;
-/** Every new process reads the whole log, and holds it in memory. */
-const MAX_LOG_BYTES = 4 * 2 ** 20;
-const LOG_SHARE = 1 / 16;
+/** Every new process reads the whole log, so it is kept in proportion to the index. */
 const LOG_BYTES_PER_ENTRY = 8;
 /** A log of this length stays in the index's row. */
 const MIN_LOG_BYTES = 1024;
@@ -31,6 +29,7 @@ export interface NodeHost {
   beforeFileRead(): void;
   /** Called before each change. */
   touch(): void;
+  reserve(bytes: number): void;
   corrupt(problem: string): SpanliteError;
 }
 
@@ -146,7 +145,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   /** Stores all changes under a stamp. Gives the end of the log, for the index's row to hold at once. */
   flush(stamp: number): Uint8Array {
-    this.#spareWrites = this.session.ownsOnlyWrite ? Infinity : 1;
+    this.#spareWrites = this.session.transaction.isSoleWrite ? Infinity : 1;
     this.#deleteFreed();
     this.#cache.flush();
     this.#trimLog();
@@ -232,16 +231,17 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   }
 
   #writeWhole(node: N): void {
-    const upsert = this.session.ownsOnlyWrite ? this.#upsertQuickly : this.#upsert;
+    const upsert = this.session.journalForm(this.#upsert, this.#upsertQuickly);
     upsert.run(this.#key(node.id), seal(this.codec.encode(node), this.codec.kind, this.host.id, node.id));
     this.#cache.nodesWritten++;
     this.#spareWrites--;
   }
 
   #trimLog(): void {
+    const { budget, tenants } = this.#cache;
     // Where the leaves are the only copy, damage to a stored segment must not put them out of reach.
     const limit = this.codec.patches
-      ? Math.min(MAX_LOG_BYTES, this.#cache.budget * LOG_SHARE, this.host.size * LOG_BYTES_PER_ENTRY)
+      ? Math.min(budget.log(tenants.bytes - this.#logBytes), this.host.size * LOG_BYTES_PER_ENTRY)
       : 0;
     this.#log.trim(Math.max(limit, MIN_LOG_BYTES), this.#spareWrites, this.#checkpoint);
   }
@@ -255,8 +255,9 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   };
 
   #chargeLog(): void {
-    this.#cache.reserve(this.#log.byteSize - this.#logBytes);
-    this.#logBytes = this.#log.byteSize;
+    const growth = this.#log.byteSize - this.#logBytes;
+    this.#logBytes += growth;
+    this.host.reserve(growth);
   }
 
   #allocate(): number {

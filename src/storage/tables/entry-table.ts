@@ -1,7 +1,7 @@
 import { hasCode, invalid, show, type SpanliteError } from '../../errors.js';
 import type { Label } from '../../util/labels.js';
 import { driverCode } from '../sqlite/driver-errors.js';
-import { type LabelBinding, Statement, type Statements } from '../sqlite/statement.js';
+import { type LabelBinding, type Statement, type Statements } from '../sqlite/statement.js';
 import { deleteRows, type OwnedTable } from './catalog.js';
 
 /** A bigint key, or a number: dates are milliseconds, and an open end is ±Infinity for every key type. */
@@ -77,7 +77,7 @@ export class EntryTable {
   readonly #update: Statement[];
   readonly #move: Statement;
   readonly #delete: Statement;
-  /** A batch's statement is large, so only the last is kept. */
+  /** The last batch's statement, whose long text would be slow to build for each batch. */
   #batch: { form: string; statement: Statement } | undefined;
 
   constructor(
@@ -247,16 +247,15 @@ export class EntryTable {
 
   /** Leaving out what no row has, and binding integers as they are, each spare SQLite some steps for every row. */
   #batchStatement(bare: boolean, integerIds: boolean): Statement {
-    const { id, session } = this.owner;
+    const { session } = this.owner;
     // OR FAIL would override the conflict clauses in the application's triggers.
     const insert = session.mayHaveTriggers ? 'INSERT' : session.journalForm('INSERT', 'INSERT OR FAIL');
-    const form = `${id} ${bare} ${integerIds} ${insert}`;
+    const form = `${bare} ${integerIds} ${insert}`;
     if (this.#batch?.form === form) return this.#batch.statement;
     const { table, columns } = this.layout;
     const { mark } = this.#labels;
-    const row = `(${id}, ${integerIds ? 'CAST(? AS INTEGER)' : mark}${', ?'.repeat(columns.length)}${bare ? '' : `, ${mark}, ?`})`;
-    const statement = new Statement(
-      session,
+    const row = `(@index, ${integerIds ? 'CAST(? AS INTEGER)' : mark}${', ?'.repeat(columns.length)}${bare ? '' : `, ${mark}, ?`})`;
+    const statement = session.statement(
       `${insert} INTO ${table} (index_id, id, ${columns.join()}${bare ? '' : ', group_name, data'})
        VALUES ${Array(BATCH_ROWS).fill(row).join()}`,
     );
@@ -267,8 +266,9 @@ export class EntryTable {
   #batchValues(rows: EntryRow[], bare: boolean, integerIds: boolean): unknown[] {
     const { columns, wide } = this.layout;
     const labels = this.#labels;
-    const values = new Array<unknown>(BATCH_ROWS * (columns.length + (bare ? 1 : 3))).fill(null);
-    for (let i = 0, at = 0; i < BATCH_ROWS; i++) {
+    const values = new Array<unknown>(BATCH_ROWS * (columns.length + (bare ? 1 : 3)) + 1).fill(null);
+    values[0] = { index: this.owner.id };
+    for (let i = 0, at = 1; i < BATCH_ROWS; i++) {
       const { id, coordinates, group, data } = rows[i];
       values[at++] = integerIds ? id : labels.bind(id);
       for (let k = 0; k < columns.length; k++) values[at++] = wide ? String(coordinates[k]) : coordinates[k];
