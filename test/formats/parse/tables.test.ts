@@ -159,7 +159,7 @@ describe('bad input', () => {
     ['an unclosed quote', 'start,end,n\n1,2,"a\n3,4,b', 'line 2, column 3: A quote opens'],
     ['gzip that is cut short', gzipSync(CLEAN).subarray(0, -3), 'cut short'],
     ['gzip with a wrong checksum', gzipSync(CLEAN).fill(7, gzipSync(CLEAN).length - 8), 'damaged'],
-    ['a workbook', 'PK\x03\x04', 'save the sheet as CSV'],
+    ['a cut zip archive', 'PK\x03\x04', 'zip archive is damaged'],
     ['an empty file', '', 'no header and no rows'],
   ])('%s cannot be skipped', (_, contents, message) => {
     expectError(() => read('a.csv', contents, { skipInvalid: true }), 'INVALID_INPUT', message);

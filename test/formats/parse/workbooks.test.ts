@@ -120,6 +120,11 @@ test('cells that are merged across rows are pointed out', () => {
   expect(importFile(testStore(':memory:'), 'a', path).notes.join()).toContain('1 range, first "C2:C3"');
 });
 
+test('plain numbers as dates in a workbook that counts from 1904 are pointed out', () => {
+  const path = workbook({ A: [HEADER, [44621, 44622]] }, { is1904: true });
+  expect(importFile(testStore(':memory:'), 'a', path, { key: 'date' }).notes.join()).toContain('from 1904');
+});
+
 test('a row that repeats a long shared text has the limit of other rows', () => {
   const texts = `<si><t>${'x'.repeat(2 ** 16)}</t></si>`;
   const path = workbook({ A: [HEADER, Array(300).fill('<c t="s"><v>0</v></c>')] }, { texts });

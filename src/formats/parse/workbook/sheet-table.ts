@@ -18,14 +18,13 @@ const MAX_COLUMNS = 16_384;
 const MOST_SHEETS_TRIED = 30;
 
 /** Reads the sheet that `layer` names, or else the only visible sheet that has key columns. */
-export function sheetTable({ bytes, file }: TextInput, wanted: Wanted, { decimal }: ReadOptions): Table {
+export function sheetTable({ bytes, file }: TextInput, wanted: Wanted, options: ReadOptions): Table {
   if (!bytes.archive) {
     if (bytes.start.startsWith('PK')) seekablePath(bytes, 'an Excel workbook');
     throw new InputError({ file }, 'It is not an Excel workbook, which is a zip archive.');
   }
   const book = new Workbook(file, bytes.archive);
-  const tableOf = (sheet: Sheet): Table =>
-    new SheetReader(book, sheet, bytes, decimal === 'comma').table(wanted);
+  const tableOf = (sheet: Sheet): Table => new SheetReader(book, sheet, bytes, options).table(wanted);
   const namesOf = (sheets: Sheet[]): string[] => sheets.map(({ name }) => name);
   const visible = book.sheets.filter(({ isHidden }) => !isHidden);
   if (book.sheets.length === 0) throw new InputError({ file }, 'The workbook has no sheet of cells.');
@@ -67,8 +66,7 @@ class SheetReader {
     private readonly book: Workbook,
     private readonly sheet: Sheet,
     private readonly bytes: ByteSource,
-    /** Numbers get the decimal mark that the user named for the text cells. */
-    private readonly writesComma: boolean,
+    private readonly options: ReadOptions,
   ) {}
 
   table(wanted: Wanted): Table {
@@ -77,6 +75,10 @@ class SheetReader {
     const mergedNote = (): Note =>
       this.#merged > 0 &&
       `Cells are merged across rows in ${counted(this.#merged, 'range')}, first ${show(this.#firstMerged)}. Only the top row of each has the value, and the others were read as blank.`;
+    const epochNote =
+      this.book.is1904 &&
+      this.options.key === 'date' &&
+      'The workbook counts days from 1904. A plain number is read as days from 1900 all the same, so format such cells as dates.';
     const dataReader: Table['dataReader'] = (columns, mark) => {
       // People leave empty columns beside a table, as a margin.
       const isMargin = (column: number): boolean =>
@@ -89,7 +91,7 @@ class SheetReader {
       );
       return (row) => (margins.some((column) => row.cells[column]) ? whole : narrow)(row);
     };
-    return { ...table, dataReader, notes: () => [...table.notes(), mergedNote()] };
+    return { ...table, dataReader, notes: () => [...table.notes(), mergedNote(), epochNote] };
   }
 
   *#rows(): Generator<Row> {
@@ -159,7 +161,8 @@ class SheetReader {
     }
     // An integer keeps its digits, which a double may not hold.
     if (/^\d+$/.test(value)) return value.padStart(display ?? 0, '0');
-    return this.writesComma ? String(number).replace('.', ',') : String(number);
+    // Numbers get the decimal mark that the user named for the text cells.
+    return this.options.decimal === 'comma' ? String(number).replace('.', ',') : String(number);
   }
 }
 
