@@ -1,4 +1,4 @@
-// What addresses and ranges have in common. Each function serves every type for which it has a meaning.
+// What addresses and ranges have in common. Each function accepts every type for which it makes sense.
 import { invalid, show } from '../errors.js';
 import {
   type AbsAddress,
@@ -62,7 +62,7 @@ function withinLimits({
 
 /**
  * Adds the origin to the relative parts. An unset axis stays unset, and an origin on a negative sheet, such as
- * `globalScope`, passes that sheet on. The result may lie off the sheet: `valid` tells.
+ * `globalScope`, passes that sheet on. The result may be off the sheet. Check it with `valid`.
  *
  * @example
  * ```ts
@@ -73,7 +73,7 @@ function withinLimits({
  * ```
  */
 export function toAbs(address: Address, origin: AbsAddress): AbsAddress;
-/** Resolves both corners. They stay in the order written: `reorder` sorts them. */
+/** Resolves both corners. They stay in the order written. Use `reorder` to sort them. */
 export function toAbs(range: Range, origin: AbsAddress): AbsRange;
 /** Resolves an address without a sheet. */
 export function toAbs(address: RcAddress, origin: AbsRcAddress): AbsRcAddress;
@@ -89,11 +89,11 @@ export function toAbs(value: AddressOrRange, origin: AbsRcAddress): AddressOrRan
   });
 }
 
-/** The same cell as a formula would name it, with every part absolute. */
+/** The same cell as a formula would refer to it, with every part absolute. */
 export function fromAbs(address: AbsAddress): Address;
-/** The same range as a formula would name it, with every part absolute. */
+/** The same range as a formula would refer to it, with every part absolute. */
 export function fromAbs(range: AbsRange): Range;
-/** The same cell as a formula would name it, without a sheet. */
+/** The same cell as a formula would refer to it, without a sheet. */
 export function fromAbs(address: AbsRcAddress): RcAddress;
 export function fromAbs(value: AddressOrRange): AddressOrRange {
   return mapCorners(value, { flags: false }, (corner) => withFlags(corner, true));
@@ -126,7 +126,7 @@ function withFlags({ sheet, row, column }: Fields, absolute: boolean): Fields {
 }
 
 /**
- * Gives -1, 0 or 1, for `sort`. Addresses order by their flags, relative first, and then by sheet, row and column;
+ * Returns -1, 0 or 1, for `sort`. Addresses order by their flags, relative first, and then by sheet, row and column;
  * ranges by `first` and then `last`.
  */
 export function compare<T extends AddressOrRange>(a: T, b: T): number {
@@ -142,7 +142,7 @@ export function compareChecked(a: RangeOf<AnyAddress>, b: RangeOf<AnyAddress>): 
   return Math.sign(difference(a.first, b.first) || difference(a.last, b.last) || 0);
 }
 
-/** A field that both lack gives NaN, which passes on to the next as 0 does. */
+/** A field that both lack compares as NaN, which is falsy like 0, so the next field decides. */
 function difference(a: Fields, b: Fields): number {
   return (
     Number(a.absSheet) - Number(b.absSheet) ||
@@ -167,7 +167,7 @@ export function hash(value: AddressOrRange): string {
   return isRange(value) ? `${keyOf(first)}:${keyOf(last)}` : keyOf(first);
 }
 
-/** Text for a log, such as `(sheet=0; row=1; column=2)`. `printReference` gives the text for a formula. */
+/** Text for a log, such as `(sheet=0; row=1; column=2)`. Use `printReference` for the text of a formula. */
 export function getName(value: AddressOrRange): string {
   const { first, last } = checkCells(value);
   return isRange(value) ? `${showAddress(first)}-${showAddress(last)}` : showAddress(first);

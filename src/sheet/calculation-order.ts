@@ -10,10 +10,10 @@ interface Vertex {
 }
 
 /**
- * Gives the roots and all that follows from them, in topological order: each before its dependants. The members of
+ * Returns the roots and everything that depends on them, in topological order: each before its dependants. The members of
  * cycles that meet form one component, and every other key is a component of its own.
  *
- * This is Tarjan's search for strongly connected components, on a stack of its own. A vertex that is met again while
+ * This is Tarjan's search for strongly connected components, with an explicit stack. A vertex that is met again while
  * it waits moves to the top instead of being pushed twice, so memory grows with the vertices and not with the edges.
  */
 export function calculationOrder(

@@ -12,7 +12,7 @@ import {
   type RcAddress,
 } from './shapes.js';
 
-/** Makes an address as a formula names it. Every part is absolute unless its flag says otherwise. */
+/** Makes an address as a formula refers to it. Every part is absolute unless its flag says otherwise. */
 export function address(
   sheet = 0,
   row = 0,
@@ -39,7 +39,7 @@ export function absRcAddress(row = 0, column = 0): AbsRcAddress {
   return checkAddress({ row, column });
 }
 
-/** Makes a range as a formula names it. */
+/** Makes a range as a formula refers to it. */
 export function range(first: Address = address(), last: Address = first): Range {
   return checkRange({ first, last }, { sheet: true, flags: true });
 }
@@ -88,13 +88,13 @@ function spanning(first: AbsAddress, rowSpan = 1, colSpan = 1): AbsRange {
   return { first, last: absAddress(first.sheet, row, column) };
 }
 
-/** Stands for no cell: -1 everywhere. */
+/** Returns an address that means no cell. Every field is -1. */
 export const invalidAbsAddress: AbsAddress = Object.freeze(absAddress(-1, -1, -1));
-/** Stands for no cell: -1 everywhere. */
+/** Returns an address that means no cell. Every field is -1. */
 export const invalidAbsRcAddress: AbsRcAddress = Object.freeze(absRcAddress(-1, -1));
-/** Stands for no range: -1 everywhere. */
+/** Returns a range that means no cells. Every field is -1. */
 export const invalidAbsRange: AbsRange = Object.freeze({ first: invalidAbsAddress, last: invalidAbsAddress });
-/** Stands for no range: -1 everywhere. */
+/** Returns a range that means no cells. Every field is -1. */
 export const invalidAbsRcRange: AbsRcRange = Object.freeze({
   first: invalidAbsRcAddress,
   last: invalidAbsRcAddress,

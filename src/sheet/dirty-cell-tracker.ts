@@ -63,14 +63,14 @@ export class DirtyCellTracker {
   }
 
   /**
-   * Records that `listener` reads `target`, on each sheet that it spans, and gives whether that was news.
+   * Records that `listener` reads `target`, on each sheet that it spans, and returns false if that was already recorded.
    * Whole rows and columns must go through `expand` first.
    */
   add(listener: Cells, target: Cells): boolean {
     return this.#changeAll(entriesOf({ listener, target }), (entry) => this.#insert(entry));
   }
 
-  /** Like `add` for many, all or nothing, and faster. The iterable is read lazily and must not use this tracker. */
+  /** Adds many dependencies in one transaction, faster than `add`. The iterable is read lazily and must not use this tracker. */
   addMany(dependencies: Iterable<Dependency>): void {
     checkIterable(dependencies, 'dependencies');
     function* entries(): Generator<RectangleEntry> {
@@ -83,17 +83,17 @@ export class DirtyCellTracker {
     this.#targets.insertMany(entries(), { onDuplicate: 'skip' });
   }
 
-  /** Undoes `add` of exactly these rows and columns, on each sheet of `target`. Gives whether it found any. */
+  /** Undoes `add` of exactly these rows and columns, on each sheet of `target`. Returns whether anything was removed. */
   remove(listener: Cells, target: Cells): boolean {
     return this.#changeAll(entriesOf({ listener, target }), ({ id }) => this.#targets.remove(id));
   }
 
-  /** Makes a formula dirty in every query, as one that calls `NOW()` is. Gives whether that was news. */
+  /** Makes a formula dirty in every query, as one that calls `NOW()` is. Returns false if it was already volatile. */
   addVolatile(cells: Cells): boolean {
     return this.#insert(volatileEntry(cells));
   }
 
-  /** Undoes `addVolatile` of exactly this range, and gives whether it was there. */
+  /** Undoes `addVolatile` of exactly this range, and returns whether it was there. */
   removeVolatile(cells: Cells): boolean {
     return this.#targets.remove(volatileEntry(cells).id);
   }
@@ -112,8 +112,8 @@ export class DirtyCellTracker {
   }
 
   /**
-   * The same ranges in calculation order: each comes after all that it reads.
-   * The members of a cycle come together, in no promised order.
+   * The same ranges in calculation order: each comes after everything that it reads.
+   * The members of a cycle come together, in no particular order.
    */
   queryAndSortDirtyCells(modified: Cells | Iterable<Cells> = []): AbsRange[] {
     const list = Symbol.iterator in Object(modified) && typeof modified !== 'string' ? modified : [modified];

@@ -42,8 +42,8 @@ const CHARACTERS_PER_WEIGHT = 64;
 type Area = [start: MatrixPosition, end: MatrixPosition];
 
 /**
- * The cells of a range, or of the whole matrix, lazily and in bounded memory. The matrix is the sheet, so the range's
- * sheet number is ignored, and whole rows and columns end where it ends. If it changes, a later step throws `CHANGED`.
+ * Iterates over a range, or the whole matrix, lazily and in bounded memory. The matrix is the sheet, so the range's
+ * sheet number is ignored, and whole rows and columns end at its edge. If it changes, the iterator throws `CHANGED`.
  *
  * @example
  * ```ts
@@ -145,7 +145,7 @@ function* whileUnchanged(
     try {
       step = cells.next();
     } finally {
-      // If the matrix has shrunk, this also puts CHANGED in the place of OUT_OF_RANGE.
+      // If the matrix has shrunk, this also puts CHANGED in place of OUT_OF_RANGE.
       probe.next();
     }
     if (step.done) return;

@@ -22,29 +22,29 @@ export const sheetSize = z.object({
   cols: z.int().check(z.gte(1), z.lte(columnUpperBound)),
 });
 
-/** Whether the range takes in every row, as `A:C` does. */
+/** Whether the range covers every row, as `A:C` does. */
 export function allRows(range: RangeOf<AnyAddress>): boolean {
   return isWhole(range, 'row');
 }
 
-/** Whether the range takes in every column, as `1:3` does. */
+/** Whether the range covers every column, as `1:3` does. */
 export function allColumns(range: RangeOf<AnyAddress>): boolean {
   return isWhole(range, 'column');
 }
 
-/** A copy that takes in every row. */
+/** A copy that covers every row. */
 export function setAllRows<R extends RangeOf<AnyAddress>>(range: R): R {
   return withAxis(checkRange(range), 'row', rowUnset, rowUnset);
 }
 
-/** A copy that takes in every column. */
+/** A copy that covers every column. */
 export function setAllColumns<R extends RangeOf<AnyAddress>>(range: R): R {
   return withAxis(checkRange(range), 'column', rowUnset, rowUnset);
 }
 
-/** Whether the cell is in the range, edges included. An unset end is no limit. A reversed range holds nothing. */
+/** Whether the cell is in the range, edges included. An unset end is unbounded. A reversed range is empty. */
 export function contains(range: AbsRange, address: AbsAddress): boolean;
-/** Like the above, whatever the sheet. */
+/** The same test, ignoring the sheet. */
 export function contains(range: AbsRcRange, address: AbsRcAddress): boolean;
 export function contains(range: AbsRcRange, address: AbsRcAddress): boolean {
   const { first, last }: Record<'first' | 'last', Fields> = checkRange(range, { flags: false });
@@ -79,7 +79,7 @@ export function fitToSheet<R extends AbsRcRange>(range: R, { rows, cols }: RcSiz
   return withAxis(tall, 'column', ...limitsOf(range, 'column', 0, cols - 1));
 }
 
-/** The ends of one axis, with `least` and `most` in the place of unset ones. */
+/** The ends of one axis, with `least` and `most` in place of unset ones. */
 export function limitsOf(
   { first, last }: AbsRcRange,
   axis: Axis,
@@ -89,7 +89,7 @@ export function limitsOf(
   return [first[axis] === rowUnset ? least : first[axis], last[axis] === rowUnset ? most : last[axis]];
 }
 
-/** Gives the range back if it is `valid`. `role` names it in the error. */
+/** Returns the range, or throws if it is not `valid`. `role` names it in the error. */
 export function checkValid<R extends AbsRcRange>(range: R, role: string): R {
   if (valid(range)) return range;
   throw invalid(`The ${role} ${getName(range)} is reversed or off the sheet. See reorder() and valid().`);

@@ -25,7 +25,7 @@ abstract class ValueSet<T extends AddressOrRange> implements Iterable<T> {
     return this.#members.size;
   }
 
-  /** Adds the value unless an equal one is there, and gives this set. */
+  /** Adds the value unless an equal one is there, and returns this set. */
   add(value: T): this {
     const copy = this.frozenCopy(value);
     const key = hash(copy);
@@ -38,7 +38,7 @@ abstract class ValueSet<T extends AddressOrRange> implements Iterable<T> {
     return this.#members.has(hash(value));
   }
 
-  /** Removes the equal value, and gives whether it was there. */
+  /** Removes the equal value, and returns whether it was there. */
   delete(value: T): boolean {
     return this.#members.delete(hash(value));
   }
@@ -63,7 +63,7 @@ abstract class ValueSet<T extends AddressOrRange> implements Iterable<T> {
     return this.values();
   }
 
-  /** Each member twice, as `Set` gives them. */
+  /** Each member twice, as in `Set`. */
   *entries(): IterableIterator<[T, T]> {
     for (const value of this) yield [value, value];
   }

@@ -1,13 +1,13 @@
 // The address and range types, and the checks that tell them apart at run time.
 import { invalid, show } from '../errors.js';
 
-/** A cell of some sheet, counted from 0. */
+/** A cell without a sheet, counted from 0. */
 export interface AbsRcAddress {
   /** 0 is row 1. */
   readonly row: number;
   /** 0 is column A. */
   readonly column: number;
-  /** Keeps an address that may hold offsets from passing for this one. */
+  /** Makes it a type error to pass an address that may hold offsets. */
   readonly absRow?: undefined;
 }
 
@@ -17,7 +17,7 @@ export interface AbsAddress extends AbsRcAddress {
   readonly sheet: number;
 }
 
-/** A cell of some sheet, as a formula names it. A part whose flag is false is an offset from the formula's cell. */
+/** A cell without a sheet, as a formula refers to it. A part whose flag is false is an offset from the formula's cell. */
 export interface RcAddress {
   /** The row from 0, or an offset. */
   readonly row: number;
@@ -29,7 +29,7 @@ export interface RcAddress {
   readonly absColumn: boolean;
 }
 
-/** A cell of a workbook, as a formula names it. A part whose flag is false is an offset from the formula's cell. */
+/** A cell of a workbook, as a formula refers to it. A part whose flag is false is an offset from the formula's cell. */
 export interface Address extends RcAddress {
   /** The sheet from 0, or an offset. */
   readonly sheet: number;
@@ -48,11 +48,11 @@ export interface RangeOf<Corner extends AnyAddress> {
   readonly last: Corner;
 }
 
-/** A range as a formula names it. */
+/** A range as a formula refers to it. */
 export type Range = RangeOf<Address>;
 /** A range of cells, on one sheet or several. */
 export type AbsRange = RangeOf<AbsAddress>;
-/** A range of cells of some sheet. */
+/** A range of cells without a sheet. */
 export type AbsRcRange = RangeOf<AbsRcAddress>;
 
 /** An address or a range of any type. */
@@ -63,7 +63,7 @@ export type Fields = Pick<Address, 'row' | 'column'> & Partial<Address>;
 
 type TypeName = 'AbsRcAddress' | 'AbsAddress' | 'RcAddress' | 'Address';
 
-/** What a function asks of an address beyond a row and a column. */
+/** What a function requires of an address, besides a row and a column. */
 export interface Needs {
   sheet?: boolean;
   flags?: boolean;
@@ -78,7 +78,7 @@ export function typeName({ sheet, absRow }: Fields): TypeName {
   return sheet === undefined ? 'RcAddress' : 'Address';
 }
 
-/** Says what keeps the value from being an address, whatever the size of its numbers. */
+/** Returns the reason why the value is not an address. It does not check the size of the numbers. */
 export function flawOf(value: unknown): string | undefined {
   if (typeof value !== 'object' || value === null || isRange(value)) {
     return `Expected an address such as { sheet, row, column }, not ${isRange(value) ? 'a range' : show(value)}.`;
@@ -94,7 +94,7 @@ export function flawOf(value: unknown): string | undefined {
   );
 }
 
-/** Gives the address back if it is one, and of a type that meets the needs. */
+/** Returns the address, or throws if it is not an address of the required type. */
 export function checkAddress<A>(value: A, needs: Needs = {}): A {
   const flaw = flawOf(value);
   if (flaw) throw invalid(flaw);
@@ -108,7 +108,7 @@ export function checkAddress<A>(value: A, needs: Needs = {}): A {
   return value;
 }
 
-/** Gives the range back if its corners are addresses of one type that meets the needs. */
+/** Returns the range, or throws unless both corners are addresses of the required type. */
 export function checkRange<R>(value: R, needs?: Needs): R & RangeOf<AnyAddress> {
   if (!isRange(value)) throw invalid(`Expected a range such as { first, last }, not ${show(value)}.`);
   checkSameType(checkAddress(value.first, needs), checkAddress(value.last, needs));

@@ -1,4 +1,4 @@
-// A query in the wrong units, or with its axes swapped, finds nothing and is no error. These notes say why.
+// A query in the wrong units, or with its axes swapped, finds nothing, but is not an error. These notes say why.
 import { show } from '../../errors.js';
 import type { Dataset, Question } from '../../formats/dataset/dataset.js';
 import { goesWith } from '../../formats/import/coordinate-system.js';
@@ -11,7 +11,7 @@ import { tell } from '../output.js';
 /** An index that names no system, and has a coordinate above this, may well be in metres or feet. */
 const LEAST_PROJECTED = 10_000;
 
-/** Says so if the question does not seem to be in the coordinates of the index. */
+/** Warns if the question does not seem to be in the coordinates of the index. */
 export function tellOfCoordinates(dataset: Dataset, question: Question): void {
   const { crs, extent, box } = placesOf(dataset, question);
   if (!extent || !box) return;
@@ -41,7 +41,7 @@ export function tellOfCoordinates(dataset: Dataset, question: Question): void {
   }
 }
 
-/** Says so if a file of queries names another system than the index, where the size of the numbers would not tell. */
+/** Warns if the queries and the index name different coordinate systems whose numbers look alike. */
 export function tellOfOtherSystem(dataset: Dataset, file: FeatureFile, question: Question): void {
   const { crs, extent, box } = placesOf(dataset, question);
   if (!extent || !box || crs === undefined || file.crs === undefined) return;
@@ -65,7 +65,7 @@ function placesOf(
   };
 }
 
-/** A box that crosses 180° is taken to meet any longitude. */
+/** A box that crosses 180° is assumed to meet any longitude. */
 function meet(box: Rectangle, extent: Rectangle): boolean {
   return (
     (box.x1 > box.x2 || (box.x1 <= extent.x2 && box.x2 >= extent.x1)) &&

@@ -1,4 +1,4 @@
-// Lengths on the line of an index of intervals, as flags give them.
+// Reads the lengths that flags such as --min-overlap take.
 import { invalid, show } from '../../errors.js';
 import type { Dataset } from '../../formats/dataset/dataset.js';
 import { readDuration, UNIT_MS } from '../../formats/parse/keys/durations.js';
@@ -8,7 +8,7 @@ import { fromFlag } from '../failure.js';
 
 export type Length = number | bigint;
 
-/** Among dates a length is spelt as an import's durations are, and a bare number is in milliseconds. */
+/** With date keys, a length is written like a duration in a file. A bare number is in milliseconds. */
 export function readLength(flag: string, text: string, { keys }: Dataset): Length {
   const { key } = keys.spelling;
   return fromFlag(flag, () => {

@@ -126,7 +126,7 @@ function checkFit(reader: RowReader, existing: Dataset, options: ImportOptions):
   if (reader.plan.coordinates !== coordinates)
     throw unfitIndex(name, `holds ${existing.kind}, and the file does not`);
   if (reader.plan.isGenomic ? closed : options.closed && !closed)
-    throw unfitIndex(name, `has ${closed ? 'closed' : 'half-open'} bounds, and the file has not`);
+    throw unfitIndex(name, `has ${closed ? 'closed' : 'half-open'} bounds, and the file does not`);
   const wanted = reader.plan.isGenomic ? 'number' : options.key;
   if (wanted !== undefined && wanted !== key) throw unfitIndex(name, `has ${key} keys, not ${wanted} keys`);
 }

@@ -14,13 +14,13 @@ interface EntryFile<Entry> extends Iterable<Entry> {
   bounds: Bounds;
   /** What was chosen and noticed so far, as sentences for the user. */
   notes(): string[];
-  /** For a file that is not iterated. */
+  /** Closes a file that will not be iterated. */
   close(): void;
 }
 
 /** A file of intervals. Addresses are bigint keys, with IPv4 at `::ffff:0:0/96`. */
 export interface IntervalFile extends EntryFile<SegmentEntry<KeyType, Json>> {
-  /** Tells it from a `BoxFile`. */
+  /** Distinguishes it from a `BoxFile`. */
   shape: 'intervals';
   /** The type of `begin` and `end`. */
   key: KeyType;
@@ -28,7 +28,7 @@ export interface IntervalFile extends EntryFile<SegmentEntry<KeyType, Json>> {
 
 /** A file of boxes or points. A box that crosses 180° has `x1 > x2`. */
 export interface BoxFile extends EntryFile<RectangleEntry<Json>> {
-  /** Tells it from an `IntervalFile`. */
+  /** Distinguishes it from an `IntervalFile`. */
   shape: 'boxes';
 }
 

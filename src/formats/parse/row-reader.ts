@@ -34,7 +34,7 @@ const KEY_NAMES = { number: 'numbers', bigint: 'exact integers', date: 'dates', 
 
 /** One good row. */
 export interface ParsedRow {
-  /** As the file has it. */
+  /** The row as it is in the file. */
   row: Row;
   /** Its place among the rows, bad ones included, from 1. */
   number: number;
@@ -58,7 +58,7 @@ export class RowReader implements Iterable<ParsedRow> {
   readonly sequenceColumn: number | undefined;
   /** Whether the ids are the row numbers that an export wrote. */
   readonly isOwnNumbering: boolean;
-  /** Of the rows so far. */
+  /** The counts of the rows read so far. */
   readonly counts = { rows: 0, invalid: 0 };
 
   readonly #cursor: Cursor;
@@ -67,7 +67,7 @@ export class RowReader implements Iterable<ParsedRow> {
   readonly #groups: GroupTypes | undefined;
   #lastGood: Row | undefined;
 
-  /** With a `target`, the rows are read in the ways of that index: to be added to it, or as queries of it. */
+  /** With a `target`, the rows are read with the settings of that index, to be appended to it or to search it. */
   constructor(
     source: Source,
     private readonly options: ReadOptions,
@@ -131,7 +131,7 @@ export class RowReader implements Iterable<ParsedRow> {
     return `Read ${table.file} as ${table.title}: ${plan.layout.description}${kind}${id}${group}.`;
   }
 
-  /** All that a user should know of how the rows so far were read. */
+  /** Everything that the user should know about how the rows so far were read. */
   notes(): Words[] {
     const { table, plan, keys } = this;
     const { key, dateOrder, decimal, tz, epochUnit } = keys.spelling;
@@ -216,7 +216,7 @@ export function entryOf({ coordinates, group, data }: ParsedRow, id: Id): AnyEnt
   return entry;
 }
 
-/** What the search for columns goes by, in a file that is added to `target` or asked of it. */
+/** Returns what guides the search for columns, for a file that is appended to `target` or used to search it. */
 export function wantedFor(options: ReadOptions, target?: Dataset, isQuery = false): Wanted {
   const { profile, coordinates } = target ?? {};
   const labels = [profile?.idColumn, profile?.groupColumn];

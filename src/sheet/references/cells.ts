@@ -25,7 +25,7 @@ export function getColumnName(column: number, syntax: Syntax = 'excelA1'): strin
   return parse(syntaxName, syntax, 'syntax') === 'excelR1C1' ? String(column + 1) : toLetters(column);
 }
 
-/** Gives undefined for text that names no row or column of the sheet. An axis that it omits is unset. */
+/** Returns undefined for text that names no row or column of the sheet. An axis that it omits is unset. */
 export function parseCell(text: string, context: Context): RcAddress | undefined {
   if (text === '') return undefined;
   const [row, column] = (context.syntax === 'excelR1C1' ? parseR1C1 : parseA1)(text, context);

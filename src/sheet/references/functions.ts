@@ -30,7 +30,7 @@ const BY_SUBJECT = {
 
 const BUILT_IN = new Set(Object.values(BY_SUBJECT).flatMap((names) => names.split(/\s+/)));
 
-/** Gives the name in upper case if it is one of `functions`, or without those, a built-in one. */
+/** Returns the name in upper case if it is one of `functions`, which default to the built-in ones. */
 export function findFunction(text: string, functions?: readonly string[]): string | undefined {
   const name = text.toUpperCase();
   const known = functions ? functions.some((other) => other.toUpperCase() === name) : BUILT_IN.has(name);

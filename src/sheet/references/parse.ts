@@ -33,7 +33,7 @@ const DOTTED_SHEET = new RegExp(String.raw`^(\$?)(?:${QUOTED}|([^'.:]*))\.`);
 
 /**
  * Reads one word of a formula. Relative parts come back as offsets from the origin, and corners in the order written.
- * No text makes it throw: a broken reference gives the kind `'invalid'`.
+ * It never throws for bad text. A broken reference has the kind `'invalid'`.
  *
  * @example
  * ```ts
@@ -55,7 +55,7 @@ export function parseReference(text: string, options: ReferenceOptions = {}): Re
   return parseCells(text, context) ?? { kind: 'name', name: text };
 }
 
-/** Gives undefined for text that is not meant as a cell or a range. */
+/** Returns undefined for text that is not meant as a cell or a range. */
 export function parseCells(text: string, context: Context): Reference | undefined {
   const { syntax, sheets } = context;
   if (isExcel(syntax)) return resolve(splitExcel(text, sheets), context);
@@ -105,7 +105,7 @@ function splitDotted(text: string, { syntax }: Context): Corner[] {
   return corners;
 }
 
-/** Gives undefined if the first corner is no reference. */
+/** Returns undefined if the first corner is not a reference. */
 function resolve(corners: Corner[], context: Context): Reference | undefined {
   const { syntax, origin } = context;
   const unknown = corners.find(

@@ -10,7 +10,7 @@ const NEEDS_NO_QUOTES = /^[\p{L}\p{M}\p{N}_]+$/u;
 
 /**
  * Writes an address, a range or a table reference as a formula would. An `AbsAddress` or an `AbsRange` prints with
- * every part absolute. A cell off the sheet throws `OUT_OF_RANGE`. Only Excel has tables: elsewhere one gives `''`.
+ * every part absolute. A cell off the sheet throws `OUT_OF_RANGE`. Only Excel has tables: in other syntaxes a table prints as `''`.
  *
  * @example
  * ```ts

@@ -10,7 +10,7 @@ export interface TableReference {
   readonly columnFirst?: string;
   /** Absent unless there are several columns. */
   readonly columnLast?: string;
-  /** The parser gives them in the order headers, data, totals. */
+  /** The parser returns them in the order headers, data, totals. */
   readonly areas: readonly TableArea[];
 }
 
@@ -44,7 +44,7 @@ const tableReference = z
     }),
   );
 
-/** Gives undefined for text that is no table reference. */
+/** Returns undefined for text that is not a table reference. */
 export function parseTable(text: string): TableReference | undefined {
   const [, name, body] = TABLE.exec(text) ?? [];
   const items = body === undefined ? undefined : splitItems(body);
@@ -66,7 +66,7 @@ export function parseTable(text: string): TableReference | undefined {
   };
 }
 
-/** Gives each item between the commas: a specifier, a column, or two columns. */
+/** Returns each item between the commas: a specifier, a column, or two columns. */
 function splitItems(body: string): string[][] | undefined {
   if (body === '') return [];
   if (ONE_ITEM.test(body)) return [[body]];

@@ -73,7 +73,7 @@ export function encodeConstant(value: unknown): boolean | number | string {
 export function encodeResult(result: FormulaResult): string {
   if (typeof result === 'object' && result !== null && 'error' in result) {
     if (getFormulaErrorName(result.error) !== '') return `=e${result.error}`;
-    throw invalid('"noError" is no result. Give the value itself.');
+    throw invalid('"noError" is not a result. Pass the value itself.');
   }
   const value = encodeConstant(result);
   if (typeof value === 'number') return `=n${Object.is(value, -0) ? '-0' : value}`;

@@ -65,8 +65,8 @@ export function openParts(store: Store, name: string, options?: OpenOptions): Wo
 }
 
 /**
- * Runs `change` on what `check` gives, all or nothing. Inside a transaction it goes without a savepoint, which would
- * store the changed nodes of every part at each call. So `check` must raise every refusal: an error in `change`
+ * Runs `change` on the result of `check`, atomically. Inside a transaction it uses no savepoint, which would
+ * store the changed nodes of every part at each call. So `check` must throw every input error. An error in `change`
  * fails the whole transaction.
  */
 export function edit<Checked, T>(store: Store, check: () => Checked, change: (checked: Checked) => T): T {

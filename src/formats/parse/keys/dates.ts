@@ -38,14 +38,14 @@ const DAY_SPELLINGS: [pattern: RegExp, parts: string][] = [
 ];
 /** A day and a month that a time follows directly: `Mar 3 09:15`. Unix tools write the year after the time. */
 const TIME_BEFORE_YEAR =
-  /^([a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?|\d\d?(?:st|nd|rd|th|\.)?[ -]?[a-z]{3,9}\.?|\d\d?(?:\/\d\d?|\. ?\d\d?\.))(,? (?:at )?\d\d?(?::\d| ?[ap]\.?m).*?)(?:,? (\d{4})((?: .*)?))?$/i;
+  /^([a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?|\d\d?(?:st|nd|rd|th|\.)?[ -]?[a-z]{3,9}\.?|\d\d?(?:\/\d\d?|\. ?\d\d?\.))(,? (?:at )?(?:\d\d?(?:[:h]\d| ?[ap]\.?m)|0\d{3}$).*?)(?:,? (\d{4})((?: .*)?))?$/i;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 const TIME =
   /^(?:T|:(?=\d\d:\d\d:\d\d)|,?\s+(?:at )?)(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?)?\s*(?:([ap])\.?m\.?)?\s*(.*)$/i;
 /** A date that lost its format in a spreadsheet: days since 30 December 1899. Five digits are 1927 to 2173. */
 export const SERIAL_DAY = /^(\d{5})(?:[.,](\d+))?$/;
 /** What programs write after an offset to name its zone: `CET`, `(Central European Time)` or `[Europe/Paris]`. */
-const ZONE_REMARK = /(?<=\d) [A-Z]{2,5}$| UTC$| \([^()]*\)$|(?<=[\dZ])(\[[^[\]]+\])+$/;
+const ZONE_REMARK = /(?<=\d) [A-Z]{3,5}$| UTC$| \([^()]*\)$|(?<=[\dZ])(\[[^[\]]+\])+$/;
 const HOUR = 60 * MINUTE;
 const SERIAL_EPOCH = Date.UTC(1899, 11, 30);
 /** The calendar repeats after 400 years. */
@@ -223,7 +223,9 @@ export class DateReader {
     if (fraction.length > 3 && /[1-9]/.test(fraction.slice(3))) this.droppedDigits = true;
     if (zone === '') return this.#local(midnight + clock, isLater);
     const offset = readOffset(zone.replace(ZONE_REMARK, ''));
-    if (offset !== undefined && isRealOffset(offset)) return midnight + clock - offset;
+    // 9-11 is a range of hours.
+    const isHours = /^,? (at )?\d\d?-/.test(time);
+    if (offset !== undefined && isRealOffset(offset) && !isHours) return midnight + clock - offset;
     const named = /^\[?[a-z]+\/|^\[UTC\]$/i.test(zone) && zoneNamed(zone.replace(/^\[(.*)\]$/, '$1'));
     if (named) return named.instantOf(midnight + clock, isLater);
     throw new AdviceError(

@@ -22,7 +22,8 @@ const WESTERN_OFFSET = /^((0\d|1[01]):00|0[2349]:30)$/;
 /** Splits a day with its hours, such as `2026-03-03 09:00-17:00`. It is not certain if the end may be an offset. */
 export function splitHours(text: string): RangeText | undefined {
   const { date = '', time = '' } = (text.length <= 200 && spell(text)) || {};
-  const [, start, end] = /^(.*?\d.*?)-(\d.*)$/.exec(time) ?? [];
+  const [, start, end] =
+    /^(.*?\d.*?)-(\d.*)$/.exec(time.replace(/^ (\d\d)(\d\d)-(\d\d)(\d\d)$/, ' $1:$2-$3:$4')) ?? [];
   // Offsets from before standard time have seconds.
   if (end === undefined || !isClock(end) || /^\d\d:\d\d:(?!00)\d\d$/.test(end)) return undefined;
   const isMachineWritten = /^\d{4}/.test(date) ? /^.\d\d:/.test(start) : /:\d\d:| $/.test(start);

@@ -1,18 +1,19 @@
 // Calendars mark the events that last whole days with a flag, and leave their times blank or at midnight.
 import { counted, type Note, option, say } from '../../advice.js';
-import { clockIn } from '../keys/dates.js';
-import type { AnyKey } from '../keys/spelling.js';
+import { clockIn, dayIn, spell } from '../keys/dates.js';
+import { type AnyKey, isClock } from '../keys/spelling.js';
 import { nameOf, SAMPLE_ROWS, simplify, type Table } from '../tables/table.js';
 import { type Cursor, step } from './layout.js';
 import { type End, textAt } from './times.js';
 
 const FLAG_NAME = /^(is)?((all|full|whole)day(event)?|ganzt(ä|ae)gig(esereignis)?)$/;
 const YES = /^(true|t|yes|y|x|on|-?1|wahr|ja|ein)$/i;
+const ONE_DAY = { days: 1, ms: 0 };
 
 /** Reads the rows that are flagged as lasting all day. */
 export class AllDayReader {
   readonly #flag: number;
-  /** Whether the end names the event's last day. Otherwise it names the day after, as in iCalendar. */
+  /** Whether an end without a time is the event's last day. Otherwise it is the day after, as in iCalendar. */
   readonly #endsOnLastDay: boolean;
   #count = 0;
 
@@ -31,25 +32,23 @@ export class AllDayReader {
       (this.#flag >= 0 && (end.day !== undefined || table.rows.peek(SAMPLE_ROWS).some(endsOnItsStart)));
   }
 
-  /** Returns undefined for a row that is not flagged, or whose own times already span more than an instant. */
+  /** Returns undefined for a row that is not flagged, or whose times have offsets and already span the days. */
   read(cursor: Cursor): AnyKey[] | undefined {
     const { keys } = cursor;
     if (this.#flag < 0 || keys.spelling.key !== 'date' || !YES.test(cursor.text(this.#flag)))
       return undefined;
-    const beginText = textAt(cursor, this.start, true);
+    const beginText = withoutLocalTime(textAt(cursor, this.start, true));
     const begin = keys.begin(beginText);
     if (!(begin instanceof Date)) return undefined;
-    let end = keys.dates.add(begin, { days: 1, ms: 0 }, beginText);
-    if (this.start.day !== undefined && this.end.day === undefined) {
-      const time = cursor.text(this.end.column);
-      if (time !== '' && time !== cursor.text(this.start.column)) return undefined;
-    } else {
-      const endText = textAt(cursor, this.end, true);
-      const written = keys.isOpen(endText) ? begin : keys.begin(endText);
-      if (!(written instanceof Date) || written < begin || (written > begin && clockIn(endText)))
-        return undefined;
-      if (written > begin)
-        end = this.#endsOnLastDay ? keys.dates.add(written, { days: 1, ms: 0 }, endText) : written;
+    let end = keys.dates.add(begin, ONE_DAY, beginText);
+    const hasOwnDay = this.start.day === undefined || this.end.day !== undefined;
+    const endText = hasOwnDay ? textAt(cursor, this.end, true) : '';
+    if (!keys.isOpen(endText) && !isClock(endText)) {
+      const written = keys.begin(withoutLocalTime(endText));
+      const clock = clockIn(endText);
+      if (!(written instanceof Date) || written < begin || (written > begin && clock?.zone)) return undefined;
+      const isLastDay = clock ? dayIn(endText) === undefined : this.#endsOnLastDay;
+      if (written > begin) end = isLastDay ? keys.dates.add(written, ONE_DAY, endText) : written;
     }
     this.#count++;
     return [begin, keys.spelling.closed ? step(end, -1) : end];
@@ -60,6 +59,11 @@ export class AllDayReader {
     const rule = this.#endsOnLastDay
       ? say`include their end day; ${option('closed', false)} excludes it`
       : say`exclude their end day; ${option('closed')} includes it`;
-    return say`The column ${nameOf(this.table, this.#flag)} marks ${counted(this.#count, 'row')} as whole days. Those of several days ${rule}.`;
+    return say`The column ${nameOf(this.table, this.#flag)} marks ${counted(this.#count, 'row')} as whole days. Those without times that last several days ${rule}.`;
   }
+}
+
+/** A time with an offset is kept, because it may be midnight somewhere else. */
+function withoutLocalTime(text: string): string {
+  return clockIn(text)?.zone === '' ? (spell(text)?.date ?? text) : text;
 }

@@ -131,7 +131,7 @@ export function rangeLayout(table: Table, column: number): Layout {
     },
     notes: (keys) => [
       ...(hasBrackets ? ['The brackets of each range say which of its ends it includes.'] : ends.notes(keys)),
-      ...(keys.spelling.key === 'date' ? zoneNotes(table, keys, [start.zone]) : []),
+      ...(keys.spelling.key === 'date' ? zoneNotes(table, keys, start.zones) : []),
     ],
   };
 }
@@ -174,7 +174,7 @@ class EndsReader {
     cursor.column =
       this.start.day !== undefined && !cursor.row.cells[this.start.day] ? this.start.day : this.start.column;
     const begin = keys.begin(first);
-    useZone(cursor, this.end, this.start);
+    useZone(cursor, this.end);
     cursor.column = this.end.column;
     let end = keys.end(text);
     if (begin > end && end instanceof Date) {

@@ -45,7 +45,7 @@ export function reversed(begin: string, end: string): SpanliteError {
   return invalid(`The end ${show(end)} is before the start ${show(begin)}. Swap them.`);
 }
 
-/** The sum of two decimal numbers, without the error of binary fractions: 0.1 and 0.2 give 0.3. */
+/** The sum of two decimal numbers, without the error of binary fractions: 0.1 + 0.2 is 0.3. */
 export function decimalSum(a: number, b: number): number {
   const short = (x: number): number => Number(x.toPrecision(15));
   const sum = a + b;

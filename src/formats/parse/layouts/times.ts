@@ -7,7 +7,7 @@ import type { TimeUnit } from '../keys/durations.js';
 import { isClock, type Keys } from '../keys/spelling.js';
 import { holds, nameOf, simplify, type Table } from '../tables/table.js';
 import type { Cursor, Layout } from './layout.js';
-import { appliesTo, commonZoneOf, isNamedUtc, ownZoneOf, type ZoneColumn, zoneNotes } from './zones.js';
+import { appliesTo, type ZoneColumn, zoneNotes, zonesOf } from './zones.js';
 
 /** 0830 or 8.30, which are also numbers. */
 const BARE_CLOCK = /^([01]?\d|2[0-4])\.?[0-5]\d$/;
@@ -16,7 +16,8 @@ const BARE_CLOCK = /^([01]?\d|2[0-4])\.?[0-5]\d$/;
 export interface End {
   column: number;
   day?: number;
-  zone?: ZoneColumn;
+  /** The first of these that is not blank has its zone. */
+  zones: ZoneColumn[];
 }
 
 /** Numbers count as times of day if one has a leading zero, or if a column of days has the same name. */
@@ -48,13 +49,13 @@ export function clockBeside(table: Table, day: number): number | undefined {
 
 /** Returns the column of a start, with the columns of its day and its zone if it has them. */
 export function startAt(table: Table, column: number, isClockColumn = holdsClocks(table, column)): End {
-  const zone = isNamedUtc(table, column) ? undefined : (ownZoneOf(table, column) ?? commonZoneOf(table));
-  if (!isClockColumn) return { column, zone };
+  const zones = zonesOf(table, column, 'start');
+  if (!isClockColumn) return { column, zones };
   const days = dayColumns(table).filter((day) => day !== column);
   const before = table.isNamed ? undefined : days.findLast((day) => day < column);
   const plain = days.find((day) => stemOf(table.names[day]) === '');
   const day = namesake(table, column, days) ?? before ?? plain ?? (days.length === 1 ? days[0] : undefined);
-  if (day !== undefined) return { column, day, zone };
+  if (day !== undefined) return { column, day, zones };
   const found =
     days.length > 1
       ? 'Several columns hold days. Call the right one "date"'
@@ -67,16 +68,14 @@ export function startAt(table: Table, column: number, isClockColumn = holdsClock
 
 /** Returns the column of an end, with its own day if it has one. Without its own zone it has the start's. */
 export function endAt(table: Table, column: number, start: End): End {
-  const zone = isNamedUtc(table, column)
-    ? undefined
-    : (ownZoneOf(table, column) ?? commonZoneOf(table) ?? start.zone);
-  if (start.day === undefined) return { column, zone };
+  const zones = zonesOf(table, column, 'end', start.zones);
+  if (start.day === undefined) return { column, zones };
   const days = dayColumns(table).filter((day) => day !== column);
   const blank = [...table.names.keys()].filter((day) => table.values[day].length === 0);
   const own = table.isNamed
     ? namesake(table, column, [...days, ...blank])
     : days.find((day) => day === column - 1);
-  return { column, day: own === start.day ? undefined : own, zone };
+  return { column, day: own === start.day ? undefined : own, zones };
 }
 
 /** Joins a time of day to its day. Returns the day alone for a blank time, and any other text unchanged. */
@@ -87,12 +86,11 @@ export function onDay(dayText: string, time: string): string {
   return isClock(time) ? `${day} ${time.replace(/h$|\s?uhr$/i, '').replace(/h/i, ':')}` : time;
 }
 
-/** Makes the keys that are read next use the row's zone. If that cell is blank, `fallback` is tried. */
-export function useZone(cursor: Cursor, { zone }: End, fallback?: End): void {
-  const { keys, row } = cursor;
+/** Makes the keys that are read next use the zone that the row names for this end. */
+export function useZone({ keys, row }: Cursor, { zones }: End): void {
   if (keys.spelling.key !== 'date') return;
-  keys.dates.rowZone = appliesTo(keys, zone) ? (row.cells[zone.column]?.trim() ?? '') : '';
-  if (zone && fallback && keys.dates.rowZone === '') useZone(cursor, fallback);
+  const zone = zones.find((each) => appliesTo(keys, each) && row.cells[each.column]?.trim());
+  keys.dates.rowZone = zone ? row.cells[zone.column].trim() : '';
 }
 
 /**
@@ -155,7 +153,7 @@ export function timeNotes(table: Table, start: End, keys: Keys, end?: End): Note
   return [
     clock !== undefined &&
       say`The times in ${table.names[clock]} are not part of the key; ${option('begin', table.names[clock])}${endClock === undefined ? '' : say` ${option('end', table.names[endClock])}`} reads them with their days.`,
-    ...zoneNotes(table, keys, [start.zone, end?.zone]),
+    ...zoneNotes(table, keys, [...start.zones, ...(end?.zones ?? [])]),
   ];
 }
 

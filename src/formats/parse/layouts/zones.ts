@@ -7,7 +7,7 @@ import { holds, type Table, wordsOf } from '../tables/table.js';
 /** A column of time zones. */
 export interface ZoneColumn {
   column: number;
-  /** Whether it has names that we know. If not, the option `tz` replaces it. */
+  /** Whether it has zone names that can be read. If not, the option `tz` replaces it. */
   isReadable: boolean;
 }
 
@@ -17,30 +17,37 @@ const VAGUE_WORDS = /\b(zone|offset)\b/;
 const CLEAR_ZONE = /^([a-z]+\/[a-z]|[+-]\d\d:\d\d$|utc)/i;
 const FILLERS = /\b(date|time|at|local|iana|event)\b| /g;
 
-/** Returns the zone column that is named after the column `time`, such as `start_tz` for `start`. */
-export function ownZoneOf(table: Table, time: number): ZoneColumn | undefined {
-  const stem = textOf(table, time).replace(FILLERS, '');
-  const isShared = (a: string, b: string): boolean => a.length > 1 && b.startsWith(a);
-  return zoneColumns(table).find(
-    (zone) => isShared(zone.stem, stem) || (zone.stem !== '' && isShared(stem, zone.stem)),
-  );
+const STEMS = {
+  start: /^(start|begin|from|origin|dep(art(ure)?)?|pickup)$/,
+  end: /^(end|stop|to|dest(ination)?|arr(ival)?|dropoff)$/,
+};
+
+/**
+ * Returns the zone columns that apply to the column `time`, best first: one that is named after it, such as
+ * `start_tz`, and one for all the times of a row. An end also falls back on the start's. None applies to `start_utc`.
+ */
+export function zonesOf(
+  table: Table,
+  time: number,
+  which: 'start' | 'end',
+  others: ZoneColumn[] = [],
+): ZoneColumn[] {
+  const name = textOf(table, time);
+  if (/\b(utc|gmt)\b/.test(name)) return [];
+  const stem = name.replace(FILLERS, '');
+  const all = zoneColumns(table);
+  const begins = (text: string, start: string): boolean => start.length > 1 && text.startsWith(start);
+  const own =
+    all.find((zone) => begins(stem, zone.stem) || begins(zone.stem, stem)) ??
+    all.find((zone) => STEMS[which].test(zone.stem));
+  return [own, ...others, all.find((zone) => zone.stem === '')].filter((zone) => zone !== undefined);
 }
 
-/** Returns the zone column that applies to all the times of a row. */
-export function commonZoneOf(table: Table): ZoneColumn | undefined {
-  return zoneColumns(table).find(({ stem }) => stem === '');
+export function appliesTo({ spelling }: Keys, zone: ZoneColumn): boolean {
+  return spelling.key === 'date' && (zone.isReadable || spelling.tz === undefined);
 }
 
-/** A column such as `start_utc` is not in the row's zone. */
-export function isNamedUtc(table: Table, time: number): boolean {
-  return /\b(utc|gmt)\b/.test(textOf(table, time));
-}
-
-export function appliesTo({ spelling }: Keys, zone: ZoneColumn | undefined): zone is ZoneColumn {
-  return zone !== undefined && spelling.key === 'date' && (zone.isReadable || spelling.tz === undefined);
-}
-
-export function zoneNotes(table: Table, keys: Keys, zones: (ZoneColumn | undefined)[]): Note[] {
+export function zoneNotes(table: Table, keys: Keys, zones: ZoneColumn[]): Note[] {
   const used = new Set(
     zones.filter((zone) => appliesTo(keys, zone)).map(({ column }) => table.names[column]),
   );

@@ -28,7 +28,7 @@ import {
   type Wanted,
 } from './table.js';
 
-/** In the order that settles a tie: text has commas far more often than tabs. */
+/** The earlier one wins a tie, because text has commas far more often than tabs. */
 const DELIMITERS = ['\t', ';', ',', '|'];
 /** Excel writes this line to name the delimiter. */
 const DELIMITER_LINE = /^"?sep=(.)"?$/i;
@@ -95,7 +95,7 @@ export function gridTable(
       titles > 0 && `Passed over ${counted(titles, 'row')} above the table, from line ${top[0].line}.`,
       !header && top.length > 0 && 'Found no header.',
       rowLikeCount > 0 &&
-        `Passed over ${counted(rowLikeCount, 'line')} with a leading # and the look of a row, first line ${firstRowLike}. Quote the first field to keep one.`,
+        `Passed over ${counted(rowLikeCount, 'line')} with a leading # that look like rows, first line ${firstRowLike}. Quote the first field to keep one.`,
       ...dataNotes,
     ],
   };
@@ -132,7 +132,7 @@ function namesKeys(cells: string[], wanted: Wanted): boolean {
   return names.length > 0 && names.every((name) => indexOfColumn(cells, name) >= 0);
 }
 
-/** Gives every column a name of its own. */
+/** Returns a unique name for every column. */
 function namesOf(header: string[] | undefined, sample: Row[]): string[] {
   const widthOf = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
   const sampleWidth = Math.max(0, ...sample.map(({ cells }) => (header ? widthOf(cells) : cells.length)));
@@ -174,7 +174,7 @@ export function dataReader(table: Table, columns: number[], mark: DecimalMark): 
   };
 }
 
-/** Points out columns of numbers that stay text for the sake of some values. Codes such as 00501 are meant as text. */
+/** Points out columns of numbers that stay text because of a few values. Codes such as 00501 are meant as text. */
 function textNotes(table: Table, columns: number[], mark: DecimalMark): Note[] {
   const found = columns.flatMap((column) => {
     const texts = table.values[column];
@@ -193,7 +193,7 @@ function textNotes(table: Table, columns: number[], mark: DecimalMark): Note[] {
   ];
 }
 
-/** The delimiter that parts the first lines most evenly. */
+/** The delimiter that splits the first lines most evenly. */
 function findDelimiter(input: TextInput): string {
   const all = headLines(input);
   const declared = DELIMITER_LINE.exec(all[0] ?? '')?.[1];
@@ -211,13 +211,13 @@ function findDelimiter(input: TextInput): string {
   };
   const best = DELIMITERS.reduce((a, b) => (score(b) > score(a) ? b : a));
   if (score(best) > 0) return best;
-  // One column of geometries, which must not be parted at their commas.
+  // One column of geometries, which must not be split at their commas.
   if (plain !== unquoted) return '\t';
   const last = lines[lines.length - 1].trim();
   return !kindOf(last) && last.split(/ +/).filter(kindOf).length > 1 ? ' ' : ',';
 }
 
-/** Reads the rows that have any value. `onComment` hears the cells of each line that begins with `#`. */
+/** Reads the rows that have any value. `onComment` receives the cells of each line that begins with `#`. */
 function* csvRows(input: TextInput, delimiter: string, onComment: (row: Row) => void): Generator<Row> {
   const splitQuoted = quotedSplitter(input, delimiter);
   for (let text; (text = input.nextLine()) !== undefined;) {

@@ -30,7 +30,7 @@ export function delegationTable(input: TextInput, wanted: Wanted): Table {
   }
   const rows = rowStream(records());
   const width = Math.max(7, rows.peek(1)[0]?.cells.length ?? 0);
-  // Whoever gives the columns by number gets numbered columns, as with any file without a header.
+  // If the options number the columns, they have no names, as with any file without a header.
   const isNamed = !givenKeys(wanted)?.every((column) => /^\d+$/.test(String(column)));
   const names = Array.from({ length: width }, (_, i) => (isNamed && NAMES[i]) || `column${i + 1}`);
   const table: Table = {

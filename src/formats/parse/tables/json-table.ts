@@ -10,6 +10,7 @@ import {
   checkWidth,
   type DataReader,
   givenKeys,
+  holds,
   isExportHeader,
   memberAt,
   type Row,
@@ -27,6 +28,7 @@ const MOST_NESTED = 200;
 /** How deep nested members are looked for. */
 const MOST_LEVELS = 3;
 const LONGEST_PATH = 200;
+const ZONE_MEMBER = /^time_?zone$/i;
 const ENTRY_MEMBERS = 'id begin end x1 y1 x2 y2 west south east north group data'.split(' ');
 
 /** JSON Lines, one array of objects, or a list inside one object. The members of the first rows are the columns. */
@@ -43,8 +45,9 @@ interface JsonTable extends Table {
 function withNestedKeys(table: JsonTable, wanted: Wanted): JsonTable {
   const named = [...(givenKeys(wanted) ?? []), wanted.id, wanted.group, ...(wanted.labels ?? [])];
   table.addNested((path) => named.includes(path) || /^[^.]+\.time_?zone$/i.test(path));
-  if (findKeys(table, wanted).length === 0 && findGeometry(table, wanted).length === 0)
-    table.addNested(() => true);
+  const [choice] = findKeys(table, wanted);
+  const hasKeys = choice && !holds(table, choice.columns[0], (text) => text === show({}));
+  if (!hasKeys && findGeometry(table, wanted).length === 0) table.addNested(() => true);
   return table;
 }
 
@@ -100,10 +103,14 @@ function chooseRows(input: TextInput, wanted: Wanted): JsonTable {
 
 /**
  * The lists in an object, by their paths, such as `result.prefixes`. Lists inside the items of a list are joined,
- * and their rows inherit the plain members of those items. A plain value is a row of one column.
+ * and their rows inherit the plain members of those items. Other rows inherit only the top object's time zone.
+ * A plain value is a row of one column.
  */
 function listsIn(top: object): Map<string, unknown[]> {
   const lists = new Map<string, unknown[]>();
+  const zone = Object.entries(top).filter(
+    ([name, value]) => ZONE_MEMBER.test(name) && typeof value === 'string',
+  );
   const visit = (object: object, path: string, outer?: [string, unknown][]): void => {
     const members = Object.entries(object);
     const plain =
@@ -116,7 +123,10 @@ function listsIn(top: object): Map<string, unknown[]> {
       const rows = lists.get(path + name) ?? [];
       lists.set(path + name, rows);
       for (const item of value) {
-        rows.push({ ...Object.fromEntries(plain ?? []), ...(isJsonObject(item) ? item : { [name]: item }) });
+        rows.push({
+          ...Object.fromEntries(plain ?? zone),
+          ...(isJsonObject(item) ? item : { [name]: item }),
+        });
         if (isJsonObject(item)) visit(item, `${path}${name}.`, plain ?? []);
       }
     }
@@ -211,7 +221,7 @@ function tableOf(file: string, records: Iterable<JsonRecord>, notes: Note[]): Js
 function cellOf(value: unknown): string {
   if (typeof value !== 'object') return String(value);
   const members = Object.entries(value ?? {}).filter(
-    ([name, each]) => each !== null && !/^time_?zone$/i.test(name),
+    ([name, each]) => each !== null && !ZONE_MEMBER.test(name),
   );
   const [name, time] = members[0] ?? [];
   return members.length === 1 && /^(\$?date|date_?time)$/i.test(name) && typeof time === 'string'

@@ -8,17 +8,17 @@ import type { DecimalMark } from '../keys/numbers.js';
 import type { KeyKind } from '../keys/spelling.js';
 import { Lookahead } from '../lookahead.js';
 
-/** How many rows tell what a file's columns hold. */
+/** How many rows are sampled to decide what a file's columns hold. */
 export const SAMPLE_ROWS = 1000;
 
 const MAX_COLUMNS = 250_000;
-/** How many values tell what kind of thing a column holds. */
+/** How many values are sampled to decide what a column holds. */
 const FEW_VALUES = 100;
 
 export interface Row {
   /** In a list inside a JSON object, the number of the item. */
   line: number;
-  /** Its characters in the file. */
+  /** The number of its characters in the file. */
   length: number;
   cells: string[];
   /** The object that a row of JSON came from. */
@@ -52,7 +52,7 @@ export interface Table {
   /** For each column, its values in the first rows, without blanks. */
   values: string[][];
   dataReader(columns: number[], mark: DecimalMark): DataReader;
-  /** What there is to say about the layout, once the rows are read. */
+  /** Notes for the user about the layout. Call it after the rows are read. */
   notes(): Note[];
 }
 
@@ -70,11 +70,11 @@ export type Column = string | number;
 
 /** Which columns hold what. Those that are left out are found by their names. */
 export interface ColumnOptions {
-  /** The start of an interval. Without `end`, each row is one key, block or range or, if closed, one day. */
+  /** The start of an interval. Without `end`, each row is one key, block or range. With `closed`, a date is a whole day. */
   begin?: Column;
   /** The end of an interval. A blank one is open. */
   end?: Column;
-  /** In place of `end`: a length, a duration, or after an address a count, mask or prefix length. */
+  /** An alternative to `end`: a length or a duration. For addresses, it is a count, a mask or a prefix length. */
   length?: Column;
   /** The least x, the least y, the greatest x and the greatest y. */
   box?: [Column, Column, Column, Column];
@@ -82,9 +82,9 @@ export interface ColumnOptions {
   point?: [Column, Column];
   /** A geometry as WKT, EWKT or hexadecimal WKB, which makes each row a feature. */
   geometry?: Column;
-  /** Without it, rows are numbered from 1. */
+  /** The unique id of each row. Without it, rows are numbered from 1. */
   id?: Column;
-  /** What keeps entries apart, such as a room. A column of chromosomes is taken without it. */
+  /** The group of each entry, such as a room. The default is a column of chromosomes, if there is one. */
   group?: Column;
 }
 
@@ -96,7 +96,7 @@ export const FORMS = ['box', 'corner', 'centre', 'ends', 'length', 'point', 'key
  */
 export type Form = (typeof FORMS)[number];
 
-/** What a search for the key columns goes by. */
+/** The options and context that guide the search for the key columns. */
 export interface Wanted extends ColumnOptions {
   /** The coordinates of the index that the file is for: 2 or 4. */
   coordinates?: number;
@@ -148,7 +148,7 @@ export function holds({ values }: Table, column: number, test: (text: string) =>
   return texts.filter((text) => test(text.trim())).length * 2 > texts.length;
 }
 
-/** The column as a note calls it. */
+/** Returns the name by which notes refer to the column. */
 export function nameOf({ names, isNamed }: Table, column: number): string {
   return isNamed ? names[column] : `column ${column + 1}`;
 }
@@ -161,7 +161,7 @@ export function placeOf(table: Table, row: { line: number }, column?: number): P
   return { file: table.file, line: row.line, column: column + 1, columnName };
 }
 
-/** The number, if writing it again gives the same text. So `00501`, `2.0` and `1e5` stay text. */
+/** Returns the number, if it would be written back as the same text. So `00501`, `2.0` and `1e5` stay text. */
 export function exactNumber(text: string, mark: DecimalMark = 'point'): number | undefined {
   if (mark === 'comma' && text.includes('.')) return undefined;
   const plain = mark === 'comma' ? text.replace(',', '.') : text;

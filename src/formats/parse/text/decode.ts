@@ -24,10 +24,10 @@ const CODE_PAGES = new Map([
 /** Node's tables for these lack the extensions that Windows writes. */
 const EXTENDED = ['euc-kr', 'big5'];
 
-/** Without a chunk, it gives what is left at the end. It throws on bytes that are not of its encoding. */
+/** Called without a chunk, it returns what is left at the end. It throws on bytes that are not of its encoding. */
 type Converter = (chunk?: Buffer) => string;
 
-/** Gives the standard name of an encoding. */
+/** Returns the standard name of an encoding. */
 export function checkEncoding(label: string): string {
   try {
     return CODE_PAGES.get(label.replace(/^(cp|ms|windows)-?/i, '')) ?? new TextDecoder(label).encoding;
@@ -40,7 +40,7 @@ export function checkEncoding(label: string): string {
 
 /** Turns bytes into text: by the byte-order mark, the given encoding, or else as UTF-8 or Windows-1252. */
 export class Decoder {
-  /** What the user should know of an encoding that had to be guessed. */
+  /** What the user should know about an encoding that had to be guessed. */
   note: Words | undefined;
   #line = 1;
 
@@ -116,7 +116,7 @@ export class Decoder {
         );
       this.note ??=
         lead > 0
-          ? `The file is UTF-8 but for some bytes, first on line ${line()}, which were read as Windows-1252.`
+          ? `The file is UTF-8 except for some bytes, first on line ${line()}, which were read as Windows-1252.`
           : WESTERN_NOTE;
       return western(bytes);
     });

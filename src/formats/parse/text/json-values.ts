@@ -8,18 +8,18 @@ const MAX_DEPTH = 100;
 /** One record of a JSON file. */
 export interface JsonRecord {
   line: number;
-  /** Its characters in the file. */
+  /** The number of its characters in the file. */
   length: number;
   value?: unknown;
   fault?: InputError;
-  /** It is what surrounds records that came before it, with their array left empty. */
+  /** The record is the object around the earlier records, with their array left empty. */
   isEnvelope?: boolean;
 }
 
 const [TAB, LINE_FEED, RETURN, SEPARATOR, SPACE, QUOTE, COMMA, BACKSLASH] = codesOf('\t\n\r\x1e ",\\');
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = codesOf('[]{}');
 
-/** The first line that is no comment, without a record separator. */
+/** The first line that is not a comment, without a record separator. */
 export function firstJsonLine(input: TextInput): string {
   const line = headLines(input).find((each) => !/^\s*[#/]/.test(each)) ?? '';
   return line.replace('\x1e', '').trim();
@@ -31,7 +31,7 @@ export function looksLikeJson(input: TextInput): boolean {
   );
 }
 
-/** Reads one value from each line. A broken line spoils no other. */
+/** Reads one value from each line. A broken line does not affect the others. */
 export function* jsonLines(input: TextInput, limit: number): Generator<JsonRecord> {
   for (let text; (text = input.nextLine(limit)) !== undefined;) {
     const bare = (text.charCodeAt(0) === SEPARATOR ? text.slice(1) : text).trim();
@@ -44,7 +44,7 @@ export function* jsonLines(input: TextInput, limit: number): Generator<JsonRecor
 
 /**
  * Reads values that follow one another in any layout. An array at the top, or as the top object's `member`,
- * gives its items one by one. This only finds where records begin and end; `JSON.parse` reads them.
+ * yields its items one by one. This only finds where records begin and end; `JSON.parse` reads them.
  */
 export function* jsonValues(input: TextInput, limit: number, member?: string): Generator<JsonRecord> {
   const splitter = new Splitter(input, limit, member);

@@ -15,7 +15,7 @@ const HEAD_LENGTH = 2 ** 16;
 export class TextInput {
   readonly bytes: ByteSource;
   readonly file: string;
-  /** The number of the line that `nextLine` gave last, and what ended it. */
+  /** The number of the line that `nextLine` returned last, and what ended it. */
   line = 0;
   lineEnd = '';
 
@@ -38,12 +38,12 @@ export class TextInput {
     this.#chunks = this.#decoder.decode(this.bytes.chunks);
   }
 
-  /** The first lines, for telling the format. The last may be cut short. */
+  /** The first lines, for recognizing the format. The last may be cut short. */
   get head(): string {
     return this.#head ?? this.#readHead();
   }
 
-  /** What the user should know of the encoding. */
+  /** What the user should know about the encoding. */
   get notes(): Words[] {
     return this.#decoder.note ? [this.#decoder.note] : [];
   }
@@ -72,7 +72,7 @@ export class TextInput {
     return text;
   }
 
-  /** All the text, for a reader that does not go by lines. */
+  /** All the text, for a reader that does not read line by line. */
   *chunks(): Generator<string> {
     yield this.head;
     while (this.#advance()) yield this.#chunk;

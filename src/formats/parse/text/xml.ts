@@ -19,7 +19,7 @@ export interface XmlElement {
   children: XmlElement[];
   text: string;
   line: number;
-  /** Its characters in the file. */
+  /** The number of its characters in the file. */
   length: number;
 }
 
