@@ -8,6 +8,8 @@ import { checkEncoding } from '../formats/parse/text/decode.js';
 
 const METRES: Record<string, number> = { m: 1, km: 1000, mi: 1609.344 };
 const FORMAT_ALIASES: Record<string, string> = {
+  excel: 'xlsx',
+  kmz: 'kml',
   gtf: 'gff',
   gff3: 'gff',
   bedgraph: 'bed',
@@ -55,7 +57,7 @@ export function withGeometryOptions(command: Command): Command {
         'point',
       ]),
     )
-    .option('--layer <name>', 'which layer of the file, or which list inside a JSON object')
+    .option('--layer <name>', 'which layer, Excel sheet, KML folder or JSON list to read')
     .option('--to-lonlat', "convert to longitude and latitude from the file's coordinate system");
 }
 

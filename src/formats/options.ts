@@ -32,7 +32,7 @@ export interface ReadOptions extends ColumnOptions, InvalidRowOptions {
   unit?: TimeUnit;
   /** How to read `1,234`, if no other number in the file tells. */
   decimal?: DecimalMark;
-  /** Which layer of a file that has several, or which list of rows inside a JSON object. */
+  /** Which part of the file to read: a layer, a sheet of a workbook, a KML folder, or a list inside a JSON object. */
   layer?: string;
   /** Converts coordinates to longitude and latitude, from the system that the file names. */
   toLonLat?: boolean;

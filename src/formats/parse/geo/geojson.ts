@@ -20,7 +20,7 @@ export function looksLikeGeoJson(input: TextInput): boolean {
     : /"type"\s*:\s*"Feature(Collection)?"|"(coordinates|geometries)"\s*:\s*\[/.test(input.head);
 }
 
-/** GeoJSON that was made from it may keep Esri's members, so that is ruled out. */
+/** GeoJSON that was converted from Esri JSON may keep Esri's members, so a GeoJSON type rules the file out. */
 export function looksLikeEsriJson({ head }: TextInput): boolean {
   const esri =
     /"esri(Geometry|FieldType)\w+"|"features"\s*:\s*\[\s*\{\s*("attributes"|"geometry"\s*:\s*\{\s*"(x|rings|paths)")/;
@@ -32,9 +32,9 @@ export function isGeoJson(value: unknown): value is Record<string, unknown> {
   return isJsonObject(value) && TYPE.test(String(value.type)) && MEMBERS.some((member) => member in value);
 }
 
-/** A collection, a feature, a bare geometry, or a sequence of them by lines or record separators. */
+/** Reads a collection, a feature, a bare geometry, or a sequence of them with newlines or record separators between. */
 export function readGeoJson(input: TextInput, options: ReadOptions): FeatureFile {
-  // Servers often give it the extension of GeoJSON.
+  // Servers often send Esri JSON with the extension .geojson.
   if (looksLikeEsriJson(input)) throw new InputError(input, `This is ${ESRI_JSON}.`);
   const opening = /^[^]*?"features"\s*:\s*\[/.exec(input.head)?.[0];
   const early = opening && crsNamedBy(parseJson(`${opening}]}`));
@@ -93,7 +93,7 @@ function valuesOf(input: TextInput): Generator<JsonRecord> {
     : jsonValues(input, MAX_FEATURE_LENGTH, 'features');
 }
 
-/** GeoServer names the system after the features, so converting them takes a reading beforehand. */
+/** GeoServer names the system after the features, so a conversion must first read the file once to find it. */
 function lateCrs({ path, bytes }: TextInput, { encoding }: ReadOptions): string | undefined {
   if (path === '-' || bytes.size === undefined) return undefined;
   const input = new TextInput(path, encoding);
@@ -105,7 +105,7 @@ function lateCrs({ path, bytes }: TextInput, { encoding }: ReadOptions): string 
   }
 }
 
-/** Some writers give `[x, y, null]` where they have no height, or `[x, y, z, null]`. */
+/** Some programs write `[x, y, null]` where they have no height, or `[x, y, z, null]`. */
 function withoutNullHeight(position: Position): Position {
   const end = position.length > 2 ? (position as unknown[]).indexOf(null, 2) : -1;
   return end < 0 ? position : position.slice(0, end);

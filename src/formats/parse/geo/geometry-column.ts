@@ -14,7 +14,7 @@ import { readWkt } from './wkt.js';
 /** How databases and data frames write a missing value. */
 const MISSING = /^(|\\N|NULL|NA|NaN|None)$/i;
 
-/** The features of a table, from the first of the columns that hold geometries. */
+/** Reads the features of a table, from the first of the columns that hold geometries. */
 export function readGeometryColumn(
   table: Table,
   [column, ...others]: number[],
@@ -36,7 +36,7 @@ export function readGeometryColumn(
       ),
   ];
   const file: FeatureFile = { records: records(column), column: names[column], notes };
-  // The first rows need not all carry it.
+  // Only some of the rows may state the SRID.
   for (const row of table.rows.peek(SAMPLE_ROWS)) {
     const srid = /^\s*SRID=([1-9]\d*)/i.exec(row.cells[column] ?? '')?.[1];
     file.crs ??= srid && `EPSG:${srid}`;
@@ -59,7 +59,7 @@ export function readGeometryColumn(
   return file;
 }
 
-/** Whether most of the column's first values are geometries. If it `isNamedSo`, one is enough, or all may be blank. */
+/** Whether most of the column's first values are geometries. If its name suggests so, one geometry or only blanks will do. */
 export function holdsGeometries(table: Table, column: number, isNamedSo: boolean): boolean {
   const sample = table.rows.peek(SAMPLE_ROWS).filter(({ fault }) => !fault);
   const values = sample.map((row) => valueAt(table, row, column)).filter((value) => !isMissing(value));

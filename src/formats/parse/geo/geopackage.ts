@@ -45,7 +45,7 @@ export function readGeoPackage({ bytes, file }: TextInput, options: ReadOptions)
   return { records: records(), layer: layer.table, rowNumbers: key, ...systemOf(source.reference(layer)) };
 }
 
-/** The standard reserves the numbers 0 and -1 for "undefined", and GDAL has a name for it. */
+/** The standard reserves the numbers 0 and -1 for "undefined", and GDAL uses a name that begins with that word. */
 function systemOf(reference: SpatialReference | undefined): Pick<FeatureFile, 'crs' | 'definition'> {
   if (!reference || reference.id === 0 || reference.id === -1 || /^undefined/i.test(reference.name))
     return {};
@@ -57,7 +57,7 @@ function systemOf(reference: SpatialReference | undefined): Pick<FeatureFile, 'c
   return { crs: definition ? crsOfDefinition(definition, name) : name, definition };
 }
 
-/** "GP", a version, flags, the number of the coordinate system, an envelope, and then well-known binary. */
+/** The blob holds "GP", a version, flags, the number of the coordinate system, an envelope, and then well-known binary. */
 function geometryOf(blob: unknown): Geometry | null {
   if (blob === null) return null;
   const bytes = Buffer.isBuffer(blob) ? blob : Buffer.alloc(0);

@@ -4,6 +4,7 @@ import type { Geometry, Position } from 'geojson';
 import { invalid } from '../../../errors.js';
 import type { Json } from '../../../util/json.js';
 import { counted, told, type Words } from '../../advice.js';
+import { InputError } from '../../faults.js';
 import type { ReadOptions } from '../../options.js';
 import { MAIN_KML, memberOf } from '../archive/contents.js';
 import type { Part } from '../archive/parts.js';
@@ -95,6 +96,11 @@ export function readKml(input: TextInput, { layer, encoding }: ReadOptions): Fea
       }
     }
     if (layer !== undefined && !hasLayer) throw unknownLayer(input.file, [...folders], layer);
+    if (layer === undefined && number === 0)
+      throw new InputError(
+        input,
+        'The KML has no placemarks. If it links to other files, import those. To get the outlines of image overlays, use: ogr2ogr out.gpkg FILE',
+      );
   }
   const notes = (): Words[] =>
     told([

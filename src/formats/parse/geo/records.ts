@@ -25,7 +25,7 @@ export interface FeatureFile {
   records: IterableIterator<FeatureRecord>;
   /** The coordinate system that the file has named so far. */
   crs?: string;
-  /** Its well-known text, where `crs` is only a code. */
+  /** The well-known text of the system, if the file has it. */
   definition?: string;
   /** The layer that is read, in a format that can have several. */
   layer?: string;

@@ -8,7 +8,7 @@ import { crsNamedBy } from './geojson.js';
 import { chooseLayer, type FeatureFile, type FeatureRecord, recordOf } from './records.js';
 import libraries from '../../libraries.cjs';
 
-/** Lists of lists stand between a geometry of each type and the numbers of its arcs. Points have no arcs. */
+/** How deeply each type of geometry nests the numbers of its arcs. Points have no arcs. */
 const ARC_DEPTHS = new Map<unknown, number>([
   ['LineString', 1],
   ['MultiLineString', 2],
@@ -20,7 +20,7 @@ export function looksLikeTopoJson(input: TextInput): boolean {
   const { head } = input;
   if (!looksLikeJson(input)) return false;
   if (/"type"\s*:\s*"Topology"/.test(head)) return /"(objects|arcs)"\s*:/.test(head);
-  // With its members sorted, the type may come long after the head.
+  // If the members are sorted by name, the type may come long after the start of the file.
   return /^\s*\{\s*("arcs"\s*:\s*\[\s*\[\s*\[|"objects"\s*:[^]*"arcs"\s*:\s*\[)/.test(head);
 }
 
@@ -54,7 +54,7 @@ export function readTopoJson(input: TextInput, options: ReadOptions): FeatureFil
 
   const featureOf = (member: unknown): unknown => {
     checkObject(member, arcs, { points: 0 });
-    // The library would make features of the parts of a collection, unless that is in a collection itself.
+    // topojson-client turns each part of an outermost collection into a feature. Wrapping the object prevents that.
     return toFeature(topology, { type: 'GeometryCollection', geometries: [member] }).features[0];
   };
   function* records(): Generator<FeatureRecord> {
@@ -66,7 +66,7 @@ export function readTopoJson(input: TextInput, options: ReadOptions): FeatureFil
   return { records: records(), layer, crs: crsNamedBy(topology) };
 }
 
-/** The library takes an unknown type for no geometry and null for 0, and would let a small file repeat an arc without end. */
+/** Checks what topojson-client does not: unknown types, null coordinates, and a small file that repeats an arc endlessly. */
 function checkObject(object: unknown, arcs: unknown[], total: { points: number }): void {
   if (!isJsonObject(object)) throw invalid(`A geometry must be an object, not ${show(object)}.`);
   const checkArcs = (value: unknown, depth: number): void => {
@@ -90,7 +90,7 @@ function checkObject(object: unknown, arcs: unknown[], total: { points: number }
 
 function checkPositions(list: unknown): void {
   if (!Array.isArray(list) || !list.every(isPosition))
-    throw invalid('A position of it is not two finite numbers.');
+    throw invalid('One of its positions is not two finite numbers.');
 }
 
 function isPosition(value: unknown): boolean {

@@ -112,11 +112,12 @@ test('XML is read in the encoding that it declares', () => {
 });
 
 test.each([
+  ['no placemarks', kml('<NetworkLink/>'), 'INVALID_INPUT'],
   ['cut short', GPX.slice(0, -6), 'INVALID_INPUT'],
   ['defines entities', `<!DOCTYPE kml [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]>${kml('&b;')}`, 'INVALID_INPUT'],
   ['nested more than', kml('<Folder>'.repeat(10_000)), 'LIMIT'],
   ['attributes', kml(`<a ${Array.from({ length: 2000 }, (_, i) => `a${i}=""`).join(' ')}/>`), 'LIMIT'],
   ['too many XML elements', kml(placemark('<a b="" c="" d=""/>'.repeat(2 ** 17 + 1))), 'LIMIT'],
-] as const)('bad XML is refused: %s', (message, text, code) => {
+] as const)('unusable XML is refused: %s', (message, text, code) => {
   expectError(() => read(text, { skipInvalid: true }), code, message);
 });

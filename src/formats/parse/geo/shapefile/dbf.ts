@@ -80,7 +80,7 @@ export class DbfTable {
 
   #addField(nameBytes: Buffer, type: string, start: number, end: number): void {
     let name = this.#text(nameBytes);
-    // Names are cut to ten bytes, which can make two alike.
+    // Names are cut to ten bytes, which can make two of them equal.
     while (this.#fields.some((field) => field.name === name)) name += `_${this.#fields.length + 1}`;
     if ('MGP'.includes(type) || (type === 'B' && end - start !== 8)) this.memos.push(name);
     else if (type !== '0') this.#fields.push({ name, type, start, end });

@@ -3,10 +3,10 @@ import type { Geometry, Position } from 'geojson';
 import { invalid } from '../../../../errors.js';
 import { unreadType } from '../wkb.js';
 
-/** The last digit of a shape type. 10 more is the same with Z, and 20 more with M. */
+/** The last digit of a shape type. Adding 10 means the same shape with heights, and 20 with measures. */
 const [POINT, POLYLINE, POLYGON, MULTIPOINT] = [1, 3, 5, 8];
 const [NULL_SHAPE, MULTIPATCH] = [0, 31];
-/** After the type and the bounding box. */
+/** The offset of the data that follows the type and the bounding box. */
 const COUNTS_AT = 36;
 /** A number below this stands for "no data". */
 const NO_DATA = -1e38;
@@ -69,7 +69,7 @@ interface Ring {
   /** Twice the area, and negative if the ring runs clockwise. */
   area: number;
   box: [number, number, number, number];
-  /** Of a hole: the outer ring that it is in. */
+  /** For a hole, the outer ring that contains it. */
   shell?: Ring;
 }
 
@@ -86,7 +86,7 @@ function polygonsOf(parts: Position[][]): Position[][][] {
       const candidates = larger.filter(({ box }) =>
         box.every((side, i) => (i < 2 ? side <= ring.box[i] : side >= ring.box[i])),
       );
-      // The only choice needs no test, which spares a pass over a long coast for each of its lakes.
+      // A single candidate needs no test. That saves a pass over a long coast for each of its lakes.
       const isCertain = candidates.length === 1 && candidates[0].area < 0 && !isMiswound;
       const around = isCertain ? candidates[0] : candidates.findLast((other) => encloses(other, ring));
       if (around && !around.shell && (ring.area > 0 || around.area > 0)) ring.shell = around;
@@ -105,7 +105,7 @@ function ringOf(positions: Position[]): Ring {
   let area = 0;
   for (let i = 1; i < positions.length; i++) {
     const [[ax, ay], [x, y]] = [positions[i - 1], positions[i]];
-    // The shoelace formula, about the first point so that large coordinates do not cancel.
+    // The shoelace formula, relative to the first point so that large coordinates do not cancel.
     area += (ax - x0) * (y - y0) - (x - x0) * (ay - y0);
     box[0] = Math.min(box[0], x);
     box[1] = Math.min(box[1], y);
