@@ -40,9 +40,9 @@ export class AreaPlacement implements Placement {
     this.#proportions.refresh(trees);
   }
 
-  /** Chooses the smallest child that covers the entry or, failing that, the one that grows least. */
+  /** Chooses a child that covers the entry or, failing that, the one that grows least. */
   chooseSlot(node: BoxNode, place: Place, tag: number, except: number): number {
-    const covering = this.#smallestCovering(node, place, tag, except);
+    const covering = this.#bestCovering(node, place, tag, except);
     if (covering >= 0 && !this.#isStretched(node, covering)) return covering;
     this.#proportions.measureGrowth(node, place.box, 1 - SIZE_SHARE, costs);
     for (let slot = 0; slot < node.count; slot++)
@@ -73,33 +73,38 @@ export class AreaPlacement implements Placement {
     return best;
   }
 
-  isLikelier({ boxes }: BoxNode, i: number, j: number): boolean {
-    return this.#proportions.area(boxes, i) < this.#proportions.area(boxes, j);
+  isLikelier({ boxes }: BoxNode, i: number, j: number, box: Float64Array): boolean {
+    return this.#compareFit(boxes, i, j, box) < 0;
   }
 
-  /** Compares by area, then by bulk, which tells apart boxes that have no area, then by tag. */
-  #smallestCovering(node: BoxNode, { box, group }: Place, tag: number, except: number): number {
+  /**
+   * Compares two boxes that cover `box`. The better one has the nearer low corner, or else is smaller. Splits and
+   * packing divide entries by their low corners, so this also works for large boxes, which many children cover.
+   */
+  #compareFit(boxes: Float64Array, i: number, j: number, box: Float64Array): number {
+    const proportions = this.#proportions;
+    return (
+      proportions.offset(boxes, i, box) - proportions.offset(boxes, j, box) ||
+      proportions.bulk(boxes, i) - proportions.bulk(boxes, j)
+    );
+  }
+
+  /** Returns the child that covers the entry and fits it best, or -1. The tag decides between equal boxes. */
+  #bestCovering(node: BoxNode, { box, group }: Place, tag: number, except: number): number {
     const { boxes, count, space } = node;
     const { axes, stride } = space;
-    const proportions = this.#proportions;
     let best = -1;
-    let bestArea = Infinity;
-
     for (let first = 0, run = 0; first < count; first += RUN, run += stride) {
       if (!covers(boxes, run, box, axes)) continue;
       const end = Math.min(first + RUN, count);
       for (let slot = first, at = node.boxAt(first); slot < end; slot++, at += stride) {
-        if (!covers(boxes, at, box, axes)) continue;
-        const area = proportions.area(boxes, at);
-        if (area > bestArea || slot === except || !node.holdsGroup(slot, group)) continue;
-        if (area === bestArea) {
-          const order =
-            proportions.bulk(boxes, at) - proportions.bulk(boxes, node.boxAt(best)) ||
-            node.tagDistance(slot, tag) - node.tagDistance(best, tag);
-          if (order >= 0) continue;
-        }
-        best = slot;
-        bestArea = area;
+        if (!covers(boxes, at, box, axes) || slot === except || !node.holdsGroup(slot, group)) continue;
+        const order =
+          best < 0
+            ? -1
+            : this.#compareFit(boxes, at, node.boxAt(best), box) ||
+              node.tagDistance(slot, tag) - node.tagDistance(best, tag);
+        if (order < 0) best = slot;
       }
     }
     return best;

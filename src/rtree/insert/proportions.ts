@@ -70,6 +70,16 @@ export class Proportions {
     return bulk;
   }
 
+  /** The square of the distance from the low corner of the box at `at` to that of a `box` inside it. */
+  offset(boxes: Float64Array, at: number, box: Float64Array): number {
+    let squares = 0;
+    for (let axis = 0; axis < this.axes; axis++) {
+      const side = cappedSide(boxes[at + axis], box[axis], this.#scales[axis]);
+      squares += side * side;
+    }
+    return squares;
+  }
+
   /** Writes, for each slot, the `bulk` that it would have with `box` in it, less a `share` of its present bulk. */
   measureGrowth(
     { boxes, slotsAt, count }: BoxNode,

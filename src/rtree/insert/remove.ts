@@ -1,6 +1,7 @@
 import { MAX_LEVEL } from '../codec.js';
 import type { Forest, TreePath } from '../forest.js';
 import { splitIfFull } from './insert.js';
+import { mayHold } from './placement.js';
 import { type BoxNode, GROUP_HIGH, GROUP_LOW, type Item, RUN, TAG_LOW, tagOf } from '../node.js';
 import { runsMeeting, slotsMeeting } from '../query/query.js';
 import { isSameBox, isWellInside, lowestBit } from '../space.js';
@@ -18,25 +19,40 @@ const candidates = new Uint8Array(256 * (MAX_LEVEL + 1));
 
 /** The R-tree's FindLeaf: finds the entry with exactly this box, group and id. */
 export function findLeaf(forest: Forest, item: Item): EntryPath | undefined {
+  // Trying every child that covers a long entry can read much of a tier, so it is the last resort.
+  return (
+    (forest.placement.listExpected && findInTiers(forest, item, false)) ?? findInTiers(forest, item, true)
+  );
+}
+
+function findInTiers(forest: Forest, item: Item, triesAll: boolean): EntryPath | undefined {
   const { roots } = forest.head;
   const tag = tagOf(item.id);
   for (let tier = 0; tier < roots.length; tier++) {
     const root = forest.nodes.get(roots[tier]);
     const length = root.level + 1;
     const path = { tier, nodes: new Array<BoxNode>(length), slots: new Array<number>(length) };
-    if (findBelow(forest, root, item, tag, path)) return path;
+    if (findBelow(forest, root, item, tag, path, triesAll)) return path;
   }
   return undefined;
 }
 
-function findBelow(forest: Forest, node: BoxNode, item: Item, tag: number, path: TreePath): boolean {
+function findBelow(
+  forest: Forest,
+  node: BoxNode,
+  item: Item,
+  tag: number,
+  path: TreePath,
+  triesAll: boolean,
+): boolean {
   const depth = path.nodes.length - 1 - node.level;
   path.nodes[depth] = node;
   if (node.level === 0) return (path.slots[depth] = slotOf(node, item, tag)) >= 0;
   const first = 256 * node.level;
-  for (let i = first, end = listCandidates(forest, node, item, tag, first); i < end; i++) {
+  const expected = triesAll ? undefined : forest.placement.listExpected?.(node, item, tag, candidates, first);
+  for (let i = first, end = expected ?? listCandidates(forest, node, item, tag, first); i < end; i++) {
     path.slots[depth] = candidates[i];
-    if (findBelow(forest, forest.child(node, candidates[i]), item, tag, path)) return true;
+    if (findBelow(forest, forest.child(node, candidates[i]), item, tag, path, triesAll)) return true;
   }
   return false;
 }
@@ -50,28 +66,24 @@ function slotOf(leaf: BoxNode, { box, group, id }: Item, tag: number): number {
   return -1;
 }
 
-/**
- * Lists the children that may hold the item, from `first` on, and gives where the list ends. The tightest comes
- * first: of nested children, it is the likely one.
- */
+/** Lists the children that may hold the item, from `first` on, likeliest first. Returns where the list ends. */
 function listCandidates(
   { placement }: Forest,
   node: BoxNode,
-  { box, group }: Item,
+  item: Item,
   tag: number,
   first: number,
 ): number {
-  const { space, boxes } = node;
+  const { box } = item;
   let end = first;
   for (let runs = runsMeeting(node, box); runs !== 0; runs &= runs - 1) {
     const run = lowestBit(runs);
     for (let slots = slotsMeeting(node, run, box); slots !== 0; slots &= slots - 1) {
       const slot = run * RUN + lowestBit(slots);
       const at = node.boxAt(slot);
-      if (!space.covers(boxes, at, box, 0) || !node.holdsGroup(slot, group)) continue;
-      if (node.tagDistance(slot, tag) > 0 && isSameBox(space, boxes, at, box, 0)) continue;
+      if (!mayHold(node, slot, item, tag)) continue;
       let to = end++;
-      for (; to > first && placement.isLikelier(node, at, node.boxAt(candidates[to - 1])); to--)
+      for (; to > first && placement.isLikelier(node, at, node.boxAt(candidates[to - 1]), box); to--)
         candidates[to] = candidates[to - 1];
       candidates[to] = slot;
     }
@@ -129,6 +141,8 @@ export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, item
   const { boxes } = nodes[Math.max(depth - 1, 0)];
   const at = depth > 0 ? nodes[depth - 1].boxAt(slots[depth - 1]) : from;
   if (!(depth > 0 ? space.covers(boxes, at, box, 0) : isSameBox(space, boxes, at, box, 0))) return false;
+  if (!isSameBox(space, leaf.boxes, from, box, 0) && forest.placement.mayStay?.(leaf, box) === false)
+    return false;
   const keepsBounds =
     isWellInside(space, boxes, at, leaf.boxes, from) && isWellInside(space, boxes, at, box, 0);
   leaf.setItem(slots[depth], item, tagOf(item.id));
