@@ -25,7 +25,11 @@ function nodesVisited(store: Store, work: () => void) {
   return visited() - before;
 }
 
-function churned(make: (random: Random) => Ends, key: 'number' | 'bigint', prepare?: (tree: SegmentTree) => void) {
+function churned(
+  make: (random: Random) => Ends,
+  key: 'number' | 'bigint',
+  prepare?: (tree: SegmentTree) => void,
+) {
   const random = new Random(1);
   const store = open(':memory:');
   const tree = store.segmentTree('it', { key }) as SegmentTree;
@@ -42,7 +46,9 @@ function churned(make: (random: Random) => Ends, key: 'number' | 'bigint', prepa
     for (let i = 0; i < COUNT; i++) tree.update(...next(), random.int(COUNT));
   });
   const visits = store.transaction(() =>
-    Array.from({ length: COUNT / 8 }, (_, i) => nodesVisited(store, () => expect(tree.remove(8 * i)).toBe(true))),
+    Array.from({ length: COUNT / 8 }, (_, i) =>
+      nodesVisited(store, () => expect(tree.remove(8 * i)).toBe(true)),
+    ),
   );
   expect(store.verify().problems).toEqual([]);
   store.close();
@@ -58,9 +64,12 @@ test.each([
 
 test('finds the entries of a tree that is out of order, as older releases left it', () => {
   const moveAnywhere = (tree: SegmentTree) =>
-    Object.assign((tree as unknown as { entrySet: { forest: { placement: object } } }).entrySet.forest.placement, {
-      mayStay: () => true,
-    });
+    Object.assign(
+      (tree as unknown as { entrySet: { forest: { placement: object } } }).entrySet.forest.placement,
+      {
+        mayStay: () => true,
+      },
+    );
   expect(churned(KINDS['open-ended'], 'number', moveAnywhere)).toBeGreaterThan(20);
 });
 

@@ -116,7 +116,8 @@ function listWithEqualBegin(node: BoxNode, place: Place, tag: number, into: Uint
   const { box } = place;
   let longer = -1;
   for (let slot = 0, at = node.slotsAt; slot < node.count; slot++, at += space.stride) {
-    if (boxes[at] !== box[0] || space.difference(boxes, at, box, 0) !== 0 || !mayHold(node, slot, place, tag)) continue;
+    if (boxes[at] !== box[0] || space.difference(boxes, at, box, 0) !== 0 || !mayHold(node, slot, place, tag))
+      continue;
     if (isSameBox(space, boxes, at, box, 0)) into[end++] = slot;
     else if (longer < 0 || compareChildren(node, slot, longer) < 0) longer = slot;
   }
