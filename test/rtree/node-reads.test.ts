@@ -176,7 +176,8 @@ describe('on a reopened file', () => {
     expect(reads(() => set.count(-1, -1, 300, 300))).toBe(1);
     expect(reads(() => set.summarize({ limit: 100 }))).toBeLessThanOrEqual(10);
     expect(reads(() => tree.count(1000.5, 15_000.5))).toBeLessThanOrEqual(5);
-    expect(reads(() => tree.scan().next())).toBeLessThanOrEqual(4);
+    // Without a cache, fetching the entry reads its leaf a second time.
+    expect(reads(() => tree.scan().next())).toBeLessThanOrEqual(5);
   });
 
   test('the cache keeps to its budget, and a large scan does not flush it', () => {
