@@ -21,3 +21,15 @@ CREATE TABLE spanlite_boxes (
   data TEXT,
   PRIMARY KEY (index_id, id)
 ) WITHOUT ROWID;
+
+-- The payloads of each leaf of a packed index, compressed. The key is that of the leaf in spanlite_nodes.
+CREATE TABLE spanlite_blocks (
+  key INTEGER PRIMARY KEY,
+  bytes BLOB NOT NULL
+);
+
+-- The payloads of a packed index that are too large for a block. The key is index id * 2^32 + the payload's number.
+CREATE TABLE spanlite_payloads (
+  key INTEGER PRIMARY KEY,
+  bytes BLOB NOT NULL
+);

@@ -39,7 +39,8 @@ export function checkForest(
 }
 
 function hasExactRuns(node: BoxNode): boolean {
-  const fresh = node.pick(Array.from({ length: node.count }, (_, slot) => slot));
+  const fresh = node.sibling(node.count);
+  for (let slot = 0; slot < node.count; slot++) fresh.setBox(slot, node.boxes, node.boxAt(slot));
   return sameNumbers(fresh.boxes, 0, node.boxes, 0, runsFor(node.count) * node.space.stride);
 }
 

@@ -20,6 +20,8 @@ export function refsPerSlot(level: number): number {
 /** What the slots of one index's nodes hold, and how many of them fit in a page. */
 export class NodeLayout {
   readonly weighted: boolean;
+  /** Whether the leaves and their payloads are the only copy of the entries. */
+  readonly packed: boolean;
   readonly leafCapacity: number;
   readonly innerCapacity: number;
   /** Room for one box. Use it only between two calls that could use it too. */
@@ -27,9 +29,10 @@ export class NodeLayout {
 
   constructor(
     readonly space: TreeSpace,
-    { weighted = false } = {},
+    { weighted = false, packed = false } = {},
   ) {
     this.weighted = weighted;
+    this.packed = packed;
     this.leafCapacity = this.#mostThatFit(0);
     this.innerCapacity = this.#mostThatFit(1);
     this.scratchBox = new Float64Array(space.stride);
@@ -50,7 +53,10 @@ export class NodeLayout {
 
   /** The bytes of a node's header and arrays. */
   arrayBytes(level: number, slots: number): number {
-    return HEADER_BYTES + runsFor(slots) * this.space.stride * 8 + slots * this.slotBytes(level);
+    const blockSumBytes = this.packed && level === 0 ? 4 : 0;
+    return (
+      HEADER_BYTES + runsFor(slots) * this.space.stride * 8 + slots * this.slotBytes(level) + blockSumBytes
+    );
   }
 
   #mostThatFit(level: number): number {

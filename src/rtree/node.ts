@@ -72,6 +72,8 @@ export class BoxNode extends CachedNode {
   /** A leaf's ids, unless they all equal their tags. */
   ids: Label[] | PackedIds | undefined = undefined;
   payloads: LeafPayloads | undefined = undefined;
+  /** In a packed leaf, the checksum of its stored payloads. It is 0 if there are none. */
+  blockSum = 0;
   /** Undefined while the node equals its stored form. */
   changes: SlotChanges | undefined = SlotChanges.TOO_MANY;
   #idBytes = 0;
@@ -129,7 +131,18 @@ export class BoxNode extends CachedNode {
   /** A copy of a leaf's entry. */
   itemAt(slot: number): Item {
     const box = this.boxes.slice(this.boxAt(slot), this.boxAt(slot + 1));
-    return { box, group: this.group, id: this.idAt(slot), weight: this.weightAt(slot), payload: undefined };
+    return {
+      box,
+      group: this.group,
+      id: this.idAt(slot),
+      weight: this.weightAt(slot),
+      payload: this.ownPayloadAt(slot),
+    };
+  }
+
+  /** The payload of an entry of a packed tree. In other trees, `payloads` is only a cache. */
+  ownPayloadAt(slot: number): string | undefined {
+    return this.layout.packed ? (this.#loadPayloads()?.at(slot) as string | undefined) : undefined;
   }
 
   /** The weight of a leaf's entry. */
@@ -230,7 +243,7 @@ export class BoxNode extends CachedNode {
   copySlot(to: number, source: BoxNode, from: number): void {
     const { boxes, refs } = source;
     if (this.level === 0) {
-      const payload = source.payloads?.at(from);
+      const payload = source.#loadPayloads()?.at(from);
       return this.setEntry(
         to,
         boxes,
@@ -389,13 +402,19 @@ export class BoxNode extends CachedNode {
   /** Empties a leaf that belongs to no tree, so that it can be filled again. */
   reset(group: number): void {
     this.group = group;
-    this.count = 0;
+    this.count = this.blockSum = 0;
     this.payloads = undefined;
     this.setIds(undefined);
   }
 
-  /** Must precede a change to the count of slots. */
+  #loadPayloads(): LeafPayloads | undefined {
+    if (this.blockSum !== 0 && !this.payloads) this.owner?.loadAttachment(this);
+    return this.payloads;
+  }
+
+  /** Must precede a change to a leaf, or to the count of slots. */
   #beginChange(): SlotChanges {
+    this.#loadPayloads();
     return (this.changes ??= new SlotChanges(this.count));
   }
 

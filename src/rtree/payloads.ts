@@ -9,10 +9,25 @@ const ARRAY_BYTES = 40;
 
 /** The payloads of one leaf, by slot, and the memory that they take. */
 export class LeafPayloads {
-  #valueBytes = 0;
+  #valueBytes: number;
 
-  constructor(readonly values: (Payload | undefined)[] = []) {
-    for (const value of values) this.#valueBytes += bytesOf(value);
+  constructor(
+    readonly values: (Payload | undefined)[] = [],
+    valueBytes = values.reduce((sum, value) => sum + bytesOf(value), 0),
+  ) {
+    this.#valueBytes = valueBytes;
+  }
+
+  /** One payload for each line of a text. */
+  static fromLines(text: string): LeafPayloads {
+    const lines = text.split('\n');
+    return new LeafPayloads(lines, bytesOf(text) + STRING_BYTES * lines.length);
+  }
+
+  /** The payloads of the first `count` slots, which must be strings without line breaks, or absent. */
+  toLines(count: number): string {
+    while (this.values.length < count) this.values.push(undefined);
+    return (this.values as (string | undefined)[]).join('\n');
   }
 
   get byteSize(): number {

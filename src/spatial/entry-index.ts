@@ -10,7 +10,7 @@ import { registryOf } from '../storage/registry.js';
 import type { Version } from '../storage/tables/catalog.js';
 import { checkOptions, checkIterable, checkLabel, parse } from '../util/validate.js';
 import { parseFindQuery, parseGroup, parseLimit, parseQuery } from './arguments.js';
-import { type EntrySet, samePlace } from './entries/entry-set.js';
+import { type EntrySet, sameEntry } from './entries/entry-set.js';
 import { extentOf } from './entries/extent.js';
 import { rowCopier } from './entries/geometry.js';
 import { emptyHead, type StoredEntryIndex } from './entries/head.js';
@@ -20,7 +20,6 @@ import { Searcher } from './searcher.js';
 import { RowMaker, type Shape } from './shape.js';
 import { entrySetOf } from './storages.js';
 import type { Bounds, Entry, Group, IdOf, InsertManyOptions, Requirements, SummaryOptions } from './types.js';
-import { isDeepEqual } from '../util/values.js';
 
 const insertManyOptions = z.lazy(() =>
   z.extend(progressOptions, {
@@ -266,8 +265,11 @@ export abstract class EntryIndex<
       throw invalid(`equals() takes a segment tree or a rectangle set, not ${show(other)}.`);
     const compare = (): boolean => {
       if (this.shape.description !== other.shape.description || this.size !== other.size) return false;
-      for (const row of this.#set.storage.all(true))
-        if (!sameEntry(row, other.#set.storage.get(row.id))) return false;
+      const [here, there] = [this.#set.storage, other.#set.storage];
+      for (const row of here.all(true)) {
+        const copies = there.countEqual?.(row) ?? +sameEntry(row, there.get(row.id));
+        if (copies !== (here.countEqual?.(row) ?? 1)) return false;
+      }
       return true;
     };
     return this.#index.readLocked(() => other.#index.readLocked(compare));
@@ -379,10 +381,4 @@ export abstract class EntryIndex<
   #toEntry(row: EntryRow): Entry<Box, Data, R> {
     return this.#set.toEntry(row) as Entry<Box, Data, R>;
   }
-}
-
-function sameEntry(a: EntryRow, b: EntryRow | undefined): boolean {
-  if (!b || !samePlace(a, b)) return false;
-  if (a.data === null || b.data === null || a.data === b.data) return a.data === b.data;
-  return isDeepEqual(decodePayload(a.data), decodePayload(b.data));
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { boxCodec } from '../rtree/codec.js';
 import type { BoxNode } from '../rtree/node.js';
-import { invalid } from '../errors.js';
+import { invalid, mismatch } from '../errors.js';
 import type { IndexKind } from '../storage/stored-index.js';
 import type { Registry } from '../storage/registry.js';
 import { anySchema, parse, type Schema } from '../util/validate.js';
@@ -17,7 +17,12 @@ export interface EntryKind extends IndexKind<EntrySettings, EntryHead, BoxNode> 
   /** Throws if the options lack something that a new index needs. */
   checkNew?(given: Partial<EntrySettings>): void;
   readonly options: z.ZodMiniType<
-    Partial<EntrySettings> & { create?: boolean; data?: Schema; require?: Requirements }
+    Partial<Omit<EntrySettings, 'storage'>> & {
+      storage?: 'rows' | 'packed';
+      create?: boolean;
+      data?: Schema;
+      require?: Requirements;
+    }
   >;
 }
 
@@ -34,10 +39,12 @@ const rectangleSettings = z.strictObject({
   allowPoints: z.boolean(),
   overlap: z.enum(['allow', 'reject']),
   weight: z.optional(z.string()),
+  storage: z.optional(z.literal('packed')),
 });
 const segmentSettings = z.extend(rectangleSettings, { key: z.enum(['number', 'date', 'bigint']) });
 
 const checks = {
+  storage: z.enum(['rows', 'packed']),
   create: z.boolean(),
   data: anySchema,
   require: z.partial(
@@ -54,6 +61,9 @@ export const rectangleSetKind: EntryKind = {
   codec(settings) {
     return boxCodec(shapeOf(this.name, settings).nodeLayout);
   },
+  repairAdvice: ({ storage }) =>
+    storage &&
+    'It is packed, so its leaves are the only copy of its entries. Restore a backup, or load it again.',
   size: (head) => head.size,
   check: (index, audit) => entrySetOf(index).storage.check(audit),
 };
@@ -88,6 +98,7 @@ export function openEntries(
 ): OpenedEntries {
   const {
     create: mayCreate,
+    storage,
     data: schema,
     require: required = {},
     ...given
@@ -98,7 +109,14 @@ export function openEntries(
   const chosen = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const create = (): { settings: EntrySettings; head: EntryHead } => {
     kind.checkNew?.(chosen);
-    return { settings: { ...kind.defaults, ...chosen }, head: emptyHead() };
+    return {
+      settings: { ...kind.defaults, ...chosen, ...(storage === 'packed' && { storage }) },
+      head: emptyHead(),
+    };
   };
-  return { registry, index: registry.open(kind, name, { given, mayCreate, create }), schema, required };
+  const index = registry.open(kind, name, { given, mayCreate, create });
+  const stored = index.settings.storage ?? 'rows';
+  if (storage && storage !== stored)
+    throw mismatch(name, `has storage "${stored}", not "${storage}". Omit the option to adopt it`);
+  return { registry, index, schema, required };
 }

@@ -27,6 +27,8 @@ export type EntrySettings = {
   axes?: KeyName[];
   /** The member of `data` that holds each entry's weight. */
   weight?: string;
+  /** It is left out for the default, which is rows. */
+  storage?: 'packed';
 };
 
 /** One axis of an index. */
@@ -72,7 +74,10 @@ export abstract class Shape {
     this.description = form.description;
     this.space = form.space;
     this.layout = form.layout;
-    this.nodeLayout = new NodeLayout(this.space, { weighted: settings.weight !== undefined });
+    this.nodeLayout = new NodeLayout(this.space, {
+      weighted: settings.weight !== undefined,
+      packed: settings.storage === 'packed',
+    });
     this.closed = settings.bounds === 'closed';
     this.allowPoints = settings.allowPoints;
     this.weight = settings.weight;

@@ -1,6 +1,7 @@
 import { EntrySet } from './entries/entry-set.js';
 import type { StoredEntryIndex } from './entries/head.js';
 import type { EntryStorage } from './entries/storage.js';
+import { PackedStorage } from './packed/packed-storage.js';
 import { RowStorage } from './rows/row-storage.js';
 
 const sets = new WeakMap<StoredEntryIndex, EntrySet>();
@@ -14,5 +15,6 @@ export function entrySetOf(index: StoredEntryIndex): EntrySet {
 
 /** This is the only place that chooses a storage. */
 function storageOf(set: EntrySet): EntryStorage {
+  if (set.index.settings.storage === 'packed') return new PackedStorage(set);
   return new RowStorage(set);
 }

@@ -57,6 +57,12 @@ export interface EntryIndexOptions<Data, R extends Requirements = Requirements> 
   overlap?: 'allow' | 'reject';
   /** The member of `data` that holds each entry's weight, a finite number. Without it, every weight is 1. */
   weight?: string;
+  /**
+   * With `'packed'`, the entries are only in the leaves of the tree. The file is less than half the size and loads
+   * faster, but ids need not be unique, and the calls that find an entry by its id throw `UNSUPPORTED`.
+   * The default is `'rows'`.
+   */
+  storage?: 'rows' | 'packed';
   /** Types `data` and checks it on write. What the schema gives is stored, and must be JSON. */
   data?: Schema<Data>;
   /** Narrows the types of ids, `data` and keys, and checks them on write. */

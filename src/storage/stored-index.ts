@@ -38,7 +38,7 @@ export interface IndexKind<
   readonly settings: z.ZodMiniType<S>;
   readonly head: z.ZodMiniType<H>;
   /** The way out of damage, to end a `CORRUPT` message with. The default is a rebuild. */
-  readonly repairAdvice?: string;
+  repairAdvice?(settings: S): string | undefined;
   codec(settings: S): NodeCodec<N>;
   /** The number of entries, values or cells. */
   size(head: H): number;
@@ -289,7 +289,7 @@ export class StoredIndex<
   /** `problem` completes the sentence `Index "name" is damaged: …`. */
   corrupt(problem: string): SpanliteError {
     const message = `Index ${show(this.name)} is damaged: ${problem}.`;
-    const { repairAdvice } = this.kind;
+    const repairAdvice = this.kind.repairAdvice?.(this.settings);
     return repairAdvice
       ? new SpanliteError('CORRUPT', `${message} ${repairAdvice}`)
       : remediable('CORRUPT', message, 'repair');

@@ -1,7 +1,9 @@
-// Bytes, text coding and CRC-32 for the whole core. Only `native.ts` knows which runtime supplies them.
+// Bytes, text coding, compression and CRC-32 for the whole core. Only `native.ts` knows which runtime supplies them.
 export {
   allocateBytes,
   crc32,
+  deflate,
+  inflate,
   isAscii,
   isUtf8,
   readAscii,

@@ -1,4 +1,5 @@
 // The functions of `native.ts`, from what every browser has.
+import { deflateRaw, inflateRaw } from 'pako';
 import { portableCrc32 } from './portable-crc.js';
 
 const encoder = new TextEncoder();
@@ -68,4 +69,17 @@ export function readUtf16(bytes: Uint8Array, start: number, end: number): string
 
 export function readAscii(bytes: Uint8Array, start: number, end: number): string {
   return readUtf8(bytes, start, end);
+}
+
+export function deflate(bytes: Uint8Array): Uint8Array {
+  return deflateRaw(bytes, { level: 1 });
+}
+
+export function inflate(stream: Uint8Array, length: number): Uint8Array | undefined {
+  try {
+    const bytes = inflateRaw(stream);
+    return bytes.length === length ? bytes : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -15,7 +15,11 @@ export function crc32(data: Uint8Array | string, seed = 0): number {
   if (data.length === 0) return seed;
   if (!zlib && (bytesSummed += data.length) < BYTES_BEFORE_ZLIB)
     return portableCrc32(typeof data === 'string' ? Buffer.from(data) : data, seed);
-  return (zlib ??= process.getBuiltinModule('node:zlib')).crc32(data, seed);
+  return loadZlib().crc32(data, seed);
+}
+
+function loadZlib(): typeof import('node:zlib') {
+  return (zlib ??= process.getBuiltinModule('node:zlib'));
 }
 
 type Slice = (this: Uint8Array, start: number, end: number) => string;
@@ -59,4 +63,20 @@ export function readUtf16(bytes: Uint8Array, start: number, end: number): string
 
 export function readAscii(bytes: Uint8Array, start: number, end: number): string {
   return latin1Slice.call(bytes, start, end);
+}
+
+/** Compresses to a raw DEFLATE stream, quickly rather than tightly. */
+export function deflate(bytes: Uint8Array): Uint8Array {
+  return loadZlib().deflateRawSync(bytes, { level: 1 });
+}
+
+/** Returns undefined unless the stream is sound and holds exactly `length` bytes. */
+export function inflate(stream: Uint8Array, length: number): Uint8Array | undefined {
+  try {
+    // With room to spare, zlib finishes in one step and one buffer.
+    const bytes = loadZlib().inflateRawSync(stream, { chunkSize: length + 64, maxOutputLength: length + 1 });
+    return bytes.length === length ? bytes : undefined;
+  } catch {
+    return undefined;
+  }
 }

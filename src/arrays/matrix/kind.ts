@@ -37,7 +37,7 @@ export const matrixKind: IndexKind<MatrixSettings, MatrixHead, MatrixNode> = {
   name: 'matrix',
   settings,
   head,
-  repairAdvice: 'Its nodes are the only copy of its cells. Restore a backup, or clear() it.',
+  repairAdvice: () => 'Its nodes are the only copy of its cells. Restore a backup, or clear() it.',
   codec: () => matrixCodec,
   size: cellCount,
   check({ head }, audit) {

@@ -11,7 +11,7 @@ type ArraySettings = Settings & { length: number };
 /** What the kinds of both trees have in common. */
 export const arrayKind = {
   head: arrayHead,
-  repairAdvice: 'Its nodes are its only copy: restore a backup, or build() it again.',
+  repairAdvice: () => 'Its nodes are its only copy: restore a backup, or build() it again.',
   size: (head: ArrayHead): number => head.length,
 };
 

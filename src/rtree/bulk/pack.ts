@@ -7,7 +7,7 @@ import { BoxNode, CHILD, type Item, RUN, runsFor, tagOf } from '../node.js';
 import { takeOversize } from '../oversize.js';
 import { RecordFile, Records } from './records.js';
 
-/** A tree of many leaves is packed only this full, or the first inserts would split them all. */
+/** A tree of many leaves is packed only this full, or the first inserts would split them all. A packed index is seldom edited, and gets full leaves. */
 const LEAF_FILL = 0.92;
 const MANY_LEAVES = 1000;
 
@@ -39,6 +39,10 @@ export class Packer {
     this.#input = new RecordFile(file, this.#memory, memoryBytes);
   }
 
+  get isEmpty(): boolean {
+    return this.#input.count === 0;
+  }
+
   add({ box, group, id, weight, payload }: Item): void {
     this.#input.push(box, 0, group, id, tagOf(id), weight, payload);
   }
@@ -51,8 +55,9 @@ export class Packer {
       const input = this.#input;
       this.#input = new RecordFile(this.file, new Records(this.forest.layout), this.memoryBytes / 16);
       this.#lastTier = roots.length === MAX_TIERS - 1;
-      const { leafCapacity } = this.forest.layout;
-      this.#leafSize = Math.round(leafCapacity * (input.count > leafCapacity * MANY_LEAVES ? LEAF_FILL : 1));
+      const { leafCapacity, packed } = this.forest.layout;
+      const leavesRoom = !packed && input.count > leafCapacity * MANY_LEAVES;
+      this.#leafSize = Math.round(leafCapacity * (leavesRoom ? LEAF_FILL : 1));
       this.#packList(input);
       roots.push(this.#finishTree());
     }

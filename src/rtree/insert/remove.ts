@@ -14,25 +14,39 @@ export interface EntryPath extends TreePath {
   tier: number;
 }
 
+/** Chooses among entries that agree in box, group and id. */
+type Accepts = ((leaf: BoxNode, slot: number) => boolean) | undefined;
+
 /** The children that a search has yet to try, for each level of its path. */
 const candidates = new Uint8Array(256 * (MAX_LEVEL + 1));
 
-/** The R-tree's FindLeaf: finds the entry with exactly this box, group and id. */
+/** The R-tree's FindLeaf: finds an entry with exactly this box, group and id. In a packed tree the payload counts too. */
 export function findLeaf(forest: Forest, item: Item): EntryPath | undefined {
+  const accepts: Accepts = forest.layout.packed ? hasPayload(item.payload) : undefined;
   // Trying every child that covers a long entry can read much of a tier, so it is the last resort.
   return (
-    (forest.placement.listExpected && findInTiers(forest, item, false)) ?? findInTiers(forest, item, true)
+    (forest.placement.listExpected && findInTiers(forest, item, false, accepts)) ??
+    findInTiers(forest, item, true, accepts)
   );
 }
 
-function findInTiers(forest: Forest, item: Item, triesAll: boolean): EntryPath | undefined {
+/** Calls `use` for every entry with exactly this box, group and id. Only a packed tree can have several. */
+export function forEachTwin(forest: Forest, item: Item, use: (leaf: BoxNode, slot: number) => void): void {
+  findInTiers(forest, item, true, (leaf, slot) => (use(leaf, slot), false));
+}
+
+function hasPayload(payload = ''): Accepts {
+  return (leaf, slot) => (leaf.ownPayloadAt(slot) ?? '') === payload;
+}
+
+function findInTiers(forest: Forest, item: Item, triesAll: boolean, accepts: Accepts): EntryPath | undefined {
   const { roots } = forest.head;
   const tag = tagOf(item.id);
   for (let tier = 0; tier < roots.length; tier++) {
     const root = forest.nodes.get(roots[tier]);
     const length = root.level + 1;
     const path = { tier, nodes: new Array<BoxNode>(length), slots: new Array<number>(length) };
-    if (findBelow(forest, root, item, tag, path, triesAll)) return path;
+    if (findBelow(forest, root, item, tag, path, triesAll, accepts)) return path;
   }
   return undefined;
 }
@@ -44,24 +58,26 @@ function findBelow(
   tag: number,
   path: TreePath,
   triesAll: boolean,
+  accepts: Accepts,
 ): boolean {
   const depth = path.nodes.length - 1 - node.level;
   path.nodes[depth] = node;
-  if (node.level === 0) return (path.slots[depth] = slotOf(node, item, tag)) >= 0;
+  if (node.level === 0) return (path.slots[depth] = slotOf(node, item, tag, accepts)) >= 0;
   const first = 256 * node.level;
   const expected = triesAll ? undefined : forest.placement.listExpected?.(node, item, tag, candidates, first);
   for (let i = first, end = expected ?? listCandidates(forest, node, item, tag, first); i < end; i++) {
     path.slots[depth] = candidates[i];
-    if (findBelow(forest, forest.child(node, candidates[i]), item, tag, path, triesAll)) return true;
+    if (findBelow(forest, forest.child(node, candidates[i]), item, tag, path, triesAll, accepts)) return true;
   }
   return false;
 }
 
-function slotOf(leaf: BoxNode, { box, group, id }: Item, tag: number): number {
+function slotOf(leaf: BoxNode, { box, group, id }: Item, tag: number, accepts: Accepts): number {
   const { refs, count } = leaf;
   for (let slot = leaf.group === group ? 0 : count; slot < count; slot++) {
     if (refs[slot] !== tag || leaf.idAt(slot) !== id) continue;
-    return isSameBox(leaf.space, leaf.boxes, leaf.boxAt(slot), box, 0) ? slot : -1;
+    if (isSameBox(leaf.space, leaf.boxes, leaf.boxAt(slot), box, 0) && (!accepts || accepts(leaf, slot)))
+      return slot;
   }
   return -1;
 }

@@ -12,7 +12,7 @@ import { type EntrySet, weightAt } from './entry-set.js';
 import { queryOfAll, UNGROUPED } from './groups.js';
 
 /** A digest of a set of items that does not depend on their order, so the rows and the leaves are each read once. */
-class Digest {
+export class Digest {
   readonly #sums = new Int32Array(2);
   readonly #double = new Float64Array(1);
   readonly #words = new Int32Array(this.#double.buffer);
@@ -41,7 +41,7 @@ class Digest {
   }
 }
 
-const NO_BOX = new Float64Array(0);
+export const NO_BOX = new Float64Array(0);
 
 /** Checks the trees, the groups and the totals against the rows. */
 export function checkEntries(set: EntrySet, rows: Iterable<EntryRow>, audit: NodeAudit<BoxNode>): void {
@@ -80,7 +80,7 @@ export function checkEntries(set: EntrySet, rows: Iterable<EntryRow>, audit: Nod
 }
 
 /** Gives the row's group number, if the row is fit to be compared with the trees. */
-function checkRow(set: EntrySet, row: EntryRow, audit: NodeAudit<BoxNode>): number | undefined {
+export function checkRow(set: EntrySet, row: EntryRow, audit: NodeAudit<BoxNode>): number | undefined {
   if (row.data !== null && parseJson(row.data) === undefined)
     audit.report(`entry ${show(row.id)} has data that is not JSON`);
   if (!set.shape.isValidEntry(row.coordinates)) {

@@ -9,6 +9,7 @@ import type { EntryRow } from '../../storage/tables/entry-table.js';
 import { GeometryTable } from '../../storage/tables/geometry-table.js';
 import { addRow } from '../../storage/tables/row-checksum.js';
 import { decodePayload, parseJson } from '../../util/json.js';
+import { isDeepEqual } from '../../util/values.js';
 import type { Shape } from '../shape.js';
 import { shapeOf } from '../shapes.js';
 import { weightIn } from '../weights.js';
@@ -37,10 +38,16 @@ export class EntrySet {
   ) {
     this.shape = shapeOf(index.kind.name, index.settings);
     this.geometry = new GeometryTable(index);
-    this.groups = new Groups(index);
+    this.groups = new Groups(index, this.shape.nodeLayout.packed);
     index.companions.push(this.groups);
     this.forest = new Forest(this.shape.nodeLayout, index);
-    this.#item = { box: new Float64Array(this.shape.space.stride), group: 0, id: 0, weight: 1 };
+    this.#item = {
+      box: new Float64Array(this.shape.space.stride),
+      group: 0,
+      id: 0,
+      weight: 1,
+      payload: undefined,
+    };
     this.storage = storageOf(this);
   }
 
@@ -63,10 +70,10 @@ export class EntrySet {
     return row.weight ?? (weight === undefined ? 1 : weightIn(parseJson(row.data ?? ''), weight));
   }
 
-  /** Adds a row to the totals and the trees. */
-  link(row: EntryRow): void {
+  /** Adds a row to the totals and the trees. A packed index also passes the payload for its slot. */
+  link(row: EntryRow, payload?: string): void {
     const group = this.addToTotals(row);
-    if (!this.index.head.pending) this.forEachItem(row, group, (item) => insert(this.forest, item));
+    if (!this.index.head.pending) this.forEachItem(row, group, (item) => insert(this.forest, item), payload);
   }
 
   /** Takes a row out of the totals and the trees. `place` is what `locate` returned. */
@@ -104,13 +111,13 @@ export class EntrySet {
     return this.#findIn(row, group);
   }
 
-  /** Throws `OVERLAP` if the row overlaps an entry of its group that has another id. */
-  rejectOverlap(row: EntryRow): void {
+  /** Throws `OVERLAP` if the row overlaps an entry of its group that it does not replace. It `replaces` one with its id. */
+  rejectOverlap(row: EntryRow, replaces = true): void {
     const group = this.groups.numberOf(row.group);
     if (group === undefined) return;
     const query = { ...queryOfAll(this.#toItem(row, group).box), groupLow: group, groupHigh: group };
     visit(this.forest, query, (leaf, slot) => {
-      if (leaf.idAt(slot) === row.id) return true;
+      if (replaces && leaf.idAt(slot) === row.id) return true;
       const where = row.group === null ? '' : ` in group ${show(row.group)}`;
       throw new SpanliteError(
         'OVERLAP',
@@ -151,7 +158,8 @@ export class EntrySet {
   }
 
   /** Calls `use` with the row as the trees hold it: once, or twice if its group is pooled. The item is reused. */
-  forEachItem(row: EntryRow, group: number, use: (item: Item) => void): void {
+  forEachItem(row: EntryRow, group: number, use: (item: Item) => void, payload?: string): void {
+    this.#item.payload = payload;
     use(this.#toWeighedItem(row, group));
     if (group > LAST_UNPOOLED) use(this.#toItem(row, POOLED));
   }
@@ -200,6 +208,12 @@ export function weightAt({ nodes, slots }: EntryPath): number {
   return nodes[nodes.length - 1].weightAt(slots[nodes.length - 1]);
 }
 
-export function samePlace(a: EntryRow, b: EntryRow): boolean {
+function samePlace(a: EntryRow, b: EntryRow): boolean {
   return a.group === b.group && a.coordinates.every((key, i) => key === b.coordinates[i]);
+}
+
+export function sameEntry(a: EntryRow, b: EntryRow | undefined): boolean {
+  if (!b || !samePlace(a, b)) return false;
+  if (a.data === null || b.data === null || a.data === b.data) return a.data === b.data;
+  return isDeepEqual(decodePayload(a.data), decodePayload(b.data));
 }

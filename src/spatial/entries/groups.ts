@@ -1,7 +1,9 @@
+import { tagOf } from '../../rtree/node.js';
 import type { BoxQuery } from '../../rtree/query/query.js';
 import { SpanliteError } from '../../errors.js';
 import type { Label } from '../../util/labels.js';
 import { type GroupRow, GroupTable } from '../../storage/tables/group-table.js';
+import { mixWord } from '../../storage/tables/row-checksum.js';
 import type { Participant } from '../../storage/transaction.js';
 import type { StoredEntryIndex } from './head.js';
 
@@ -24,6 +26,8 @@ export function queryOfAll(box: Float64Array): BoxQuery {
 
 const MAX_NUMBER = 2 ** 31 - 1;
 const ROW_OVERHEAD_BYTES = 120;
+/** A longer table is checked only once in a process, and not after each commit of another. */
+const RECHECKED_ROWS = 64;
 
 /** The numbers and sizes of an index's groups. Changes stay in memory until the index is flushed. */
 export class Groups implements Participant {
@@ -32,8 +36,14 @@ export class Groups implements Participant {
   readonly #known = new Map<Label, GroupRow>();
   readonly #changed = new Set<GroupRow>();
   #bytes = 0;
+  /** How many rows the table had when it passed its checksum. Undefined if it is yet to be checked. */
+  #checkedRows: number | undefined;
 
-  constructor(private readonly index: StoredEntryIndex) {
+  /** With `isSummed`, the head keeps a checksum of the table, so that a lost row cannot pass for an empty group. */
+  constructor(
+    private readonly index: StoredEntryIndex,
+    private readonly isSummed: boolean,
+  ) {
     this.#table = new GroupTable(index);
   }
 
@@ -56,11 +66,13 @@ export class Groups implements Participant {
     }
     row.size += change;
     this.#changed.add(row);
+    if (this.isSummed) this.index.head.groupSum = addGroup(this.index.head.groupSum ?? 0, row, change);
     return row.number;
   }
 
   all(): Generator<GroupRow> {
     this.flush();
+    if (this.isSummed && this.#checkedRows === undefined) this.#check();
     return this.#table.all();
   }
 
@@ -81,6 +93,16 @@ export class Groups implements Participant {
     this.#changed.clear();
     this.index.reserve(-this.#bytes);
     this.#bytes = 0;
+    if ((this.#checkedRows ?? 0) <= RECHECKED_ROWS) this.#checkedRows = undefined;
+  }
+
+  /** No change may be waiting for a flush. */
+  #check(): void {
+    let sum = 0;
+    let rows = 0;
+    for (const row of this.#table.all()) [sum, rows] = [addGroup(sum, row, row.size), rows + 1];
+    if (sum !== (this.index.head.groupSum ?? 0)) throw this.index.corrupt('its groups fail their checksum');
+    this.#checkedRows = rows;
   }
 
   #find(name: Label): GroupRow {
@@ -90,6 +112,7 @@ export class Groups implements Participant {
       this.flush();
       this.forget();
     }
+    if (this.isSummed && this.#checkedRows === undefined) this.#check();
     row = this.#table.get(name) ?? { name, number: UNGROUPED, size: 0 };
     this.#known.set(name, row);
     const bytes = ROW_OVERHEAD_BYTES + (typeof name === 'string' ? name.length * 2 : 0);
@@ -97,4 +120,8 @@ export class Groups implements Participant {
     this.index.reserve(bytes);
     return row;
   }
+}
+
+function addGroup(sum: number, { name, number }: GroupRow, size: number): number {
+  return (sum + Math.imul(mixWord(mixWord(1, tagOf(name)), number) | 1, size)) | 0;
 }

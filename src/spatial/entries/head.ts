@@ -15,6 +15,8 @@ export const entryHead = z.strictObject({
   narrow: z.optional(z.literal(true)),
   /** Of all entry rows. A file of format 1 has none. */
   checksum: z.optional(z.tuple([z.int32(), z.int32()])),
+  /** Of the groups of a packed index, if it has had any. */
+  groupSum: z.optional(z.int32()),
   /** While pending: the extent as decimal text, unless an entry on its edge has left. */
   extent: z.optional(z.array(z.string())),
 });

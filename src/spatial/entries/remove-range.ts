@@ -4,6 +4,7 @@ import { prune } from '../../rtree/insert/prune.js';
 import { findLeaf, remove } from '../../rtree/insert/remove.js';
 import type { BoxNode, Item } from '../../rtree/node.js';
 import type { BoxQuery } from '../../rtree/query/query.js';
+import type { Label } from '../../util/labels.js';
 import type { EntrySet } from './entry-set.js';
 import { LAST_UNPOOLED, POOLED, UNGROUPED } from './groups.js';
 
@@ -43,14 +44,16 @@ export function assertNoFeatures({ index }: EntrySet): void {
 /** Takes entries out of the totals and the storage. The other copies of pooled ones are added to `copies`. */
 function discard(set: EntrySet, leaf: BoxNode, slots: number[], copies?: Item[]): void {
   const { storage, groups, index } = set;
+  const groupAt = (slot: number): Label | null =>
+    storage.groupAt ? storage.groupAt(leaf, slot) : storage.rowAt(leaf, slot).group;
   index.touch();
   if (leaf.group === POOLED) {
     for (const slot of slots) {
-      const group = groups.count(storage.rowAt(leaf, slot).group, -1);
+      const group = groups.count(groupAt(slot), -1);
       copies?.push({ ...leaf.itemAt(slot), group });
     }
   } else if (leaf.group !== UNGROUPED) {
-    groups.count(storage.rowAt(leaf, slots[0]).group, -slots.length);
+    groups.count(groupAt(slots[0]), -slots.length);
     if (copies && leaf.group > LAST_UNPOOLED)
       for (const slot of slots) copies.push({ ...leaf.itemAt(slot), group: POOLED });
   }

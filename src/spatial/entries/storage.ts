@@ -20,6 +20,10 @@ export interface EntryStorage {
   rowAt(leaf: BoxNode, slot: number): EntryRow;
   /** Calls `use` with the caller's form of the entry in each `slots[i]` of `leaves[i]`, in that order. */
   entriesAt(leaves: BoxNode[], slots: number[], use: (entry: object) => void): void;
+  /** The entry's group, where that is cheaper than `rowAt`. */
+  groupAt?(leaf: BoxNode, slot: number): Label | null;
+  /** Only where ids can repeat: how many entries equal this row in id, place, group and data. */
+  countEqual?(row: EntryRow): number;
   /** Makes the totals, the groups and the trees again, because the caller asked for it. */
   rebuild(options: ProgressOptions): void;
   /** Reports every way in which the entries, the totals and the trees disagree. */

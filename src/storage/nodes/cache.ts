@@ -42,6 +42,8 @@ export interface NodeOwner {
   readonly salt: number;
   /** Called by a node after each change to it. */
   onChange(node: CachedNode): void;
+  /** Called by a node that needs what is stored beside it. */
+  loadAttachment(node: CachedNode): void;
   save(node: CachedNode): void;
 }
 

@@ -33,6 +33,15 @@ export interface NodeHost {
   corrupt(problem: string): SpanliteError;
 }
 
+/** What an index stores beside its nodes, in rows that are written and deleted with them. */
+export interface NodeAttachments<N> {
+  load(node: N): void;
+  /** Runs before the node is encoded. */
+  write(node: N): void;
+  delete(id: number): void;
+  clear(): void;
+}
+
 /**
  * The nodes of one index, loaded on demand.
  *
@@ -42,6 +51,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   readonly resident = new NodeMap<N>();
   readonly salt = ++tables;
   nextId = 1;
+  attachments: NodeAttachments<N> | undefined = undefined;
   /** Only in a file of format 1. */
   wordPatches: WordPatches | undefined = undefined;
 
@@ -119,6 +129,11 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     this.replace(node);
   }
 
+  loadAttachment(node: N): void {
+    this.attachments?.load(node);
+    this.#cache.recharge(node);
+  }
+
   free(id: number): void {
     this.host.touch();
     this.#drop(id);
@@ -131,6 +146,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     this.host.touch();
     this.forget();
     deleteKeyed(this.session, 'spanlite_nodes', this.host.id);
+    this.attachments?.clear();
     this.#log.clear();
     this.nextId = 1;
   }
@@ -231,6 +247,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   }
 
   #writeWhole(node: N): void {
+    this.attachments?.write(node);
     const upsert = this.session.journalForm(this.#upsert, this.#upsertQuickly);
     upsert.run(this.#key(node.id), seal(this.codec.encode(node), this.codec.kind, this.host.id, node.id));
     this.#cache.nodesWritten++;
@@ -276,6 +293,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   #deleteRow(id: number): void {
     this.session.statement('DELETE FROM spanlite_nodes WHERE key = ?').run(this.#key(id));
+    this.attachments?.delete(id);
   }
 
   #key(id: number): number {

@@ -21,7 +21,7 @@ const OWNED_TABLES = {
 };
 export type OwnedTable = keyof typeof OWNED_TABLES;
 
-const KEYED_TABLES = ['spanlite_nodes', 'spanlite_log'] as const;
+const KEYED_TABLES = ['spanlite_nodes', 'spanlite_log', 'spanlite_blocks', 'spanlite_payloads'] as const;
 
 export interface IndexRow {
   id: number;
