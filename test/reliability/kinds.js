@@ -104,6 +104,11 @@ function featureOf(id, version) {
   return { type: 'Feature', id, properties: { version }, geometry };
 }
 
+function packedEntryOf(id, version) {
+  const data = { version, text: `${id} ${version};`.repeat(id % 10 === 1 ? 400 : 1) };
+  return { id, begin: id, end: id + 1, data, group: `g${id % 3}` };
+}
+
 /** A Standard Schema, because loading zod would take longer than a killed writer lives. */
 const ANY = { '~standard': { version: 1, vendor: 'test', validate: (value) => ({ value }) } };
 const SUMS = { schema: ANY, identity: 0, merge: (left, right) => left + right };
@@ -192,6 +197,30 @@ export const KINDS = {
       ),
     put: (tree, id, version) => tree.setData(id, version),
     read: (tree) => tree.findRange(0, MOST_KEYS).map(({ id, data }) => [id, data]),
+  },
+  // Every tenth entry has data that is too large for a block. Entries are replaced by their place.
+  packed: {
+    open: (store, name) => ({ store, tree: store.segmentTree(name, { storage: 'packed' }) }),
+    fill: ({ store, tree }, count, version) =>
+      store.transaction(() => {
+        tree.removeRange(0, count);
+        tree.insertMany(upTo(count, (key) => packedEntryOf(key, version)));
+      }),
+    put: ({ store, tree }, key, version) =>
+      store.transaction(() => {
+        tree.removeRange(key, key + 1);
+        if (version > 0) tree.insertMany([packedEntryOf(key, version)]);
+      }),
+    read({ tree }) {
+      const entries = tree.findRange(0, MOST_KEYS);
+      const pairs = entries.map(({ id, data }) => [id, data.version]);
+      deepStrictEqual(
+        entries,
+        pairs.map((pair) => packedEntryOf(...pair)),
+      );
+      equal(tree.size, new Map(pairs).size);
+      return pairs;
+    },
   },
   // A pool only grows, so the last word on a key counts.
   strings: {

@@ -56,7 +56,10 @@ export const together = (steps) => ({
 
 export const rebuild = (name) => ({
   name: `rebuild ${name}`,
-  run: (storeAt) => indexIn(storeAt(), name).rebuild(),
+  run(storeAt) {
+    const opened = indexIn(storeAt(), name);
+    (opened.tree ?? opened).rebuild();
+  },
 });
 
 export const drop = (name) => ({
@@ -88,7 +91,7 @@ export function stepAt(n, boxes) {
     () => edit('boxes'),
     () => fill(name, name === 'boxes' ? boxes : KEYS, n),
     () => edit(name),
-    () => rebuild('boxes'),
+    () => rebuild(round % 2 === 0 ? 'boxes' : 'packed'),
     () => together([edit(name), rebuild('intervals'), edit('intervals'), edit('boxes')]),
   ][n % 8]();
 }

@@ -20,6 +20,7 @@ export interface Scenario {
   start: number;
   steps: number;
   sharedHandle?: boolean;
+  storage?: 'packed';
 }
 
 /** Both indices, with their arguments spread from arrays. */
@@ -86,6 +87,7 @@ export class EntryModel {
     if (this.#depth === 0 && this.#random.chance(0.02)) this.#changeConnection();
     const roll = this.#random.next();
     if (roll < 0.3) this.#insert();
+    else if (roll < 0.42 && this.scenario.storage) this.#query();
     else if (roll < 0.39) this.#update();
     else if (roll < 0.4) this.#drag();
     else if (roll < 0.42) this.#setData();
@@ -104,14 +106,14 @@ export class EntryModel {
   }
 
   #open() {
-    const { overlap, sharedHandle } = this.scenario;
+    const { overlap, sharedHandle, storage } = this.scenario;
     this.#handle = sharedHandle ? new Database(this.path).defaultSafeIntegers(true) : undefined;
     this.#handle?.pragma('synchronous = off');
     this.#store = open(this.#handle ?? this.path, {
       cacheBytes: this.#random.pick([0, 20_000, 100_000, 300_000, 2 ** 24]),
       durability: 'normal',
     });
-    this.#index = this.#indexIn(this.#store, 'it', { overlap });
+    this.#index = this.#indexIn(this.#store, 'it', { overlap, storage });
   }
 
   #indexIn(store: Store, name: string, further = {}) {
@@ -170,7 +172,8 @@ export class EntryModel {
   }
 
   #insert() {
-    const entry = this.#entry(this.#random.chance(0.05) ? this.#someId() : this.#newId());
+    const repeats = this.#random.chance(0.05) && !this.scenario.storage;
+    const entry = this.#entry(repeats ? this.#someId() : this.#newId());
     const isNew = !this.#model.entries.has(entry.id);
     const write = () =>
       this.#call.insert(...this.#outward(entry.at), entry.id, { group: entry.group, data: entry.data });
@@ -225,8 +228,14 @@ export class EntryModel {
     if (old) this.#model.entries.set(id, { ...old, data });
   }
 
+  /** A packed index removes by place, which can take other entries along. */
   #remove(id: Label) {
-    equal(this.#index.remove(id), this.#model.entries.delete(id));
+    const { entries } = this.#model;
+    if (!this.scenario.storage) return equal(this.#index.remove(id), entries.delete(id));
+    const { at, group } = entries.get(id) ?? this.#entry(id);
+    const doomed = this.#model.find(at, { group, relation: 'contains' });
+    equal(this.#call.removeRange(...this.#outward(at), { group, relation: 'contains' }), doomed.length);
+    for (const entry of doomed) entries.delete(entry.id);
   }
 
   /** Empties neighbouring leaves, so that nodes merge. */
@@ -238,8 +247,9 @@ export class EntryModel {
 
   #insertMany(count: number, deferBuild: boolean) {
     if (this.scenario.overlap) return;
+    const { storage } = this.scenario;
     const onDuplicate =
-      this.#model.entries.size === 0 ? 'error' : this.#random.pick(['skip', 'replace'] as const);
+      this.#model.entries.size === 0 || storage ? 'error' : this.#random.pick(['skip', 'replace'] as const);
     const size = this.#model.entries.size > this.scenario.start * 1.5 ? Math.min(count, 5) : count;
     const id = () => (onDuplicate !== 'error' && this.#random.chance(0.05) ? this.#someId() : this.#newId());
     const entries = Array.from({ length: size }, () => this.#entry(id()));
@@ -251,10 +261,13 @@ export class EntryModel {
     }
     const input = entries.map((entry) => this.#toEntry(entry));
     equal(
-      this.#call.insertMany(this.#random.chance(0.5) ? input : input.values(), { onDuplicate, deferBuild }),
+      this.#call.insertMany(this.#random.chance(0.5) ? input : input.values(), {
+        ...(!storage && { onDuplicate }),
+        deferBuild,
+      }),
       stored,
     );
-    if (deferBuild && stored > 0) equal(this.#index.isTreeValid(), false);
+    if (deferBuild && stored > 0) equal(this.#index.isTreeValid(), storage === 'packed');
     if (deferBuild) this.#compareTotals();
   }
 
@@ -297,6 +310,7 @@ export class EntryModel {
       case 4:
         return this.#compareNearest(random.chance(0.5) ? point : range, group);
       case 5: {
+        if (this.scenario.storage) return this.#compareFind(range, filter);
         const id = this.#someId();
         const entry = model.entries.get(id);
         equal(this.#index.has(id), entry !== undefined);

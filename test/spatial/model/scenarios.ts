@@ -24,4 +24,14 @@ export const SCENARIOS: Omit<Scenario, 'seed' | 'steps'>[] = [
     start: 2500,
     sharedHandle: true,
   },
+  { storage: 'packed', bounds: 'half-open', allowPoints: true, groups: 100, start: 2500 },
+  { storage: 'packed', key: 'bigint', bounds: 'closed', groups: 0, start: 1500, sharedHandle: true },
+  {
+    storage: 'packed',
+    axes: ['number', 'number', 'date'],
+    bounds: 'half-open',
+    overlap: 'reject',
+    groups: 2,
+    start: 500,
+  },
 ];
