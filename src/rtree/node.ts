@@ -387,6 +387,8 @@ export class BoxNode extends CachedNode {
   keep(slots: ArrayLike<number>): void {
     const { refs, weights, level } = this;
     const ids = this.idList();
+    // A leaf that loses all its entries need not read their payloads.
+    if (slots.length === 0) this.payloads = new LeafPayloads();
     this.#beginChange();
     this.changes = SlotChanges.TOO_MANY;
     this.count = 0;

@@ -23,6 +23,8 @@ export function checkPacked(set: EntrySet, blocks: Blocks, lines: Lines, audit: 
       row.data = lines.readLarge(row.data) ?? null;
       if (row.data === null) return audit.report(damagedData(row));
     }
+    if (row.weight !== undefined && row.weight !== set.weightOf({ ...row, weight: undefined }))
+      audit.report(`a node holds another weight for entry ${show(row.id)}`);
     const group = checkRow(set, row, audit);
     if (group !== undefined && group !== leaf.group)
       audit.report(`entry ${show(row.id)} is in a leaf of another group`);
@@ -40,18 +42,19 @@ export function checkPacked(set: EntrySet, blocks: Blocks, lines: Lines, audit: 
           space.stride,
           crc32(lineAt(leaf, slot)),
           refs[slot],
+          leaf.weightAt(slot),
           group === POOLED ? -1 : 1,
         );
     }
     if (group === POOLED) return;
     found.entries += count;
-    if (group !== UNGROUPED) members.add(NO_BOX, 0, 0, group, 0, count);
+    if (group !== UNGROUPED) members.add(NO_BOX, 0, 0, group, 0, 1, count);
     for (let slot = 0; slot < count; slot++) checkEntry(lines.rowAt(leaf, slot), leaf);
   });
   // The totals would only repeat what an unreadable node or block has already shown.
   if (audit.problems.length > 0) return;
 
-  for (const group of set.groups.all()) members.add(NO_BOX, 0, 0, group.number, 0, -group.size);
+  for (const group of set.groups.all()) members.add(NO_BOX, 0, 0, group.number, 0, 1, -group.size);
   if (found.entries !== head.size)
     audit.report(`its leaves hold ${found.entries} entries, but it records ${head.size}`);
   if (!members.isZero) audit.report('the sizes of its groups disagree with its leaves');

@@ -122,6 +122,12 @@ export const WORKLOADS: Workload[] = [
     costly: true,
   },
   {
+    name: 'a packed index',
+    setUp: loaded(['packed'], 300),
+    steps: [put('packed', 1, 2), fill('packed', 600, 3), rebuild('packed'), put('packed', 11, 0), drop('packed')],
+    options: { cacheBytes: 0 },
+  },
+  {
     name: 'a large first load, exclusive',
     steps: [create('payloads'), fill('payloads', 25_000, 1), put('payloads', 1, 2)],
     options: { exclusive: true },

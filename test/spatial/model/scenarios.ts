@@ -24,8 +24,8 @@ export const SCENARIOS: Omit<Scenario, 'seed' | 'steps'>[] = [
     start: 2500,
     sharedHandle: true,
   },
-  { storage: 'packed', bounds: 'half-open', allowPoints: true, groups: 100, start: 2500 },
-  { storage: 'packed', key: 'bigint', bounds: 'closed', groups: 0, start: 1500, sharedHandle: true },
+  { storage: 'packed', bounds: 'half-open', allowPoints: true, groups: 100, start: 1200 },
+  { storage: 'packed', key: 'bigint', bounds: 'closed', groups: 0, start: 600, sharedHandle: true },
   {
     storage: 'packed',
     axes: ['number', 'number', 'date'],

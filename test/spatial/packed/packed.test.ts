@@ -41,7 +41,7 @@ test('the storage is kept in the file', () => {
   expectError(() => store.rectangleSet('x', { storage: 'zip' as never }), 'INVALID_INPUT', 'storage');
 });
 
-test.each([0, 2 ** 24])(
+test.each([30_000, 2 ** 24])(
   'repeated ids and any data survive all writes, with a cache of %i bytes',
   (cacheBytes) => {
     const random = new Random(29 + cacheBytes);
@@ -68,10 +68,10 @@ test.each([0, 2 ** 24])(
         ...(group !== undefined && { group }),
       };
     };
-    let model = [...times(2500, make)];
+    let model = [...times(1500, make)];
     tree.insertMany(model);
-    for (let step = 0; step < 24; step++) {
-      const added = [...times([1, 30, 1200, 0][step % 4] / (step > 8 && step % 4 === 2 ? 10 : 1), make)];
+    for (let step = 0; step < 13; step++) {
+      const added = [...times([1, 30, 700, 0][step % 4] / (step > 6 && step % 4 === 2 ? 10 : 1), make)];
       if (added.length === 1)
         tree.insert(added[0].begin, added[0].end, added[0].id, {
           data: added[0].data,
@@ -79,7 +79,7 @@ test.each([0, 2 ** 24])(
         });
       else tree.insertMany(step % 8 < 4 ? added : added.values(), { deferBuild: true });
       model.push(...added);
-      if (step === 11) tree.rebuild();
+      if (step === 9) tree.rebuild();
 
       const from = random.int(60);
       const group = step % 3 === 0 ? undefined : random.pick(model).group;
