@@ -16,6 +16,7 @@ const PARTS = {
     'rtree/query/summarize',
     'spatial/segment-tree/',
   ],
+  packed: ['spatial/packed/', 'storage/tables/text-table'],
   drivers: ['storage/node/adopt-handle', 'storage/node/node-sqlite'],
   writing: ['rtree/insert/', 'rtree/bulk/', 'spatial/load/', 'storage/node/spill-file', 'storage/node/wal'],
   upkeep: [

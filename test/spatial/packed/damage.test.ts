@@ -113,29 +113,20 @@ test('every flipped byte of a block is CORRUPT', () => {
   }
 });
 
-test('a damaged page gives CORRUPT or the right answer', () => {
+test('a damaged page of the index gives CORRUPT', () => {
   const path = tempPath();
   const first = open(path);
   first.segmentTree('t', { storage: 'packed' }).insertMany(ENTRIES);
   first.close();
+  const db = new Database(path);
+  const tables = "('spanlite_nodes', 'spanlite_blocks', 'spanlite_payloads', 'spanlite_groups')";
+  const pages = db.prepare<[], number>(`SELECT pageno FROM dbstat WHERE name IN ${tables}`).pluck().all();
+  db.close();
   const original = readFileSync(path);
-  let refused = 0;
-  for (let end = original.length; end > 0; end -= 4096) {
-    writeFileSync(path, Buffer.from(original).fill(7, end - 300, end));
-    let store;
-    try {
-      store = open(path, { durability: 'normal' });
-      // Damage to SQLite's index of the names can hide the index altogether.
-      if (store.verify().ok || store.list()[0]?.size !== undefined)
-        expect([...store.segmentTree('t').scan()]).toEqual(ENTRIES);
-    } catch (error) {
-      expect(error).toMatchObject({
-        code: 'CORRUPT',
-        message: expect.not.stringContaining('rebuild') as string,
-      });
-      refused++;
-    }
-    store?.close();
+  expect(pages.length).toBeGreaterThan(7);
+  for (const page of pages) {
+    writeFileSync(path, Buffer.from(original).fill(7, page * 4096 - 3000, page * 4096));
+    using store = open(path, { durability: 'normal' });
+    expect(expectError(() => [...store.segmentTree('t').scan()], 'CORRUPT').message).not.toContain('rebuild');
   }
-  expect(refused).toBeGreaterThan(6);
 });
