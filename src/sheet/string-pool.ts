@@ -12,7 +12,7 @@ import { sha256 } from './sha256.js';
 const REPEAT = -1;
 
 /**
- * Gives each string a number, for good, so that cells can hold the number. Identifiers count from 0.
+ * Assigns each string a permanent number, so that cells can hold the number instead. Identifiers count from 0.
  *
  * @example
  * ```ts
@@ -37,28 +37,28 @@ export class StringPool {
     );
   }
 
-  /** The number of identifiers given out. */
+  /** The number of identifiers assigned so far. */
   get size(): number {
     return this.#strings.size;
   }
 
-  /** The string's identifier, which is new if the pool did not hold it. `''` gives `emptyStringId`. */
+  /** The string's identifier, which is new if the pool did not hold it. `''` returns `emptyStringId`. */
   add(text: string): number {
     return this.#put(text, true);
   }
 
-  /** A new identifier, even for a string that the pool holds. `''` gives `emptyStringId`. */
+  /** A new identifier, even for a string that the pool holds. `''` returns `emptyStringId`. */
   append(text: string): number {
     return this.#put(text, false);
   }
 
-  /** The string with this identifier, or undefined. `emptyStringId` gives `''`. */
+  /** The string with this identifier, or undefined. `emptyStringId` returns `''`. */
   getString(id: number): string | undefined {
     if (checkWhole(id, 'string identifier') === emptyStringId) return '';
     return this.#strings.get(id)?.data as string | undefined;
   }
 
-  /** The string's first identifier, or `emptyStringId` if the pool does not hold it. Case counts. */
+  /** The string's first identifier, or `emptyStringId` if the pool does not hold it. Letter case matters. */
   getIdentifier(text: string): number {
     const hash = hashOf(text);
     return this.#store.snapshot(() => this.#find(text, hash)) ?? emptyStringId;
