@@ -86,6 +86,16 @@ export default defineConfig(
     rules: { 'no-redeclare': ['error', { builtinGlobals: false }] },
   },
   {
+    files: ['examples/canvas/*.js'],
+    languageOptions: {
+      globals: Object.fromEntries(
+        'devicePixelRatio document navigator onmessage performance postMessage requestAnimationFrame ResizeObserver sessionStorage URL Worker'
+          .split(' ')
+          .map((name) => [name, 'writable']),
+      ),
+    },
+  },
+  {
     files: ['**/*.cjs'],
     languageOptions: { sourceType: 'commonjs' },
     rules: { '@typescript-eslint/no-require-imports': 'off' },

@@ -12,6 +12,7 @@ const adapted = new WeakMap<object, { db: WasmDriver; scratch: Scratch }>();
 export function openConnection(target: unknown, settings: ConnectionSettings): Connection {
   const { db, scratch } = adapt(target);
   const adopted = adopt(db, settings, () => {
+    if (lacksRecovery(db)) db.exec(`PRAGMA main.cache_spill = ${2 ** 31 - 1}`);
     const isInMemory = scalar(db, "SELECT file = '' FROM pragma_database_list WHERE name = 'main'");
     scratch.retain(!isInMemory && !['memdb', 'kvvfs'].includes(db.vfs));
     return undefined;
@@ -32,6 +33,17 @@ export function openConnection(target: unknown, settings: ConnectionSettings): C
       db.release();
     },
   };
+}
+
+/**
+ * Before SQLite 3.54.1, an OPFS pool never rolls back the journal that a crash has left, so a worker that ends in a
+ * transaction damages the file. If SQLite keeps its changed pages in memory, that can happen only during a commit.
+ */
+function lacksRecovery(db: WasmDriver): boolean {
+  if (!db.isOnOpfs || ['opfs', 'opfs-wl'].includes(db.vfs)) return false;
+  const isOld =
+    String(scalar(db, 'SELECT sqlite_version()')).localeCompare('3.54.1', 'en', { numeric: true }) < 0;
+  return isOld && scalar(db, 'PRAGMA main.journal_mode') !== 'wal';
 }
 
 function adapt(target: unknown): { db: WasmDriver; scratch: Scratch } {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
-import { Drawing } from '../../examples/canvas/drawing.js';
+import { Drawing } from '../../examples/drawing/drawing.js';
 import { expectError, tempPath, testStore } from '../support/stores.js';
 
 function linesOf(example: string) {
@@ -23,8 +23,8 @@ test('the bookings example refuses a double booking and lists the free slots', (
   ]);
 });
 
-test('the canvas example hits, moves, undoes a failed edit, and answers during a rebuild', () => {
-  expect(linesOf('examples/canvas/main.ts')).toEqual([
+test('the drawing example hits, moves, undoes a failed edit, and answers during a rebuild', () => {
+  expect(linesOf('examples/drawing/main.ts')).toEqual([
     'At the centre: sun. In a corner of its box: dot 2406.',
     'After a move: dot 4010 at the old place, sun at the new.',
     'After a failed edit: sun where it was, dot 4090 where it was going.',
@@ -33,7 +33,7 @@ test('the canvas example hits, moves, undoes a failed edit, and answers during a
   ]);
 });
 
-test('a shape that the index of the canvas refuses leaves no row behind', () => {
+test('a shape that the index of the drawing refuses leaves no row behind', () => {
   const path = tempPath();
   const drawing = new Drawing(path);
   drawing.add([{ name: 'kept', x: 0, y: 0, radius: 1 }]);

@@ -1,23 +1,14 @@
 // Drives the map example in headless Chromium, found through CHROMIUM or on the PATH.
-// Usage: npm run test:browser [-- screenshot.png]
+// Usage: npx tsx test/geo/map-page.ts [screenshot.png]
 import assert from 'node:assert/strict';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
-import { chromium, type Page } from 'playwright-core';
+import { join } from 'node:path';
+import type { Page } from 'playwright-core';
+import { startChromium } from '../browser/chromium.js';
 import { startMapServer } from './map-server.js';
 
 const screenshot = process.argv[2] ?? 'out/map.png';
-
-function findChromium() {
-  const folders = (process.env.PATH ?? '').split(delimiter);
-  const names = ['chromium', 'chromium-browser', 'google-chrome'];
-  const found =
-    process.env.CHROMIUM ??
-    names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-  assert(found, 'Chromium is not on the PATH. Install it, or set CHROMIUM to its path.');
-  return found;
-}
 
 async function moveTo(page: Page, longitude: number, latitude: number) {
   const { x, y } = await page
@@ -69,13 +60,12 @@ async function check(page: Page, url: string) {
   console.log(`The screenshot is in ${screenshot}.`);
 }
 
-const executablePath = findChromium();
 const folder = mkdtempSync(join(tmpdir(), 'spanlite-browser-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 const server = await startMapServer(join(folder, 'counties.db'));
 try {
-  await using browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
-  await check(await browser.newPage({ viewport: { width: 880, height: 540 } }), server.url);
+  await using browser = await startChromium({ width: 880, height: 540 });
+  await check(await browser.newPage(), server.url);
 } finally {
   await server.stop();
 }

@@ -30,7 +30,7 @@ const SUITES: Record<string, () => void> = {
   adapters() {
     run('Node 22 with node:sqlite', NODE_22, ['--disable-warning=ExperimentalWarning', ADAPTERS, 'node']);
     run('Bun with bun:sqlite', BUN, ['--no-install', ADAPTERS, 'bun']);
-    run('Node 24 with WebAssembly', NODE_24, [ADAPTERS, 'wasm']);
+    run('Node 24 with WebAssembly', NODE_24, [ADAPTERS, 'wasm'], { SQLITE_WASM: '@sqlite.org/sqlite-wasm' });
     run('The browser build with WebAssembly', NODE_24, [ADAPTERS, 'browser']);
   },
   wasm() {

@@ -32,14 +32,16 @@ const WRITE_ERRORS = [10, 778, 1034, 1546];
 export class WasmDriver implements Driver {
   readonly name: string;
   readonly readonly = false;
-  /** The name of SQLite's file system for this database, such as `opfs-sahpool`. */
+  /** The name of SQLite's file system for this database. A pool has the name that the application gave it. */
   readonly vfs: string;
+  readonly isOnOpfs: boolean;
   readonly #pool = new StatementPool((sql) => this.db.prepare(sql));
 
   constructor(private readonly db: DB) {
     if (!db.isOpen()) throw new SpanliteError('CLOSED', 'The database is not open. Open it first.');
     this.name = db.filename || ':memory:';
     this.vfs = db.dbVfsName() ?? '';
+    this.isOnOpfs = !/^(unix.*|memdb|kvvfs|)$/.test(this.vfs);
     // A statement that outlives `close` keeps the file open and locked.
     const { before } = (db.onclose ??= {});
     db.onclose.before = (closing) => {
@@ -124,7 +126,7 @@ export class WasmDriver implements Driver {
   #withCode(error: unknown, sql: string): unknown {
     const { resultCode } = error as { resultCode?: number };
     const isRefusedWrite = WRITE_ERRORS.includes(resultCode ?? 0) && !/^\s*SELECT\b/i.test(sql);
-    if (!isRefusedWrite || !this.vfs.includes('opfs')) return error;
+    if (!isRefusedWrite || !this.isOnOpfs) return error;
     return Object.assign(new Error("the browser's storage quota is used up", { cause: error }), {
       resultCode: SQLITE_FULL,
     });

@@ -1,5 +1,8 @@
 // SQLite's WebAssembly build under Node, where its files are in its own memory.
-import initialize from '@sqlite.org/sqlite-wasm';
+import process from 'node:process';
+
+// The oldest supported release is the default, because the adapter must work around more in it.
+const { default: initialize } = await import(process.env.SQLITE_WASM ?? 'sqlite-wasm-3.53');
 
 // It would log each statement that fails.
 globalThis.sqlite3ApiConfig = { warn() {} };

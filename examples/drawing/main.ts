@@ -1,4 +1,4 @@
-// The model of a desktop drawing program. Run it with `npx tsx examples/canvas/main.ts`.
+// The model of a desktop drawing program. Run it with `npx tsx examples/drawing/main.ts`.
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
