@@ -1,44 +1,51 @@
 // Meeting rooms that cannot be booked twice, and their free slots. Run it with `npx tsx examples/bookings.ts`.
-import { type Interval, open, SpanliteError } from 'spanlite';
-import { z } from 'zod';
+import Database from 'better-sqlite3';
+import { type Interval, open } from 'spanlite';
 
 const ROOMS = ['Atrium', 'Library'];
 const HOUR = 3_600_000;
 
-// With a path in place of ':memory:', the rule against overlaps also holds between processes.
-const store = open(':memory:');
-const bookings = store.segmentTree('bookings', {
+// With a path in place of ':memory:', the rule against overlaps holds for every program that writes the table.
+const db = new Database(':memory:');
+db.exec(`CREATE TABLE rooms (name TEXT PRIMARY KEY);
+  CREATE TABLE bookings (
+    id INTEGER PRIMARY KEY, title TEXT, room TEXT REFERENCES rooms ON DELETE CASCADE, starts TEXT, ends TEXT)`);
+for (const room of ROOMS) db.prepare('INSERT INTO rooms VALUES (?)').run(room);
+
+const bookings = open(db).segmentTree<'date', { title: string }>('bookings', {
   key: 'date',
   overlap: 'reject',
-  data: z.object({ title: z.string() }),
-  require: { id: 'number', data: true },
+  source: { table: 'bookings', begin: 'starts', end: 'ends', group: 'room' },
 });
 
-const at = (time: string): Date => new Date(`2026-03-02T${time}Z`);
+const at = (time: string): string => `2026-03-02T${time}Z`;
 const clock = (key: Date | number): string => new Date(key).toISOString().slice(11, 16);
 const hours = ({ begin, end }: Interval<'date'>): string => `${clock(begin)}-${clock(end)}`;
+const insert = db.prepare('INSERT INTO bookings (title, room, starts, ends) VALUES (?, ?, ?, ?)');
 
-function book(id: number, title: string, room: string, begin: Date, end: Date): void {
+function book(title: string, room: string, from: string, to: string): void {
   try {
-    bookings.insert(begin, end, id, { group: room, data: { title } });
-    console.log(`Booked ${title}: ${room}, ${hours({ begin, end })}`);
+    insert.run(title, room, at(from), at(to));
+    console.log(`Booked ${title}: ${room}, ${from}-${to}`);
   } catch (error) {
-    if (!(error instanceof SpanliteError && error.code === 'OVERLAP')) throw error;
-    const holder = bookings.get(Number(error.conflict))?.data.title;
-    const free = ROOMS.filter((group) => !bookings.intersects(begin, end, { group }));
-    console.log(`Refused ${title}: ${holder} has ${room}. Free then: ${free.join(', ') || 'none'}`);
+    if (!String(error).includes('OVERLAP')) throw error;
+    const [holder] = bookings.findRange(at(from), at(to), { group: room });
+    const free = ROOMS.filter((group) => !bookings.intersects(at(from), at(to), { group }));
+    console.log(
+      `Refused ${title}: ${holder.data?.title} has ${room}. Free then: ${free.join(', ') || 'none'}`,
+    );
   }
 }
 
-book(1, 'Planning', 'Atrium', at('09:00'), at('10:30'));
+book('Planning', 'Atrium', '09:00', '10:30');
 // An end is not part of its interval, so one meeting may begin as another ends.
-book(2, 'Interview', 'Atrium', at('10:30'), at('11:30'));
-book(3, 'Review', 'Atrium', at('11:00'), at('12:00'));
-book(3, 'Review', 'Library', at('11:00'), at('12:00'));
-book(4, 'Training', 'Atrium', at('12:00'), at('15:00'));
+book('Interview', 'Atrium', '10:30', '11:30');
+book('Review', 'Atrium', '11:00', '12:00');
+book('Review', 'Library', '11:00', '12:00');
+book('Training', 'Atrium', '12:00', '15:00');
 
-// The review runs late. Its room and title stay.
-bookings.update(at('11:00'), at('12:30'), 3);
+// The review runs late.
+db.prepare("UPDATE bookings SET ends = ? WHERE title = 'Review'").run(at('12:30'));
 
 for (const room of ROOMS) {
   const slots = bookings.gaps(at('08:00'), at('18:00'), { group: room, minLength: HOUR });
@@ -47,4 +54,8 @@ for (const room of ROOMS) {
 
 const busiest = bookings.peak(at('08:00'), at('18:00'));
 console.log(`At most ${busiest.depth} rooms are in use, first at ${clock(busiest.at)}`);
-store.close();
+
+// The foreign key deletes the room's bookings, and the index follows.
+db.exec("DELETE FROM rooms WHERE name = 'Atrium'");
+console.log(`Without the Atrium, ${bookings.size} booking is left`);
+db.close();

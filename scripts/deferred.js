@@ -17,6 +17,7 @@ const PARTS = {
     'spatial/segment-tree/',
   ],
   packed: ['spatial/packed/', 'storage/tables/text-table'],
+  source: ['spatial/source/', 'storage/source/'],
   drivers: ['storage/node/adopt-handle', 'storage/node/node-sqlite'],
   writing: ['rtree/insert/', 'rtree/bulk/', 'spatial/load/', 'storage/node/spill-file', 'storage/node/wal'],
   upkeep: [

@@ -23,6 +23,13 @@ export type {
   Requirements,
   SummaryOptions,
 } from './spatial/types.js';
+export type {
+  BoxSource,
+  IntervalSource,
+  RectangleSource,
+  Source,
+  SourceColumn,
+} from './spatial/source/types.js';
 export type { Aggregate, BinOptions, Coordinates, Grid, Histogram } from './spatial/summary/types.js';
 export type { Version } from './storage/tables/catalog.js';
 export { type ErrorCode, SpanliteError } from './errors.js';

@@ -19,7 +19,7 @@ const KINDS: IndexKind[] = [
   matrixKind,
 ];
 
-export function kindNamed(name: string): IndexKind | undefined {
+function kindNamed(name: string): IndexKind | undefined {
   return KINDS.find((kind) => kind.name === name);
 }
 
@@ -34,6 +34,23 @@ export function openAnyKind(registry: Registry, name: string): StoredIndex {
     );
   }
   return registry.open(kind, name);
+}
+
+/** Returns undefined if damage hides it, or if the index cannot catch up with its table. */
+export function sizeOf(index: StoredIndex): number | undefined {
+  try {
+    return index.read(() => index.intactHead && index.kind.size(index.intactHead));
+  } catch (error) {
+    if (isFaultOfTable(error)) return undefined;
+    throw error;
+  }
+}
+
+/** What a read throws if an index cannot catch up with the application's table. */
+function isFaultOfTable(error: unknown): error is SpanliteError {
+  return (['INDEX_MISMATCH', 'INVALID_INPUT', 'OVERLAP', 'READONLY'] as const).some((code) =>
+    hasCode(error, code),
+  );
 }
 
 /** The problems of one index, or of the whole file. */
@@ -57,8 +74,13 @@ export function findProblems(registry: Registry, name: string | undefined): stri
 function problemsOf(registry: Registry, name: string): string[] {
   return reportingDamage(() => {
     const index = openAnyKind(registry, name);
-    // What memory holds proves nothing about the file.
-    index.read(() => index.forget());
+    try {
+      // What memory holds proves nothing about the file.
+      index.read(() => index.forget());
+    } catch (error) {
+      if (isFaultOfTable(error)) return [error.message];
+      throw error;
+    }
     const audit = new NodeAudit(index.nodes);
     const fatal = reportingDamage(() =>
       index.readLocked(() => {

@@ -7,7 +7,7 @@ import { BoxSet } from './spatial/box-set/box-set.js';
 import type { Axes, AxisType, BoxSetOptions } from './spatial/box-set/types.js';
 import { boxSetKind, openEntries, rectangleSetKind, segmentTreeKind } from './spatial/kinds.js';
 import { hasCode, invalid, show } from './errors.js';
-import { findProblems, kindNamed, openAnyKind } from './inspect.js';
+import { findProblems, openAnyKind, sizeOf } from './inspect.js';
 import { Matrix } from './arrays/matrix/matrix.js';
 import { openMatrix } from './arrays/matrix/open.js';
 import type { MatrixOptions } from './arrays/matrix/types.js';
@@ -289,7 +289,7 @@ export class Store {
 
   /** Deletes an index, and gives whether it was there. Its space is reused; `compact` gives it back. */
   drop(name: string): boolean {
-    return this[REGISTRY].drop(name, kindNamed);
+    return this[REGISTRY].drop(name);
   }
 
   /** Reads the whole file, or one index, and reports all that is damaged or inconsistent. */
@@ -341,10 +341,9 @@ export class Store {
   #describe(name: string): IndexInfo {
     try {
       const index = openAnyKind(this[REGISTRY], name);
-      const size = index.read(() => index.intactHead && index.kind.size(index.intactHead));
       const options = JSON.parse(JSON.stringify(index.settings)) as IndexInfo['options'];
-      const role = listedRole(index.read(() => index.role));
-      return { name, kind: index.kind.name, size, options, ...(role && { role }) };
+      const role = listedRole(this[REGISTRY].roleOf(name));
+      return { name, kind: index.kind.name, size: sizeOf(index), options, ...(role && { role }) };
     } catch (error) {
       if (!hasCode(error, 'CORRUPT') && !hasCode(error, 'NOT_FOUND')) throw error;
       return { name, kind: this[REGISTRY].find(name)?.kind as IndexKindName, size: undefined, options: {} };

@@ -80,7 +80,7 @@ export abstract class EntryIndex<
    * ```
    */
   get version(): Version {
-    return this.#index.read(() => this.#index.stamp);
+    return this.#index.read(() => this.#index.version);
   }
 
   /** Whether entries and query ranges include their ends. */
@@ -281,7 +281,8 @@ export abstract class EntryIndex<
     const source = this.#index;
     const index = registry.session.write(() =>
       source.readLocked(() => {
-        const copy = registry.createCopy(source.kind, name, source.settings, emptyHead(), source.role);
+        const settings = this.#set.storage.settingsOfCopy?.() ?? source.settings;
+        const copy = registry.createCopy(source.kind, name, settings, emptyHead(), source.role);
         const metadata = readMetadata(source.session, source.id, source.name);
         copy.write(() => {
           const target = entrySetOf(copy);

@@ -9,6 +9,8 @@ import { MAX_AXES, parseAxes } from './box-set/box-shape.js';
 import { emptyHead, type EntryHead, entryHead, type StoredEntryIndex } from './entries/head.js';
 import type { EntrySettings } from './shape.js';
 import { shapeOf } from './shapes.js';
+import { catchUpQuietly, createFollowing } from './source/open.js';
+import { boxSource, intervalSource, rectangleSource, settleSource } from './source/options.js';
 import { entrySetOf } from './storages.js';
 import type { Requirements } from './types.js';
 
@@ -34,14 +36,18 @@ export interface OpenedEntries {
   required: Requirements;
 }
 
-const rectangleSettings = z.strictObject({
+const sharedSettings = z.strictObject({
   bounds: z.enum(['half-open', 'closed']),
   allowPoints: z.boolean(),
   overlap: z.enum(['allow', 'reject']),
   weight: z.optional(z.string()),
   storage: z.optional(z.literal('packed')),
 });
-const segmentSettings = z.extend(rectangleSettings, { key: z.enum(['number', 'date', 'bigint']) });
+const rectangleSettings = z.extend(sharedSettings, { source: z.optional(z.lazy(() => rectangleSource())) });
+const segmentSettings = z.extend(sharedSettings, {
+  key: z.enum(['number', 'date', 'bigint']),
+  source: z.optional(z.lazy(() => intervalSource())),
+});
 
 const checks = {
   storage: z.enum(['rows', 'packed']),
@@ -65,6 +71,7 @@ export const rectangleSetKind: EntryKind = {
     storage &&
     'It is packed, so its leaves are the only copy of its entries. Restore a backup, or load it again.',
   size: (head) => head.size,
+  follower: (index) => index.settings.source && entrySetOf(index).storage.follower,
   check: (index, audit) => entrySetOf(index).storage.check(audit),
 };
 
@@ -80,12 +87,19 @@ export const boxSetKind: EntryKind = {
   ...rectangleSetKind,
   name: 'boxSet',
   settings: z.lazy(() =>
-    z.extend(rectangleSettings, {
+    z.extend(sharedSettings, {
+      source: z.optional(boxSource()),
       axes: z.array(z.enum(['number', 'date'])).check(z.minLength(2), z.maxLength(MAX_AXES)),
     }),
   ),
   options: z.lazy(() =>
-    z.partial(z.extend(rectangleSettings, { ...checks, axes: z.pipe(z.unknown(), z.transform(parseAxes)) })),
+    z.partial(
+      z.extend(sharedSettings, {
+        ...checks,
+        source: boxSource(),
+        axes: z.pipe(z.unknown(), z.transform(parseAxes)),
+      }),
+    ),
   ),
   checkNew: ({ axes }) => parseAxes(axes),
 };
@@ -109,12 +123,14 @@ export function openEntries(
   const chosen = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const create = (): { settings: EntrySettings; head: EntryHead } => {
     kind.checkNew?.(chosen);
-    return {
-      settings: { ...kind.defaults, ...chosen, ...(storage === 'packed' && { storage }) },
-      head: emptyHead(),
-    };
+    const settings = { ...kind.defaults, ...chosen, ...(storage === 'packed' && { storage }) };
+    return { settings: given.source ? settleSource(settings, given) : settings, head: emptyHead() };
   };
-  const index = registry.open(kind, name, { given, mayCreate, create });
+  const open = (): StoredEntryIndex => registry.open(kind, name, { given, mayCreate, create });
+  const isNewSource =
+    given.source && mayCreate !== false && !registry.session.connection.readonly && !registry.find(name);
+  const index = isNewSource ? createFollowing(registry.session, open) : open();
+  if (index.settings.source) catchUpQuietly(index);
   const stored = index.settings.storage ?? 'rows';
   if (storage && storage !== stored)
     throw mismatch(name, `has storage "${stored}", not "${storage}". Omit the option to adopt it`);

@@ -32,6 +32,12 @@ export function overlappingIds(
   );
 }
 
+/** Two entries of one group that overlap, if there are any. Call it inside a read or a write. */
+export function firstOverlap(set: EntrySet): IdPair | undefined {
+  for (const pairs of joinForests(sidesOf(set, undefined, true))) if (pairs.length > 0) return pairs.at(0);
+  return undefined;
+}
+
 /** Each index numbers its groups in its own way, so they are joined one by one, by name. */
 function* sidesOf(
   a: EntrySet,

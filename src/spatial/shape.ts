@@ -13,6 +13,7 @@ import { encodePayload } from '../util/json.js';
 import type { Label } from '../util/labels.js';
 import { applySchema, checkLabel, type Schema } from '../util/validate.js';
 import { type KeyName, KEYS, type KeyCodec } from './keys.js';
+import type { BoxSource, IntervalSource, RectangleSource, Source } from './source/types.js';
 import type { Bounds, Requirements } from './types.js';
 import { parseWeight } from './weights.js';
 
@@ -29,7 +30,11 @@ export type EntrySettings = {
   weight?: string;
   /** It is left out for the default, which is rows. */
   storage?: 'packed';
+  source?: StoredSource;
 };
+
+/** The `source` option of any kind of index. */
+export type StoredSource = Readonly<Source & Partial<IntervalSource & RectangleSource & BoxSource>>;
 
 /** One axis of an index. */
 export interface Axis {
@@ -75,7 +80,7 @@ export abstract class Shape {
     this.space = form.space;
     this.layout = form.layout;
     this.nodeLayout = new NodeLayout(this.space, {
-      weighted: settings.weight !== undefined,
+      weighted: (settings.weight ?? settings.source?.weight) !== undefined,
       packed: settings.storage === 'packed',
     });
     this.closed = settings.bounds === 'closed';

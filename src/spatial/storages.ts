@@ -3,6 +3,7 @@ import type { StoredEntryIndex } from './entries/head.js';
 import type { EntryStorage } from './entries/storage.js';
 import { PackedStorage } from './packed/packed-storage.js';
 import { RowStorage } from './rows/row-storage.js';
+import { SourceStorage } from './source/source-storage.js';
 
 const sets = new WeakMap<StoredEntryIndex, EntrySet>();
 
@@ -15,6 +16,7 @@ export function entrySetOf(index: StoredEntryIndex): EntrySet {
 
 /** This is the only place that chooses a storage. */
 function storageOf(set: EntrySet): EntryStorage {
-  if (set.index.settings.storage === 'packed') return new PackedStorage(set);
-  return new RowStorage(set);
+  const { source, storage } = set.index.settings;
+  if (source) return new SourceStorage(set, source);
+  return storage === 'packed' ? new PackedStorage(set) : new RowStorage(set);
 }

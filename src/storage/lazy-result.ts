@@ -6,7 +6,7 @@ import type { StoredIndex } from './stored-index.js';
 const MAX_BATCH_WEIGHT = 512;
 
 type Batch<T> = Pick<T[], 'length' | 'at'>;
-type Readable = Pick<StoredIndex, 'name' | 'stamp' | 'read' | 'readLocked'>;
+type Readable = Pick<StoredIndex, 'name' | 'stamp' | 'changesUnseen' | 'read' | 'readLocked'>;
 
 /**
  * Turns `source`, which reads `index`, into a result that holds no lock between its steps.
@@ -91,7 +91,8 @@ class LazyItems<T> implements Iterator<T, void> {
   #needsNoCheck(): boolean {
     const indices = this.#indices;
     // A small write inside a transaction changes only the stamp in memory.
-    for (let i = 0; i < indices.length; i++) if (indices[i].stamp !== this.#stamps[i]) return false;
+    for (let i = 0; i < indices.length; i++)
+      if (indices[i].stamp !== this.#stamps[i] || indices[i].changesUnseen) return false;
     return isQuietSince(this.#checkedAt);
   }
 

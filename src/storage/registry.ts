@@ -6,6 +6,7 @@ import { formatVersion, migrate, requireIndices } from './schema/migrate.js';
 import type { CachedNode } from './nodes/cache.js';
 import type { Driver } from './sqlite/driver.js';
 import type { Session } from './session.js';
+import { dropObjectsOf } from './source/change-queue.js';
 import { parseJson } from '../util/json.js';
 import { type IndexKind, type Settings, assertNotHalfBuilt, StoredIndex } from './stored-index.js';
 
@@ -122,14 +123,15 @@ export class Registry {
   }
 
   /** Returns whether there was such an index. */
-  drop(name: string, kindNamed?: (kind: string) => IndexKind | undefined): boolean {
+  drop(name: string): boolean {
     this.restoreTables();
     return this.session.write(() => {
       this.#onDatabase(migrate);
       const row = this.find(name);
-      if (!row) return false;
       assertNotHalfBuilt(this.session, name);
-      kindNamed?.(row.kind)?.onDrop?.(this.session, row);
+      // Triggers outlive their index if a migration tool drops our tables.
+      dropObjectsOf(this.session, name);
+      if (!row) return false;
       deleteIndex(this.session, row.id);
       for (const index of this.#named(name)) index.forget();
       return true;

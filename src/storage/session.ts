@@ -14,8 +14,6 @@ export class Session extends Statements {
   readonly #freshness: Freshness;
   /** Whether a query is calling the application's code while it holds nodes. */
   #refusesWrites = false;
-  /** What `changeToken` last returned. */
-  #lastLook: { token: Token; runs: number } | undefined;
   #wantsSmallPageCache = false;
   #pageCacheBytes = 0;
 
@@ -51,19 +49,6 @@ export class Session extends Statements {
     return this.transaction.epoch ?? this.#freshness.look();
   }
 
-  /**
-   * Like `look`, but the token also changes when this store writes. Take it before reading what it will vouch for.
-   * On a shared handle it is always undefined.
-   */
-  changeToken(): Token | undefined {
-    const token = this.look();
-    if (!token) return undefined;
-    const last = this.#lastLook;
-    return last?.token === token && last.runs === this.runs
-      ? last
-      : (this.#lastLook = { token, runs: this.runs });
-  }
-
   /** Runs `work` against one state of the file. SQLite picks that state at the first read. */
   snapshot<T>(work: () => T): T {
     this.assertUsable();
@@ -82,20 +67,26 @@ export class Session extends Statements {
     return this.transaction.write(work);
   }
 
+  /** Whether `tryWrite` could succeed. A write inside a snapshot would keep the write lock until that ends. */
+  get mayTryWrite(): boolean {
+    return !this.connection.readonly && !this.#refusesWrites && this.transaction.state !== 'reading';
+  }
+
   /**
    * Like `write`, for work that can be left for later. It never waits for a lock. It returns false, with nothing
-   * changed, if the lock is held, the store is read-only, or a snapshot or the application's transaction is open.
+   * changed, if the lock is held or the file cannot be written.
    */
   tryWrite(work: () => void): boolean {
     this.assertUsable();
-    const { transaction } = this;
-    if (this.connection.readonly || this.#refusesWrites) return false;
-    if (transaction.isOpen && transaction.state !== 'writing') return false;
+    if (!this.mayTryWrite) return false;
+    const wasOpen = this.transaction.isOpen;
     try {
-      transaction.writeWithoutWaiting(work);
+      this.transaction.writeWithoutWaiting(work);
       return true;
     } catch (error) {
-      if (hasCode(error, 'BUSY') || hasCode(error, 'READONLY')) return false;
+      // A full disk may have undone the transaction around this write, and its owner must hear of that.
+      if (hasCode(error, 'BUSY') || hasCode(error, 'READONLY') || (hasCode(error, 'DISK_FULL') && !wasOpen))
+        return false;
       throw error;
     }
   }

@@ -1,13 +1,21 @@
 import type * as z from 'zod/mini';
 import { remediable, show, SpanliteError } from '../errors.js';
 import { parseJson } from '../util/json.js';
-import { findIndex, type FoundIndex, type IndexRow, newStamp, saveIndex } from './tables/catalog.js';
+import {
+  findIndex,
+  type FoundIndex,
+  type IndexRow,
+  newStamp,
+  saveIndex,
+  type Version,
+} from './tables/catalog.js';
 import { readRole, type Role, writeRole } from './tables/roles.js';
 import type { NodeAudit } from './nodes/audit.js';
 import type { NodeCodec } from './nodes/codec.js';
 import type { CachedNode } from './nodes/cache.js';
 import type { Tenant } from './nodes/tenants.js';
 import { type NodeHost, NodeTable } from './nodes/node-table.js';
+import type { Follower } from './follower.js';
 import type { Token } from './freshness.js';
 import type { Session } from './session.js';
 import type { Participant, Reading, Transaction } from './transaction.js';
@@ -44,8 +52,8 @@ export interface IndexKind<
   size(head: H): number;
   /** Loads every node through `audit`, and reports to it whatever breaks the kind's invariants. */
   check(index: StoredIndex<S, H, N>, audit: NodeAudit<N>): void;
-  /** Removes what the index keeps outside spanlite's tables. It runs inside the drop, and `row` may be damaged. */
-  onDrop?(session: Session, row: IndexRow): void;
+  /** Only an index whose data lives outside our tables has one. */
+  follower?(index: StoredIndex<S, H, N>): Follower | undefined;
 }
 
 /** The objects of a loaded index, with its head and the first page of its node map, but without its log. */
@@ -65,6 +73,9 @@ const SELECT_NODE = 'SELECT bytes FROM spanlite_nodes WHERE key = ?';
  * - A `Reading`: it holds this read transaction, in which the stamp is ours.
  */
 type Attempt = 'unchecked' | 'confirmed' | 'stale' | Reading;
+
+/** What a read returns in place of its result if the follower wants to store its changes first. */
+const STORE_FIRST = Symbol();
 
 /** Ends an optimistic read that has run on stale nodes. */
 const STALE = new Error('The index has changed.');
@@ -103,6 +114,9 @@ export class StoredIndex<
   #users = 0;
   /** Whether it was used since the cache last considered unloading it. */
   #wasUsed = false;
+  /** The session's count of writing statements at the follower's last check. They can fire triggers that change followed data. */
+  #checkedAtRuns = 0;
+  readonly #follower: Follower | undefined;
   readonly #transaction: Transaction;
   readonly #selectStamp: Statement<number>;
   readonly #selectNode: Statement<unknown>;
@@ -121,6 +135,7 @@ export class StoredIndex<
     this.#selectNodeIfCurrent = session.statement(`${SELECT_NODE} AND (${SELECT_STAMP}) = ?`, 'value');
     this.#transaction = session.transaction;
     this.#halfBuilt = halfBuiltOn(session);
+    this.#follower = kind.follower?.(this);
   }
 
   /** The index's number in this file. */
@@ -131,6 +146,11 @@ export class StoredIndex<
   /** Whether memory is ahead of the index's row. */
   get hasChanges(): boolean {
     return this.#stored !== undefined && this.stamp !== this.#stored.stamp;
+  }
+
+  /** Differs after every change. */
+  get version(): Version {
+    return this.#follower ? `${this.#stored?.stamp}:${this.#follower.version}` : this.stamp;
   }
 
   get size(): number {
@@ -166,9 +186,15 @@ export class StoredIndex<
     this.touch();
   }
 
+  /** Whether its data can change just now without any store making a write. */
+  get changesUnseen(): boolean {
+    return this.#follower !== undefined && !this.isChecked;
+  }
+
   /** Whether `read` has nothing to check just now. The hottest calls ask this to spare themselves a closure. */
   get isChecked(): boolean {
-    return this.#checkedIn !== undefined && this.#checkedIn === this.#transaction.epoch;
+    if (this.#checkedIn === undefined || this.#checkedIn !== this.#transaction.epoch) return false;
+    return this.#follower === undefined || this.#checkedAtRuns === this.session.runs;
   }
 
   /**
@@ -188,6 +214,7 @@ export class StoredIndex<
   /** Like `read`, for work that must run only once or that reads many rows. */
   readLocked<T>(work: () => T): T {
     this.beforeFileRead();
+    if (this.#follower) return this.#readFollowing(this.#follower, work, this.session.mayTryWrite);
     return this.session.snapshot(() => {
       this.#refresh();
       return this.#use(work);
@@ -207,6 +234,7 @@ export class StoredIndex<
   write<T>(work: () => T): T {
     return this.session.write(() => {
       this.#refresh();
+      this.dropDraft();
       if (this.#isOldFormat()) this.#migrateAgain();
       return this.#use(work);
     });
@@ -238,7 +266,7 @@ export class StoredIndex<
       this.#checkedIn = undefined;
       try {
         const result = work();
-        if (!this.#isCurrent()) throw this.#partlyUndone();
+        if (!this.#hasOurStamp()) throw this.#partlyUndone();
         return result;
       } finally {
         this.#halfBuilt.delete(this.name);
@@ -246,9 +274,27 @@ export class StoredIndex<
     });
   }
 
-  /** Marks the index as changed by the open write. */
+  /** Inside a read, runs `work`, whose changes stay in this store and never reach the file. Later drafts add to them. */
+  draft(work: () => void): void {
+    this.nodes.beginDraft();
+    try {
+      this.touch();
+      work();
+      this.nodes.pauseDraft();
+    } catch (error) {
+      this.forget();
+      throw error;
+    }
+  }
+
+  /** Returns memory to the stored state. Call it under a lock. */
+  dropDraft(): void {
+    if (this.nodes.isDraft) this.#reload();
+  }
+
+  /** Marks the index as changed by the open write or draft. */
   touch(): void {
-    if (!this.hasChanges) this.#transaction.enlist(this);
+    if (!this.hasChanges && !this.nodes.isDraft) this.#transaction.enlist(this);
     this.stamp = newStamp();
   }
 
@@ -259,12 +305,13 @@ export class StoredIndex<
     const reading = this.#transaction.beginRead();
     if (reading) this.#attempt = reading;
     if (!this.#isCurrent()) throw this.#giveUpAttempt();
-    this.#checkedIn = this.#transaction.epoch;
+    this.#markChecked();
   }
 
   /** Most reads that need the file need one node, which a single statement can return together with the check. */
   readNode(key: number): unknown {
-    const bytes = this.#attempt === 'unchecked' && this.#selectNodeIfCurrent.get(key, this.id, this.stamp);
+    const isStampEnough = this.#attempt === 'unchecked' && !this.#follower;
+    const bytes = isStampEnough && this.#selectNodeIfCurrent.get(key, this.id, this.stamp);
     if (bytes) {
       this.#attempt = 'confirmed';
       return bytes;
@@ -297,7 +344,7 @@ export class StoredIndex<
 
   flush(): void {
     const stored = this.#stored;
-    if (!stored || !this.hasChanges) return;
+    if (!stored || !this.hasChanges || this.nodes.isDraft) return;
     const { stamp, nodes } = this;
     const patches = nodes.flush(stamp);
     const head = JSON.stringify(this.head);
@@ -354,6 +401,34 @@ export class StoredIndex<
     return result;
   }
 
+  #readFollowing<T>(follower: Follower, work: () => T, mayStoreFirst: boolean): T {
+    const result = this.session.snapshot(() =>
+      this.#use(() => (this.#catchUp(follower, mayStoreFirst) ? work() : STORE_FIRST)),
+    );
+    if (result !== STORE_FIRST) return result;
+    follower.store();
+    return this.#readFollowing(follower, work, false);
+  }
+
+  #catchUp(follower: Follower, mayStoreFirst: boolean): boolean {
+    if (this.isChecked) return true;
+    this.#assertAvailable();
+    if (!this.#isCurrent()) {
+      const { stamp } = this;
+      this.#refresh();
+      const isBehind = this.stamp === stamp || !this.#isCurrent();
+      if (isBehind && typeof this.#attempt === 'string') throw this.#giveUpAttempt();
+      if (isBehind && !follower.catchUp(mayStoreFirst)) return false;
+    }
+    this.#markChecked();
+    return true;
+  }
+
+  #markChecked(): void {
+    this.#checkedIn = this.#transaction.epoch;
+    this.#checkedAtRuns = this.session.runs;
+  }
+
   #giveUpAttempt(): Error {
     this.#leaveAttempt('stale');
     return STALE;
@@ -394,13 +469,18 @@ export class StoredIndex<
   }
 
   #isCurrent(): boolean {
+    if (!this.#follower) return this.#hasOurStamp();
+    return this.#stored !== undefined && this.#follower.isCurrent(this.#stored.stamp);
+  }
+
+  #hasOurStamp(): boolean {
     return this.#stored !== undefined && this.#selectStamp.get(this.id) === this.#stored.stamp;
   }
 
   #refresh(): void {
     if (this.isChecked) return;
     this.#assertAvailable();
-    if (!this.#isCurrent()) {
+    if (!this.#hasOurStamp()) {
       // A callback has come here from an optimistic read, which still holds the old nodes.
       if (typeof this.#attempt === 'string') throw this.#giveUpAttempt();
       try {
@@ -410,12 +490,18 @@ export class StoredIndex<
         throw error;
       }
     }
-    this.#checkedIn = this.#transaction.epoch;
+    // A follower may still have to catch up.
+    this.#checkedIn = this.#follower ? undefined : this.#transaction.epoch;
   }
 
   /** Keeps the cached nodes that the patch log shows to be unchanged. */
   #reload(): void {
     const row = this.#findRow();
+    if (this.#stored && this.nodes.isDraft) {
+      this.nodes.dropDraft();
+      this.stamp = this.#stored.stamp;
+      this.#checkedIn = undefined;
+    }
     const hasLog = row.intact && row.format > 1;
     const follows = hasLog && row.id === this.id && !this.hasChanges && this.nodes.catchUp(row.patches);
     if (follows) {

@@ -20,6 +20,7 @@ test('the bookings example refuses a double booking and lists the free slots', (
     'Atrium is free for an hour or more: 08:00-09:00, 15:00-18:00',
     'Library is free for an hour or more: 08:00-11:00, 12:30-18:00',
     'At most 2 rooms are in use, first at 11:00',
+    'Without the Atrium, 1 booking is left',
   ]);
 });
 

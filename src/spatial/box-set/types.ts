@@ -1,3 +1,4 @@
+import type { BoxSource } from '../source/types.js';
 import type { Key, KeyInput } from '../segment-tree/types.js';
 import type { Entry, EntryIndexOptions, NearestOptions, Requirements } from '../types.js';
 
@@ -46,6 +47,8 @@ export interface BoxSetOptions<
 > extends EntryIndexOptions<Data, R> {
   /** Two to five axes. A new index needs this option, and an existing index remembers it. */
   axes?: A;
+  /** Makes it an index on a table of yours, which it then follows. */
+  source?: BoxSource;
 }
 
 /** Options of `BoxSet.nearest` and `BoxSet.nearestRange`. */

@@ -79,6 +79,25 @@ export function checkEntries(set: EntrySet, rows: Iterable<EntryRow>, audit: Nod
   }
 }
 
+/** Whether the trees hold exactly these rows. Unlike `checkEntries`, it trusts the nodes to be sound. */
+export function matchesRows(set: EntrySet, rows: Iterable<EntryRow>): boolean {
+  const { forest, groups, index, shape } = set;
+  const { stride } = shape.space;
+  const items = new Digest();
+  visit(forest, { ...queryOfAll(everywhere(shape.space)), groupHigh: index.head.groups }, (leaf, slot) => {
+    items.add(leaf.boxes, leaf.boxAt(slot), stride, leaf.group, leaf.refs[slot], leaf.weightAt(slot));
+    return true;
+  });
+  const subtract = ({ box, group, id, weight = 1 }: Item): void =>
+    items.add(box, 0, stride, group, tagOf(id), weight, -1);
+  for (const row of rows) {
+    const group = groups.numberOf(row.group);
+    if (group === undefined || (!index.head.narrow && set.isNarrow(row))) return false;
+    set.forEachItem(row, group, subtract);
+  }
+  return items.isZero;
+}
+
 /** Gives the row's group number, if the row is fit to be compared with the trees. */
 export function checkRow(set: EntrySet, row: EntryRow, audit: NodeAudit<BoxNode>): number | undefined {
   if (row.data !== null && parseJson(row.data) === undefined)

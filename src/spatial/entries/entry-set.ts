@@ -57,9 +57,11 @@ export class EntrySet {
   }
 
   /** The caller's form of a row. */
-  toEntry({ id, coordinates, data, group }: EntryRow): object {
+  toEntry(row: EntryRow): object {
+    const { id, coordinates, group } = row;
     const entry: Record<string, unknown> = this.shape.format(coordinates, { id });
-    if (data !== null) entry.data = decodePayload(data);
+    const data = payloadOf(row);
+    if (data !== undefined) entry.data = data;
     if (group !== null) entry.group = group;
     return entry;
   }
@@ -148,7 +150,7 @@ export class EntrySet {
         `An index holds at most ${MAX_ENTRIES} entries. Divide them among several.`,
       );
     }
-    if (this.#isNarrow(row)) head.narrow = true;
+    if (this.isNarrow(row)) head.narrow = true;
     if (head.extent) {
       const extent = this.shape.fromText(head.extent);
       this.shape.widen(extent, row.coordinates);
@@ -167,11 +169,12 @@ export class EntrySet {
   /** An entry of a pooled group has a second place, and a narrow one must be counted. Neither can move in place. */
   #moveInPlace(place: EntryPath, row: EntryRow): boolean {
     const { group } = place.nodes[place.nodes.length - 1];
-    if (group > LAST_UNPOOLED || this.#isNarrow(row)) return false;
+    if (group > LAST_UNPOOLED || this.isNarrow(row)) return false;
     return moveWithinLeaf(this.forest, place, this.#toWeighedItem(row, group));
   }
 
-  #isNarrow(row: EntryRow): boolean {
+  /** Whether a leaf would take the row for a point, though it is one double wide. */
+  isNarrow(row: EntryRow): boolean {
     return this.shape.allowPoints && this.shape.looksLikePoint(row.coordinates);
   }
 
@@ -208,12 +211,15 @@ export function weightAt({ nodes, slots }: EntryPath): number {
   return nodes[nodes.length - 1].weightAt(slots[nodes.length - 1]);
 }
 
-function samePlace(a: EntryRow, b: EntryRow): boolean {
+export function samePlace(a: EntryRow, b: EntryRow): boolean {
   return a.group === b.group && a.coordinates.every((key, i) => key === b.coordinates[i]);
 }
 
 export function sameEntry(a: EntryRow, b: EntryRow | undefined): boolean {
   if (!b || !samePlace(a, b)) return false;
-  if (a.data === null || b.data === null || a.data === b.data) return a.data === b.data;
-  return isDeepEqual(decodePayload(a.data), decodePayload(b.data));
+  return (a.data !== null && a.data === b.data) || isDeepEqual(payloadOf(a), payloadOf(b));
+}
+
+function payloadOf({ data, record }: EntryRow): unknown {
+  return data === null ? record : decodePayload(data);
 }

@@ -4,6 +4,7 @@ import type { BoxNode } from '../../rtree/node.js';
 import type { NodeAudit } from '../../storage/nodes/audit.js';
 import type { EntryRow } from '../../storage/tables/entry-table.js';
 import { boxOf } from '../../storage/tables/piece-codec.js';
+import { encodePayload } from '../../util/json.js';
 import type { EntrySet } from './entry-set.js';
 
 export function checkGeometry({ storage, geometry }: EntrySet, audit: NodeAudit<BoxNode>): void {
@@ -21,7 +22,8 @@ export function checkGeometry({ storage, geometry }: EntrySet, audit: NodeAudit<
 
 /** Gives the function that makes a row of `source` into one of `target`, taking its geometry along. */
 export function rowCopier(source: EntrySet, target: EntrySet): (row: EntryRow) => EntryRow {
-  if (!source.geometry.isUsed) return (row) => row;
+  if (!source.geometry.isUsed)
+    return (row) => (row.record ? { ...row, data: encodePayload(row.record) } : row);
   return (row) => {
     const piece = source.geometry.find(row);
     if (!piece) {

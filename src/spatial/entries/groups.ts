@@ -2,7 +2,7 @@ import { tagOf } from '../../rtree/node.js';
 import type { BoxQuery } from '../../rtree/query/query.js';
 import { SpanliteError } from '../../errors.js';
 import type { Label } from '../../util/labels.js';
-import { type GroupRow, GroupTable } from '../../storage/tables/group-table.js';
+import { DraftGroupTable, type GroupRow, GroupTable } from '../../storage/tables/group-table.js';
 import { mixWord } from '../../storage/tables/row-checksum.js';
 import type { Participant } from '../../storage/transaction.js';
 import type { StoredEntryIndex } from './head.js';
@@ -31,7 +31,8 @@ const RECHECKED_ROWS = 64;
 
 /** The numbers and sizes of an index's groups. Changes stay in memory until the index is flushed. */
 export class Groups implements Participant {
-  readonly #table: GroupTable;
+  readonly #stored: GroupTable;
+  #draft: DraftGroupTable | undefined;
   /** A group that does not exist has size 0. */
   readonly #known = new Map<Label, GroupRow>();
   readonly #changed = new Set<GroupRow>();
@@ -44,7 +45,11 @@ export class Groups implements Participant {
     private readonly index: StoredEntryIndex,
     private readonly isSummed: boolean,
   ) {
-    this.#table = new GroupTable(index);
+    this.#stored = new GroupTable(index);
+  }
+
+  get #table(): GroupTable | DraftGroupTable {
+    return this.index.nodes.isDraft ? (this.#draft ??= new DraftGroupTable(this.#stored)) : this.#stored;
   }
 
   /** Gives undefined for a group without entries. */
@@ -89,6 +94,11 @@ export class Groups implements Participant {
   }
 
   forget(): void {
+    this.#draft = undefined;
+    this.#dropKnown();
+  }
+
+  #dropKnown(): void {
     this.#known.clear();
     this.#changed.clear();
     this.index.reserve(-this.#bytes);
@@ -110,7 +120,7 @@ export class Groups implements Participant {
     if (row) return row;
     if (this.#bytes > this.index.session.cache.budget.groupNames) {
       this.flush();
-      this.forget();
+      this.#dropKnown();
     }
     if (this.isSummed && this.#checkedRows === undefined) this.#check();
     row = this.#table.get(name) ?? { name, number: UNGROUPED, size: 0 };

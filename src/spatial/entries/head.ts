@@ -3,6 +3,13 @@ import type { BoxNode } from '../../rtree/node.js';
 import type { StoredIndex } from '../../storage/stored-index.js';
 import type { EntrySettings } from '../shape.js';
 
+const followed = z.lazy(() =>
+  z.strictObject({ seq: z.int(), nonce: z.int(), schema: z.int(), queueLimit: z.int() }),
+);
+
+/** The place in the queue and the version of the schema that the trees account for, and the queue's greatest length. */
+export type Followed = z.infer<typeof followed>;
+
 export const entryHead = z.strictObject({
   size: z.int().check(z.nonnegative()),
   roots: z.array(z.int().check(z.positive())),
@@ -17,6 +24,8 @@ export const entryHead = z.strictObject({
   checksum: z.optional(z.tuple([z.int32(), z.int32()])),
   /** Of the groups of a packed index, if it has had any. */
   groupSum: z.optional(z.int32()),
+  /** Of an index on the application's table, once it is built. */
+  followed: z.optional(followed),
   /** While pending: the extent as decimal text, unless an entry on its edge has left. */
   extent: z.optional(z.array(z.string())),
 });

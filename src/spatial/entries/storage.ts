@@ -1,10 +1,12 @@
 // The seam between the trees and the place where an index's entries live. `storages.ts` lists the implementations.
 import type { BoxNode } from '../../rtree/node.js';
+import type { Follower } from '../../storage/follower.js';
 import type { NodeAudit } from '../../storage/nodes/audit.js';
 import type { NumberedRow } from '../../storage/row-file.js';
 import type { EntryRow } from '../../storage/tables/entry-table.js';
 import type { Label } from '../../util/labels.js';
 import type { ProgressOptions } from '../../util/progress.js';
+import type { EntrySettings } from '../shape.js';
 import type { InsertManyOptions } from '../types.js';
 
 /**
@@ -12,6 +14,10 @@ import type { InsertManyOptions } from '../types.js';
  * A method that a storage cannot serve throws `UNSUPPORTED`.
  */
 export interface EntryStorage {
+  /** Only where others change the entries. */
+  readonly follower?: Follower;
+  /** The settings of an independent copy, where they are not those of the index. */
+  settingsOfCopy?(): EntrySettings;
   get(id: Label): EntryRow | undefined;
   has(id: Label): boolean;
   /** Every entry, in no promised order. No statement stays open between steps. */

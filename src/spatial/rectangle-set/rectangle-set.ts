@@ -1,3 +1,4 @@
+import type { RectangleSource } from '../source/types.js';
 import { parseFindQuery, parseQuery } from '../arguments.js';
 import { parseNumber } from '../keys.js';
 import { joinable, overlappingIds } from '../pairs.js';
@@ -46,10 +47,13 @@ export interface RectangleEntry<Data = unknown> extends Rectangle, EntryExtras<D
 }
 
 /** Options of `Store.rectangleSet`. */
-export type RectangleSetOptions<Data = unknown, R extends Requirements = Requirements> = EntryIndexOptions<
-  Data,
-  R
->;
+export interface RectangleSetOptions<
+  Data = unknown,
+  R extends Requirements = Requirements,
+> extends EntryIndexOptions<Data, R> {
+  /** Makes it an index on a table of yours, which it then follows. */
+  source?: RectangleSource;
+}
 
 /**
  * A persistent index of rectangles, kept as an R-tree. `Store.rectangleSet` opens one.

@@ -1,3 +1,4 @@
+import type { IntervalSource } from '../source/types.js';
 import type {
   Entry,
   EntryExtras,
@@ -56,6 +57,8 @@ export interface SegmentTreeOptions<
    * its type, write `segmentTree<'date'>(name)`.
    */
   key?: K;
+  /** Makes it an index on a table of yours, which it then follows. */
+  source?: IntervalSource;
 }
 
 /** Options of `SegmentTree.scan`. */

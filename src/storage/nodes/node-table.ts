@@ -2,6 +2,7 @@ import { SpanliteError } from '../../errors.js';
 import { deleteKeyed, KEYS_PER_INDEX } from '../tables/catalog.js';
 import { type CachedNode, type NodeCache, NodeMap, type NodeOwner } from './cache.js';
 import { kindOfNode, MAX_PATCH_BYTES, type NodeCodec, openEnvelope, seal } from './codec.js';
+import { NodeDraft } from './draft.js';
 import { PatchLog } from './patch-log.js';
 import type { WordPatches } from '../schema/format-1.js';
 import type { Session } from '../session.js';
@@ -55,6 +56,8 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   /** Only in a file of format 1. */
   wordPatches: WordPatches | undefined = undefined;
 
+  /** While there is one, changes go to it, and the stored nodes and the log stay as they are. */
+  #draft: NodeDraft | undefined;
   readonly #log: PatchLog;
   readonly #cache: NodeCache;
   readonly #upsert: Statement;
@@ -84,6 +87,28 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
       `INSERT INTO spanlite_nodes (key, bytes) SELECT ?, ? WHERE true
        ON CONFLICT (key) DO UPDATE SET bytes = excluded.bytes`,
     );
+  }
+
+  get isDraft(): boolean {
+    return this.#draft !== undefined;
+  }
+
+  /** No change may be waiting to be stored. */
+  beginDraft(): void {
+    this.#draft ??= new NodeDraft(() => this.session.connection.spillFile());
+  }
+
+  /** No commit will write the changed nodes of a draft, and a cache that is short of room cannot evict them. */
+  pauseDraft(): void {
+    if (this.#cache.bytes > this.#cache.budget.total / 2) this.#cache.flush();
+  }
+
+  /** Keeps the cached nodes that the draft has not changed. */
+  dropDraft(): void {
+    for (const node of this.resident.values())
+      if (node.changedAt >= 0 || this.#draft?.hides(node.id)) this.#cache.remove(node);
+    this.#draft?.clear();
+    this.#draft = undefined;
   }
 
   get(id: number): N {
@@ -137,6 +162,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   free(id: number): void {
     this.host.touch();
     this.#drop(id);
+    if (this.#draft) return this.#draft.free(id);
     this.#log.add(id);
     this.#freed.push(id);
   }
@@ -144,11 +170,15 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   /** Deletes every node, damaged and orphaned ones too, and starts the ids again. */
   clear(): void {
     this.host.touch();
+    this.nextId = 1;
+    if (this.#draft) {
+      this.#dropAll();
+      return this.#draft.clear();
+    }
     this.forget();
     deleteKeyed(this.session, 'spanlite_nodes', this.host.id);
     this.attachments?.clear();
     this.#log.clear();
-    this.nextId = 1;
   }
 
   /** Brings memory back within the budget. A long write calls this between its steps. */
@@ -156,7 +186,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     if (this.#freed.length > 1024) this.#deleteFreed();
     this.#cache.settle();
     // An index without changes is neither saved by a commit nor forgotten by a rollback.
-    if (this.host.hasChanges) this.#trimLog();
+    if (this.host.hasChanges && !this.#draft) this.#trimLog();
   }
 
   /** Stores all changes under a stamp. Gives the end of the log, for the index's row to hold at once. */
@@ -185,13 +215,15 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   /** Drops the cached nodes, changed ones included. */
   forget(): void {
-    for (const node of this.resident.values()) this.#cache.remove(node);
+    this.#dropAll();
+    this.dropDraft();
     this.#log.forget();
     this.#chargeLog();
     this.#freed = [];
   }
 
   save(node: N): void {
+    if (this.#draft) return this.#writeWhole(node);
     const patch = this.codec.patches?.take(node);
     const most = this.#spareWrites > 0 ? PATCH_BYTES_PER_NODE : MAX_PATCH_BYTES;
     const fits = patch && this.#log.patchBytesOf(node.id) + patch.length <= most;
@@ -202,7 +234,8 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   /** Reads a node past the cache. Gives the node, or what is wrong with it. */
   readStored(id: number): N | string {
     const { codec } = this;
-    const bytes = openEnvelope(this.host.readNode(this.#key(id)), this.host.id, id);
+    const draft = this.#draft?.hides(id) ? this.#draft : undefined;
+    const bytes = openEnvelope(draft ? draft.read(id) : this.host.readNode(this.#key(id)), this.host.id, id);
     this.#cache.nodesRead++;
     if (typeof bytes === 'string') return bytes;
     if (kindOfNode(bytes) !== codec.kind) return 'is of the wrong kind';
@@ -210,6 +243,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     const node = codec.decode(bytes, this.#cache.hasEvicted);
     if (!node) return 'is malformed';
     node.id = id;
+    if (draft) return node;
     const patched = this.#log.patchesOf(id)?.every((patch) => codec.patches?.apply(node, patch)) ?? true;
     return patched ? node : 'does not fit its patches';
   }
@@ -221,7 +255,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     );
     const base = this.#key(0);
     for (let after = base - 1, keys; (keys = page.all(after, base + KEYS_PER_INDEX)).length > 0;) {
-      for (after of keys) yield after - base;
+      for (after of keys) if (!this.#draft?.hides(after - base)) yield after - base;
     }
   }
 
@@ -241,6 +275,10 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     else this.#drop(id);
   }
 
+  #dropAll(): void {
+    for (const node of this.resident.values()) this.#cache.remove(node);
+  }
+
   #drop(id: number): void {
     const node = this.resident.get(id);
     if (node) this.#cache.remove(node);
@@ -248,8 +286,9 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
 
   #writeWhole(node: N): void {
     this.attachments?.write(node);
-    const upsert = this.session.journalForm(this.#upsert, this.#upsertQuickly);
-    upsert.run(this.#key(node.id), seal(this.codec.encode(node), this.codec.kind, this.host.id, node.id));
+    const bytes = seal(this.codec.encode(node), this.codec.kind, this.host.id, node.id);
+    if (this.#draft) return this.#draft.write(node.id, bytes);
+    this.session.journalForm(this.#upsert, this.#upsertQuickly).run(this.#key(node.id), bytes);
     this.#cache.nodesWritten++;
     this.#spareWrites--;
   }

@@ -74,6 +74,16 @@ export class Statements {
     return true;
   }
 
+  /** Runs a statement that is not worth keeping, such as a change to the schema. */
+  exec(sql: string): void {
+    this.assertUsable();
+    try {
+      this.db.exec(sql);
+    } catch (error) {
+      throw this.failed(error);
+    }
+  }
+
   /** Throws if a write now would land outside the transaction that it belongs to. */
   assertUsable(): void {}
 

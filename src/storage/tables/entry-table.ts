@@ -15,6 +15,8 @@ export interface EntryRow {
   group: Label | null;
   /** JSON text. */
   data: string | null;
+  /** In place of `data`, the row of the application's table as an object of its columns. */
+  record?: object;
   /** Only in an index with weights. */
   weight?: number;
 }

@@ -69,3 +69,36 @@ export class GroupTable {
     return this.owner.session.labels.bind(name);
   }
 }
+
+/** Changes to a group table that stay in memory. */
+export class DraftGroupTable implements Pick<GroupTable, 'get' | 'all' | 'save' | 'clear'> {
+  readonly #changed = new Map<Label, GroupRow>();
+
+  /** `stored` is undefined once the draft has been cleared. */
+  constructor(private stored: GroupTable | undefined) {}
+
+  get(name: Label): GroupRow | undefined {
+    const row = this.#changed.get(name) ?? this.stored?.get(name);
+    return row?.size ? { ...row } : undefined;
+  }
+
+  *all(): Generator<GroupRow> {
+    const changed = [...this.#changed.values()].filter(({ size }) => size > 0);
+    changed.sort((a, b) => compareByCodePoint(b.name, a.name));
+    for (const row of this.stored?.all() ?? []) {
+      while (changed.length > 0 && compareByCodePoint(changed[changed.length - 1].name, row.name) < 0)
+        yield changed.pop() as GroupRow;
+      if (!this.#changed.has(row.name)) yield row;
+    }
+    yield* changed.reverse();
+  }
+
+  save(row: GroupRow): void {
+    this.#changed.set(row.name, { ...row });
+  }
+
+  clear(): void {
+    this.#changed.clear();
+    this.stored = undefined;
+  }
+}
