@@ -41,6 +41,11 @@ export function withReadingOptions(command: Command): Command {
       new Option('--point <col,col>', 'the columns of x and y, longitude first')
         .argParser(listOf(2))
         .conflicts(['begin', 'end']),
+    )
+    .addOption(
+      new Option('--time <col[,col]>', 'the time of each point or box, or the two ends of its period')
+        .argParser((text) => (text.includes(',') ? listOf(2)(text) : text))
+        .conflicts(['begin', 'end', 'length', 'geometry']),
     );
   return withSpellingOptions(command)
     .option('--encoding <name>', 'for text that is not Unicode or Windows-1252', checkedBy(checkEncoding))

@@ -1,7 +1,7 @@
 // The arguments, flags and help of each command.
 import { type Command, Option } from 'commander';
 import { option, say } from '../formats/advice.js';
-import type { ReadOptions } from '../formats/options.js';
+import type { ImportOptions, ReadOptions } from '../formats/options.js';
 import { UsageError } from './failure.js';
 import {
   countOf,
@@ -49,16 +49,18 @@ export function defineImport(program: Command): Command {
         'import geo.db counties counties.geojson',
         'import genes.db exons exons.bed.gz',
         'import hotel.db stays stays.csv --begin arrival --end departure --group room --tz Europe/Paris',
+        'import fleet.db fixes gps.csv --time recorded_at --group vehicle',
         'import net.db countries geoip.csv --begin 1 --end 2 --closed',
       ),
     );
 }
 
-const QUESTIONS = ['at', 'range', 'region', 'queries'];
+const QUESTIONS = ['at', 'region', 'queries'];
 
 const COLUMN_FLAGS = ['begin', 'end', 'length', 'unit', 'point', 'geometry', 'layer'] as const;
 const NEEDING_QUERIES = [
   ...COLUMN_FLAGS,
+  'time',
   'groupBy',
   'queriesFormat',
   'toLonlat',
@@ -68,6 +70,7 @@ const NEEDING_QUERIES = [
 
 export interface SearchFlags
   extends QuestionFlags, Pick<ReadOptions, (typeof COLUMN_FLAGS)[number] | 'encoding' | 'skipInvalid'> {
+  time?: ImportOptions['time'];
   toLonlat?: boolean;
   queries?: string;
   queriesFormat?: ReadOptions['format'];
@@ -100,11 +103,16 @@ export function defineSearch(program: Command): Command {
     .addOption(
       question('--at <value|x,y>', 'a number, a date, an address, or a point with the longitude first'),
     )
-    .addOption(question('--range <a..b>', 'a range; either end may be left out'))
+    .addOption(
+      new Option(
+        '--range <a..b>',
+        'a range, or the time beside a place; either end may be left out',
+      ).conflicts(['region', 'time']),
+    )
     .addOption(
       new Option('--box <x1,y1,x2,y2>', 'a box; with --queries, its columns')
         .argParser(listOf(4))
-        .conflicts(['at', 'range', 'region', 'begin', 'point']),
+        .conflicts(['at', 'region', 'begin', 'point']),
     )
     .addOption(question('--region <chr:from-to>', '1-based and inclusive, as in samtools'))
     .addOption(question('--queries <file>', 'one query for each row of a file, or of - for standard input'))
@@ -130,7 +138,7 @@ export function defineSearch(program: Command): Command {
         'all within this distance of a point, nearest first: 500m, 25km or 3mi',
       )
         .argParser(radiusOf)
-        .conflicts(['range', 'region', 'side']),
+        .conflicts(['region', 'side']),
     )
     .addOption(
       new Option('--min-overlap <n|n%>', 'the least overlap: a length, or a share of the query').conflicts([
@@ -160,6 +168,7 @@ export function defineSearch(program: Command): Command {
       "search geo.db cities --box -5,42,8,51 --where 'population>=100000' --limit 20 --format geojson",
       'search geo.db counties --queries shops.csv --with-query --keep-unmatched --format csv',
       'search hotel.db stays --range 2026-03-01..2026-03-08 --group 101',
+      'search fleet.db fixes --box 2.2,48.8,2.5,48.9 --range 2026-03-02T09:00..2026-03-02T10:00',
       'search genes.db exons --region chr1:1,001-20,000 --format jsonl',
       'search genes.db exons --queries snps.bed --count',
     ),
@@ -247,12 +256,12 @@ export function definePlot(program: Command): Command {
   return onIndex(program, 'plot', 'draw a map of shapes or boxes, or a coverage track of intervals')
     .argument('<file.svg>', 'the picture to write, or - for standard output')
     .addOption(
-      new Option('--box <x1,y1,x2,y2>', 'draw only this box')
-        .argParser(listOf(4))
-        .conflicts(['range', 'region']),
+      new Option('--box <x1,y1,x2,y2>', 'draw only this box').argParser(listOf(4)).conflicts('region'),
     )
     .addOption(
-      new Option('--range <a..b>', 'draw only this range; either end may be left out').conflicts('region'),
+      new Option('--range <a..b>', 'draw only this range or time; either end may be left out').conflicts(
+        'region',
+      ),
     )
     .option('--region <chr:from-to>', 'draw only this region: 1-based and inclusive, as in samtools')
     .option('--tz <zone>', 'the zone of times in --range that have no offset')

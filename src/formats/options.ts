@@ -10,7 +10,7 @@ import type { TimeUnit } from './parse/keys/durations.js';
 import type { DecimalMark } from './parse/keys/numbers.js';
 import type { KeyKind } from './parse/keys/spelling.js';
 import { Zone } from './parse/keys/zone.js';
-import type { ColumnOptions } from './parse/tables/table.js';
+import type { Column, ColumnOptions } from './parse/tables/table.js';
 import { checkEncoding } from './parse/text/decode.js';
 import { spellingFields } from './profile.js';
 
@@ -50,6 +50,11 @@ export interface ImportProgress extends Progress {
 
 /** Options of `importFile`. An index that exists needs `append` or `replace`. */
 export interface ImportOptions extends ReadOptions {
+  /**
+   * The column of each row's time, or the two columns of its period. With it, points or boxes go into a box set
+   * whose third axis is that time. `key`, `unit`, `tz` and `dateOrder` then apply to the time.
+   */
+  time?: Column | [Column, Column];
   /** Adds to the index, if it exists. */
   append?: boolean;
   /** Replaces the index, if it exists. */
@@ -104,6 +109,7 @@ const readOptions = z.partial(
 
 const importOptions = z.extend(readOptions, {
   ...progressOptions.shape,
+  time: z.optional(z.union([column, z.tuple([column, column])])),
   append: z.optional(z.boolean()),
   replace: z.optional(z.boolean()),
 });
@@ -128,6 +134,8 @@ export function checkReadOptions(
 
 export function checkImportOptions(file: string, options: ImportOptions): void {
   checkReadOptions(file, options, importOptions);
+  if (options.time !== undefined && (options.begin ?? options.geometry) !== undefined)
+    throw invalid('The option time is for points and boxes, so it excludes begin and geometry.');
   if (options.append && options.replace)
     throw invalid('The options append and replace exclude each other. Give one.');
 }

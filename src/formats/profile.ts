@@ -21,6 +21,8 @@ const profileSchema = z.object({
   epochUnit: z.optional(z.enum(TIME_UNITS)),
   /** The names in the file of the columns that were read, and what they were. */
   keyColumns: z.array(z.string()),
+  /** The columns that became the third axis of a box set. */
+  timeColumns: z.optional(z.array(z.string())),
   form: z.optional(z.enum(FORMS)),
   /** Positions from 1 were stored as the file had them. */
   isAsWritten: z.optional(z.boolean()),

@@ -1,6 +1,8 @@
 import { statSync } from 'node:fs';
 import { show, SpanliteError } from '../../errors.js';
 import { counted } from '../../formats/advice.js';
+import type { Dataset } from '../../formats/dataset/dataset.js';
+import { BoxSetPlane } from '../../formats/dataset/plane.js';
 import { openDataset, requireIndex } from '../../formats/dataset/open-dataset.js';
 import type { Cell } from '../../formats/export/write.js';
 import { describeCrs } from '../../formats/parse/geo/crs.js';
@@ -50,6 +52,7 @@ function factsOf(store: Store, { name, kind, size, options, role }: IndexInfo): 
       size: dataset.size,
       key: keys.spelling.key,
       extent: extent?.join(isLine ? '..' : ','),
+      ...furtherExtents(dataset),
       crs: dataset.kind === 'features' && dataset.index.crs ? describeCrs(dataset.index.crs) : undefined,
       groups: listed(dataset.groups()),
       source: profile?.format,
@@ -66,6 +69,20 @@ function factsOf(store: Store, { name, kind, size, options, role }: IndexInfo): 
     tell(messageOf(error));
     return facts;
   }
+}
+
+/** The extent of each axis of a box set after the second, under the axis's name. */
+function furtherExtents({ index, furtherAxes = [] }: Dataset): Facts {
+  const further = (index instanceof BoxSetPlane && index.extent?.further) || [];
+  return Object.fromEntries(
+    furtherAxes.map(({ name, keys }, axis) => [
+      name,
+      further
+        .slice(2 * axis, 2 * axis + 2)
+        .map((key, i) => keys.write(key, i === 1))
+        .join('..') || undefined,
+    ]),
+  );
 }
 
 function listed(names: (string | number)[]): string | undefined {
@@ -95,7 +112,7 @@ export function rebuildCommand(db: string, only: string | undefined): void {
         );
         continue;
       }
-      const index = kind === 'segmentTree' ? store.segmentTree(name) : store.rectangleSet(name);
+      const index = store[kind as 'rectangleSet'](name);
       withProgressBar((bar) => index.rebuild({ onProgress: bar.update }));
       tell(`Rebuilt ${show(name)}.`);
     }
@@ -114,5 +131,5 @@ export function compactCommand(db: string, name: string | undefined): void {
 }
 
 function hasEntries(kind: IndexInfo['kind']): boolean {
-  return kind === 'segmentTree' || kind === 'rectangleSet';
+  return kind === 'segmentTree' || kind === 'rectangleSet' || kind === 'boxSet';
 }

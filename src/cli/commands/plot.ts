@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { show } from '../../errors.js';
 import { counted } from '../../formats/advice.js';
 import { openDataset } from '../../formats/dataset/open-dataset.js';
+import { during } from '../../formats/dataset/plane.js';
 import type { Store } from '../../index.js';
 import { UsageError } from '../failure.js';
 import { print, tell } from '../output.js';
@@ -34,7 +35,8 @@ export function plotIndex(store: Store, name: string, flags: PlotFlags = {}): st
   return store.snapshot(() => {
     const dataset = openDataset(store, name);
     const { kind } = dataset;
-    const part = flags.region ?? flags.range ?? flags.box?.join();
+    const parts = [flags.region, flags.box?.join(), flags.range].filter((each) => each !== undefined);
+    const part = parts.length > 0 ? parts.join(' during ') : undefined;
     const question = part === undefined ? undefined : questionOf(dataset, flags);
     const groups = new GroupNames(dataset);
     if (question?.group !== undefined) question.group = groups.find(question.group) ?? question.group;
@@ -57,11 +59,8 @@ export function plotIndex(store: Store, name: string, flags: PlotFlags = {}): st
     }
     const [x1, y1, x2, y2] = (question?.coordinates ?? []) as number[];
     const features = kind === 'features' ? dataset.index : undefined;
-    return page(
-      name,
-      contents,
-      drawMap({ set: store.rectangleSet(name), features, box: question && { x1, y1, x2, y2 }, size }),
-    );
+    const set = kind === 'boxes' ? during(dataset.index, question?.time) : store.rectangleSet(name);
+    return page(name, contents, drawMap({ set, features, box: flags.box && { x1, y1, x2, y2 }, size }));
   });
 }
 

@@ -1,7 +1,8 @@
 import type { Feature } from 'geojson';
+import type { Plane } from '../../formats/dataset/plane.js';
 import type { FeatureEntry, FeatureIndex } from '../../geo/index.js';
 import { isInDegrees } from '../../geo/internal.js';
-import type { Rectangle, RectangleSet } from '../../index.js';
+import type { Rectangle } from '../../index.js';
 import { CELL_PIXELS, drawDensity, SHADES } from './density.js';
 import {
   type Axis,
@@ -41,7 +42,7 @@ const MIN_BOX_PIXELS = 2;
 
 /** What to draw of a set. */
 export interface MapSubject {
-  set: RectangleSet;
+  set: Plane;
   /** If the set holds the pieces of features. */
   features?: FeatureIndex;
   /** Without it, everything is drawn. With x1 above x2 it crosses 180°. */
@@ -118,7 +119,7 @@ function unwrapped(box: Rectangle): Rectangle {
 }
 
 /** The boxes that meet `box` once they are moved along x: each entry's own, or summaries if those are too many. */
-function boxesIn(set: RectangleSet, box: Rectangle, by: number): Summary[] {
+function boxesIn(set: Plane, box: Rectangle, by: number): Summary[] {
   const { y1, y2 } = box;
   const [x1, x2] = [box.x1 - by, box.x2 - by];
   const found: Iterable<Rectangle & { count?: number }> =

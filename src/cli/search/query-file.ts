@@ -5,6 +5,7 @@ import { type Dataset, type Question, questionOfGeometry } from '../../formats/d
 import { InputError } from '../../formats/faults.js';
 import type { ReadOptions } from '../../formats/index.js';
 import { type FeatureFile, passes } from '../../formats/parse/geo/records.js';
+import type { TimedOptions } from '../../formats/parse/layouts/time-axis.js';
 import { RowReader, wantedFor } from '../../formats/parse/row-reader.js';
 import type { Source } from '../../formats/parse/source.js';
 import { indexOfName } from '../../formats/parse/tables/table.js';
@@ -36,10 +37,15 @@ export const QUERY_FLAGS: Record<string, string> = {
 export function openQueries(
   source: Source,
   dataset: Dataset,
-  options: ReadOptions,
+  options: TimedOptions,
   withFields: boolean,
 ): QueryFile {
   const features = source.features(wantedFor(options, dataset, true));
+  if (features && options.time !== undefined)
+    throw new InputError(
+      source.input,
+      say`It holds features, and ${option('time')} is for a table of points or boxes.`,
+    );
   const reader = features ? undefined : new RowReader(source, options, dataset, true);
   if ((reader?.plan.coordinates ?? 4) !== dataset.coordinates) {
     throw new InputError(
@@ -74,7 +80,7 @@ function* rowQueries(reader: RowReader, dataset: Dataset, withFields: boolean): 
         )
       : undefined;
     const sequence = reader.sequenceColumn === undefined ? undefined : cells[reader.sequenceColumn];
-    yield { number, question: { coordinates, group, sequence }, fields };
+    yield { number, question: { coordinates, time: row.time, group, sequence }, fields };
   }
 }
 

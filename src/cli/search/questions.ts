@@ -24,7 +24,44 @@ export interface QuestionFlags extends Pick<ReadOptions, 'tz' | 'dateOrder' | 'd
  * Returns the question that the flags ask, which without any of them is the whole index. Returns undefined for an
  * empty half-open range, which matches nothing, unless its neighbours are wanted.
  */
-export function questionOf(
+export function questionOf(dataset: Dataset, flags: QuestionFlags): Question | undefined {
+  const time = timeOf(dataset, flags);
+  if (!time) return placeOf(dataset, flags);
+  const question = placeOf(dataset, { ...flags, range: undefined });
+  return question && !isEmptyTime(dataset, time) ? { ...question, time } : undefined;
+}
+
+/** Returns the range that `--range` names on the third axis of a box set. In any other index it must stand alone. */
+export function timeOf(
+  dataset: Dataset,
+  flags: QuestionFlags & { queries?: string; radius?: number },
+): AnyKey[] | undefined {
+  const { range, tz, dateOrder, decimal } = flags;
+  if (range === undefined) return undefined;
+  const spelling = dataset.furtherAxes?.at(0)?.keys.spelling;
+  if (!spelling) {
+    const other = (['at', 'box', 'queries', 'radius'] as const).find((flag) => flags[flag] !== undefined);
+    if (!other) return undefined;
+    throw new UsageError(
+      `--range cannot be used with --${other}, because index ${show(dataset.name)} has no time axis beside its places.`,
+    );
+  }
+  const keys = new Keys({
+    ...spelling,
+    tz: tz ?? spelling.tz,
+    dateOrder: dateOrder ?? spelling.dateOrder,
+    decimal,
+    mayRound: true,
+  });
+  return fromFlag('--range', () => rangeOf(range, keys));
+}
+
+/** A half-open range of zero length matches nothing. */
+export function isEmptyTime({ keys }: Dataset, time: AnyKey[]): boolean {
+  return !keys.spelling.closed && flatAxes(time)[0];
+}
+
+function placeOf(
   dataset: Dataset,
   { at, range, box, region, nearest, tz, dateOrder, decimal }: QuestionFlags,
 ): Question | undefined {

@@ -85,7 +85,8 @@ export function countLines(
 function featureOfResult(dataset: Dataset, { item, distance, query }: Result): object {
   const added = addQuery({ distance: writtenDistance(distance) }, query);
   if (!item) return { type: 'Feature', properties: added, geometry: null };
-  const feature = dataset.kind === 'features' ? (dataset.index.get(item.id) as Feature) : featureOf(item);
+  const feature =
+    dataset.kind === 'features' ? (dataset.index.get(item.id) as Feature) : featureOf(dataset, item);
   const extras = Object.entries(added).filter(([, value]) => value !== undefined);
   if (extras.length === 0) return feature;
   // As in a table, a property of the same name is kept with the prefix "data.".

@@ -4,6 +4,7 @@ import { type Dataset, mapLazily } from '../../formats/dataset/dataset.js';
 import { openDataset } from '../../formats/dataset/open-dataset.js';
 import type { ReadOptions } from '../../formats/index.js';
 import { Lookahead } from '../../formats/parse/lookahead.js';
+import type { TimedOptions } from '../../formats/parse/layouts/time-axis.js';
 import { withSource } from '../../formats/parse/source.js';
 import { SAMPLE_ROWS } from '../../formats/parse/tables/table.js';
 import { inFlags, type Line, print, tell } from '../output.js';
@@ -28,9 +29,10 @@ function searchEach(dataset: Dataset, file: string, flags: SearchFlags): void {
   const { begin, end, length, unit, point, geometry, layer, encoding, tz, dateOrder, decimal, skipInvalid } =
     flags;
   let invalidRows = 0;
-  const options: ReadOptions = {
+  const options: TimedOptions = {
     ...{ begin, end, length, unit, point, geometry, layer, encoding, tz, dateOrder, decimal, skipInvalid },
     box: flags.box as ReadOptions['box'],
+    time: flags.time,
     group: flags.groupBy,
     format: flags.queriesFormat,
     toLonLat: flags.toLonlat,

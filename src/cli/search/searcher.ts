@@ -21,7 +21,7 @@ import { tellOfCoordinates } from './coordinate-hints.js';
 import { lastUnitOf, lengthBetween, readLength } from './lengths.js';
 import { turnedLongitude } from './longitudes.js';
 import { type Hit, neighboursOf } from './neighbours.js';
-import { GroupNames } from './questions.js';
+import { GroupNames, isEmptyTime, timeOf } from './questions.js';
 
 type Filter = (item: DataItem) => boolean;
 
@@ -51,6 +51,8 @@ export class QuestionSearcher {
   readonly #sequenceMember: string | undefined;
   readonly #hasBlockAroundIpv4: boolean;
   readonly #turn: (question: Question) => Question;
+  /** What `--range` asks of every question to a box set. */
+  readonly #time: Question['time'];
   #isFirst = true;
 
   constructor(
@@ -65,6 +67,9 @@ export class QuestionSearcher {
     this.#sequenceMember = sequenceMember(dataset.profile);
     this.#hasBlockAroundIpv4 = hasBlockAroundIpv4(dataset);
     this.#turn = turnedLongitude(dataset);
+    this.#time = timeOf(dataset, flags);
+    if (this.#time && (nearest || metric) && (flags.at ?? flags.box ?? flags.queries) === undefined)
+      throw new UsageError('Say where to measure from, with --at, --box or --queries.');
     if (nearest || metric)
       this.#reach = { limit: Math.min(nearest ?? Infinity, limit), maxDistance: radius, side, metric };
 
@@ -137,7 +142,10 @@ export class QuestionSearcher {
   /** Returns the question in the index's own group names and longitudes, or undefined if its group is empty. */
   #aim(asked: Question): Question | undefined {
     const isFlatDistance = this.#reach && !this.#reach.metric;
-    const question = isFlatDistance ? asked : this.#turn(asked);
+    const time = this.#time;
+    if (time && isEmptyTime(this.dataset, time)) return undefined;
+    const placed = isFlatDistance ? asked : this.#turn(asked);
+    const question = time ? { ...placed, time } : placed;
     if (this.#isFirst) tellOfCoordinates(this.dataset, question);
     this.#isFirst = false;
     const { group: only, groupBy, queries } = this.flags;

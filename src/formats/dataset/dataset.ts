@@ -1,15 +1,18 @@
 import type { Feature, Geometry } from 'geojson';
 import type { FeatureIndex } from '../../geo/index.js';
-import type { Group, Id, KeyType, Neighbor, RectangleSet, SegmentTree } from '../../index.js';
+import type { Group, Id, KeyType, Neighbor, SegmentTree } from '../../index.js';
 import { compareIds } from '../../util/labels.js';
 import type { AnyKey, Keys } from '../parse/keys/spelling.js';
 import { dataNamesOf, type Profile } from '../profile.js';
+import type { Plane } from './plane.js';
 
 /** An entry or a feature, as its row was written. */
 export interface DataItem {
   id: Id;
   /** Begin and end, or x1, y1, x2 and y2. None for a feature. */
   coordinates: AnyKey[];
+  /** In a box set, a begin and an end for each axis after the second. */
+  further?: AnyKey[];
   group?: Group;
   data?: unknown;
   feature?: Feature;
@@ -19,6 +22,8 @@ export interface DataItem {
 export interface Question {
   coordinates: AnyKey[];
   group?: Group;
+  /** In a box set, the range to search on the third axis. */
+  time?: AnyKey[];
   /** The chromosome or other sequence that the positions lie on. Usually it is the group too. */
   sequence?: string;
   /** A shape on the plane that is not a point. It takes the place of the coordinates. */
@@ -39,9 +44,15 @@ export interface Reach {
 export type Dataset = DatasetBase &
   (
     | { kind: 'intervals'; index: SegmentTree<KeyType> }
-    | { kind: 'boxes'; index: RectangleSet }
+    | { kind: 'boxes'; index: Plane }
     | { kind: 'features'; index: FeatureIndex }
   );
+
+/** An axis of a box set beyond x and y. Its two columns are its name with 1 and 2 added. */
+export interface FurtherAxis {
+  name: string;
+  keys: Keys;
+}
 
 /** What datasets of every kind have. */
 export interface DatasetBase {
@@ -49,6 +60,8 @@ export interface DatasetBase {
   /** How many a question has. */
   coordinates: 2 | 4;
   keys: Keys;
+  /** The axes of a box set after the second. */
+  furtherAxes?: FurtherAxis[];
   profile: Profile | undefined;
   /** Whether x is known to be a longitude. */
   isGeographic: boolean;

@@ -1,14 +1,7 @@
-// Segment trees and rectangle sets as datasets.
+// Segment trees, rectangle sets and box sets as datasets.
+import { mismatch } from '../../errors.js';
 import { Region, wrapBox } from '../../geo/internal.js';
-import type {
-  Id,
-  KeyType,
-  Rectangle,
-  RectangleEntry,
-  RectangleSet,
-  SegmentEntry,
-  SegmentTree,
-} from '../../index.js';
+import type { BoxSet, Id, KeyType, Rectangle, SegmentEntry, SegmentTree } from '../../index.js';
 import { nextDown, nextUp } from '../../util/doubles.js';
 import { compareIds } from '../../util/labels.js';
 import { IPV4_BASE, LAST_IPV4 } from '../parse/keys/addresses.js';
@@ -24,6 +17,7 @@ import {
   nearestOf,
   type Question,
 } from './dataset.js';
+import { BoxSetPlane, during, type Plane, type PlaneEntry } from './plane.js';
 
 /** Ids count as row numbers if at least one in so many is in use. */
 const MOST_SPARSE = 4;
@@ -59,14 +53,31 @@ export function intervalDataset(tree: SegmentTree<KeyType>): Dataset {
   };
 }
 
-export function boxDataset(set: RectangleSet): Dataset {
+export function boxSetDataset(set: BoxSet): Dataset {
+  const [x, y, ...further] = set.axes;
+  if (x !== 'number' || y !== 'number')
+    throw mismatch(
+      set.name,
+      'has dates on its first two axes, which must be x and y here. Use it from a program',
+    );
+  const dataset = boxDataset(new BoxSetPlane(set));
+  const hasTime = further[0] === 'date' || dataset.profile?.timeColumns !== undefined;
+  const names = [hasTime ? 'time' : 'z', 'u', 'v'];
+  const furtherAxes = further.map((key, i) => ({
+    name: names[i],
+    keys: new Keys({ ...dataset.keys.spelling, key }),
+  }));
+  return { ...dataset, furtherAxes };
+}
+
+export function boxDataset(set: Plane): Dataset {
   const common = commonTo(set, 'number');
   const closed = set.bounds === 'closed';
   const hasWrapped = (common.profile?.wrapped ?? 0) > 0;
   const edge = eastEdge(closed);
-  const itemOf = ({ id, x1, y1, x2, y2, group, data }: RectangleEntry): DataItem => {
+  const itemOf = ({ id, x1, y1, x2, y2, further, group, data }: PlaneEntry): DataItem => {
     const east = hasWrapped && x2 === edge ? (set.get(remainderId(id))?.x2 ?? x2) : x2;
-    return { id, coordinates: [x1, y1, east, y2], group, data };
+    return { id, coordinates: [x1, y1, east, y2], further, group, data };
   };
   /** Undefined for the remainder of a row that a program has removed. */
   const get = (id: Id): DataItem | undefined => {
@@ -96,9 +107,12 @@ export function boxDataset(set: RectangleSet): Dataset {
   };
   const rowIds = (question: Question): Set<Id> => {
     const { group, geometry } = question;
+    const part = during(set, question.time);
     const ids = geometry
-      ? idsInRegion(set, new Region(geometry), question)
-      : searchWindowsOf(question).flatMap(({ x1, y1, x2, y2 }) => set.searchRange(x1, y1, x2, y2, { group }));
+      ? idsInRegion(part, new Region(geometry), question)
+      : searchWindowsOf(question).flatMap(({ x1, y1, x2, y2 }) =>
+          part.searchRange(x1, y1, x2, y2, { group }),
+        );
     return new Set(ids.map(rowIdOf));
   };
 
@@ -112,15 +126,16 @@ export function boxDataset(set: RectangleSet): Dataset {
       return box && [box.x1, box.y1, hasWrapped && box.x2 === edge ? 180 : box.x2, box.y2];
     },
     *all() {
-      for (const entry of inFileOrder<RectangleEntry>(set, common))
+      for (const entry of inFileOrder<PlaneEntry>(set, common))
         if (!hasWrapped || rowIdOf(entry.id) === entry.id) yield itemOf(entry);
     },
     get,
     *find(question) {
       const { group } = question;
+      const part = during(set, question.time);
       const box = onlyWindowOf(question);
-      if (box && set.count(box.x1, box.y1, box.x2, box.y2, { group }) > MOST_SORTED)
-        return yield* mapLazily(set.scan(box.x1, box.y1, box.x2, box.y2, { group }), itemOf);
+      if (box && part.count(box.x1, box.y1, box.x2, box.y2, { group }) > MOST_SORTED)
+        return yield* mapLazily(part.scan(box.x1, box.y1, box.x2, box.y2, { group }), itemOf);
       for (const id of [...rowIds(question)].sort(compareIds)) {
         const item = get(id);
         if (item) yield item;
@@ -129,15 +144,16 @@ export function boxDataset(set: RectangleSet): Dataset {
     count(question) {
       const box = onlyWindowOf(question);
       return box
-        ? set.count(box.x1, box.y1, box.x2, box.y2, { group: question.group })
+        ? during(set, question.time).count(box.x1, box.y1, box.x2, box.y2, { group: question.group })
         : rowIds(question).size;
     },
     nearest(question, { limit, maxDistance, metric }) {
       const [x, y] = question.coordinates as number[];
       const options = { group: question.group, limit: hasWrapped ? 2 * limit : limit, maxDistance };
+      const part = during(set, question.time);
       const found = isPoint(question)
-        ? set.nearest(x, y, { ...options, metric })
-        : windowsOf(question).flatMap(({ x1, y1, x2, y2 }) => set.nearestRange(x1, y1, x2, y2, options));
+        ? part.nearest(x, y, { ...options, metric })
+        : windowsOf(question).flatMap(({ x1, y1, x2, y2 }) => part.nearestRange(x1, y1, x2, y2, options));
       const parts = found.filter(({ id }) => rowIdOf(id) === id || set.has(rowIdOf(id)));
       return nearestOf(
         parts.map(({ id, distance }) => ({ id: rowIdOf(id), distance })),
@@ -147,7 +163,7 @@ export function boxDataset(set: RectangleSet): Dataset {
   };
 }
 
-function idsInRegion(set: RectangleSet, region: Region, { group }: Question): Id[] {
+function idsInRegion(set: Plane, region: Region, { group }: Question): Id[] {
   if (!region.extent) return [];
   const { x1, y1, x2, y2 } = region.extent;
   const lastOf = (low: number, high: number): number =>
@@ -176,7 +192,7 @@ function hasMappedIpv4(tree: SegmentTree<KeyType>): boolean {
 }
 
 function commonTo(
-  index: SegmentTree<KeyType> | RectangleSet,
+  index: SegmentTree<KeyType> | Plane,
   key: KeyType,
 ): Pick<DatasetBase, 'name' | 'keys' | 'profile' | 'isGeographic' | 'size' | 'groups' | 'dataColumns'> {
   const { name, size } = index;

@@ -2,7 +2,7 @@ import { show, SpanliteError } from '../../errors.js';
 import { featureIndex, isFeatureIndex } from '../../geo/index.js';
 import type { IndexInfo, KeyType, Store } from '../../index.js';
 import type { Dataset } from './dataset.js';
-import { boxDataset, intervalDataset } from './entries.js';
+import { boxDataset, boxSetDataset, intervalDataset } from './entries.js';
 import { featureDataset } from './features.js';
 
 /** Throws a message with the names that there are, if this is none of them. */
@@ -20,6 +20,7 @@ export function requireIndex(store: Store, name: string): IndexInfo {
 export function openDataset(store: Store, name: string): Dataset {
   const { kind } = requireIndex(store, name);
   if (kind === 'segmentTree') return intervalDataset(store.segmentTree<KeyType>(name));
+  if (kind === 'boxSet') return boxSetDataset(store.boxSet(name));
   if (isFeatureIndex(store, name)) return featureDataset(featureIndex(store, name));
   if (kind === 'rectangleSet') return boxDataset(store.rectangleSet(name));
   throw new SpanliteError(

@@ -1,11 +1,12 @@
 import { mismatch, show } from '../../errors.js';
-import type { Group, Id, RectangleSet } from '../../index.js';
+import type { Group, Id } from '../../index.js';
 import { compareIds } from '../../util/labels.js';
 import { twinOf } from '../groups.js';
 import { mayShareVersion } from '../parse/keys/addresses.js';
 import { rowIdOf } from '../wrap.js';
 import { type Dataset, questionOfGeometry } from './dataset.js';
 import { hasBlockAroundIpv4 } from './entries.js';
+import { joinPlanes, type Plane } from './plane.js';
 
 /** The ids of the rows of two datasets that overlap; without `b`, each such pair within `a`, once. */
 export function pairsOf(a: Dataset, b: Dataset | undefined, sameGroup: boolean): Iterable<Id[]> {
@@ -40,7 +41,10 @@ function joinedPairs(a: Dataset, b: Dataset | undefined, sameGroup: boolean): It
   if (a.kind === 'intervals' && other.kind === 'intervals')
     return b ? a.index.join(other.index, { sameGroup }) : a.index.overlappingPairs({ sameGroup });
   if (a.kind !== 'boxes' || other.kind !== 'boxes') return searchedPairs(a, b, sameGroup);
-  const pairs = b ? a.index.join(other.index, { sameGroup }) : a.index.overlappingPairs({ sameGroup });
+  // What has no time, such as a zone on a map, meets the entries of any time.
+  if (!a.furtherAxes !== !other.furtherAxes && a.index.bounds === other.index.bounds)
+    return searchedPairs(a, b, sameGroup);
+  const pairs = joinPlanes(a.index, b && other.index, { sameGroup });
   return a.profile?.wrapped || other.profile?.wrapped ? rowPairs(pairs, a.index, b && other.index) : pairs;
 }
 
@@ -52,11 +56,13 @@ function contentsOf({ kind, keys }: Dataset): string {
 function* searchedPairs(a: Dataset, b: Dataset | undefined, sameGroup: boolean): Generator<Id[]> {
   const [asking, asked] = b?.kind === 'boxes' ? [b, a] : [a, b ?? a];
   const aliases = groupAliases(asking, asked);
-  for (const { id, coordinates, feature, group: own } of asking.all()) {
+  for (const { id, coordinates, further, feature, group: own } of asking.all()) {
     const group = aliases.get(own) ?? own;
     const only = sameGroup ? group : undefined;
     for (const hit of asked.find(
-      feature ? questionOfGeometry(feature.geometry, only) : { coordinates, group: only },
+      feature
+        ? questionOfGeometry(feature.geometry, only)
+        : { coordinates, time: further?.slice(0, 2), group: only },
     )) {
       if ((sameGroup && hit.group !== group) || (!b && compareIds(id, hit.id) >= 0)) continue;
       yield asking === a ? [id, hit.id] : [hit.id, id];
@@ -65,7 +71,7 @@ function* searchedPairs(a: Dataset, b: Dataset | undefined, sameGroup: boolean):
 }
 
 /** A row that crosses 180° is two entries, so a pair of rows may be found up to four times. */
-function* rowPairs(pairs: Iterable<Id[]>, a: RectangleSet, b: RectangleSet | undefined): Generator<Id[]> {
+function* rowPairs(pairs: Iterable<Id[]>, a: Plane, b: Plane | undefined): Generator<Id[]> {
   const [wrappedInA, wrappedInB] = [a, b ?? a].map((set) => {
     const remainders = set.searchRange(-180, -Infinity, -179, Infinity).filter((id) => rowIdOf(id) !== id);
     return new Map(remainders.map(rowIdOf).map((id) => [id, set.has(id)]));

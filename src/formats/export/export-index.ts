@@ -29,7 +29,7 @@ const NEAREST_FORMAT: Partial<Record<Format, ExportFormat>> = {
 };
 
 /**
- * Gives the text of a segment tree, a rectangle set or a feature index lazily, line by line with the line ends.
+ * Gives the text of a segment tree, a rectangle set, a box set or a feature index lazily, line by line with the line ends.
  * Read it inside `store.snapshot` if others may write meanwhile.
  *
  * @example
@@ -73,7 +73,10 @@ function* linesOf(dataset: Dataset, format: ExportFormat): Generator<string, voi
     yield lineOf(header);
     for (const item of dataset.all()) yield lineOf(cellsOf(item));
   } else if (format === 'geojson') {
-    yield* collectionLines(dataset, mapLazily(dataset.all(), featureOf));
+    yield* collectionLines(
+      dataset,
+      mapLazily(dataset.all(), (item) => featureOf(dataset, item)),
+    );
   } else {
     for (const item of dataset.all()) {
       if (format === 'bed') yield bedLine(dataset, item);

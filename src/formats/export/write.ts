@@ -31,7 +31,13 @@ export function gridOf(
 ): Grid<DataItem | undefined> {
   const dataNames = dataset.dataColumns ?? dataColumnsOf(again());
   const hasGroups = dataset.groups().length > 0;
-  const header = ['id', ...coordinateNamesOf(dataset), ...(hasGroups ? ['group'] : []), ...extras];
+  const header = [
+    'id',
+    ...coordinateNamesOf(dataset),
+    ...furtherNamesOf(dataset),
+    ...(hasGroups ? ['group'] : []),
+    ...extras,
+  ];
   for (let name of dataNames) {
     // An import would take a column named "group" for the group.
     while (name === 'group' || header.includes(name)) name = `data.${name}`;
@@ -43,6 +49,7 @@ export function gridOf(
       if (!item) return header.map(() => undefined);
       const cells: Cell[] = [item.id];
       for (const key of writtenCoordinates(dataset, item.coordinates)) cells.push(key ?? undefined);
+      if (item.further) cells.push(...Object.values(furtherFields(dataset, item)).map(cellOf));
       if (hasGroups) cells.push(item.group);
       extras.forEach(() => cells.push(undefined));
       const data = isJsonObject(item.data) ? item.data : { data: item.data };
@@ -54,6 +61,27 @@ export function gridOf(
 
 function coordinateNamesOf({ coordinateNames, kind }: Dataset): string[] {
   return coordinateNames ?? COORDINATE_NAMES[kind];
+}
+
+function furtherNamesOf({ furtherAxes = [] }: Dataset): string[] {
+  return furtherAxes.flatMap(({ name }) => [`${name}1`, `${name}2`]);
+}
+
+/** The keys of a box set's further axes under their names. An open end is null. */
+function furtherFields(
+  dataset: Dataset,
+  { further = [] }: Pick<DataItem, 'further'>,
+): Record<string, string | number | null> {
+  const { furtherAxes = [] } = dataset;
+  return Object.fromEntries(
+    furtherNamesOf(dataset).map((name, i) => {
+      const isEnd = i % 2 === 1;
+      return [
+        name,
+        isEnd && further[i] === Infinity ? null : furtherAxes[i >> 1].keys.write(further[i], isEnd),
+      ];
+    }),
+  );
 }
 
 export function cellOf(value: unknown): Cell {
@@ -86,6 +114,7 @@ export function jsonOfItem(dataset: Dataset, item: DataItem): Record<string, unk
   writtenCoordinates(dataset, item.coordinates).forEach(
     (key, i) => (record[coordinateNamesOf(dataset)[i]] = key),
   );
+  if (item.further) Object.assign(record, furtherFields(dataset, item));
   record.group = item.group;
   record.data = item.data;
   return record;
@@ -135,7 +164,8 @@ export function* collectionLines(
   yield ']}\n';
 }
 
-export function featureOf({ id, coordinates, group, data, feature }: DataItem): Feature {
+export function featureOf(dataset: Dataset, item: DataItem): Feature {
+  const { id, coordinates, group, data, feature } = item;
   if (feature) return feature;
   if (!coordinates.every(Number.isFinite))
     throw invalid(`Entry ${show(id)} has an open side, which GeoJSON cannot hold. Export as csv or jsonl.`);
@@ -145,7 +175,7 @@ export function featureOf({ id, coordinates, group, data, feature }: DataItem): 
   return {
     type: 'Feature',
     id,
-    properties: { group, ...(isJsonObject(data) ? data : { data }) },
+    properties: { group, ...(isJsonObject(data) ? data : { data }), ...furtherFields(dataset, item) },
     geometry,
   };
 }

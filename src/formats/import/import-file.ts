@@ -12,7 +12,8 @@ import { type Source, withSource } from '../parse/source.js';
 
 /**
  * Stores a file in an index, all of it or nothing: intervals in a segment tree, boxes and points in a rectangle
- * set, and geometries in a feature index. The path `'-'` is standard input.
+ * set, or with `time` in a box set, and geometries in a feature index.
+ * The path `'-'` is standard input.
  *
  * @example
  * ```ts
@@ -78,6 +79,11 @@ function importSource(store: Store, name: string, source: Source, options: Impor
     ...wantedFor(options, existing),
     isForFeatures: existing?.kind === 'features',
   });
+  if (features && options.time !== undefined)
+    throw new InputError(
+      source.input,
+      say`It holds features, and ${option('time')} is for a table of points or boxes.`,
+    );
   if (!features && options.toLonLat)
     throw new InputError(
       source.input,

@@ -1,17 +1,18 @@
 import { show, type SpanliteError } from '../../errors.js';
 import { splitBox } from '../../geo/index.js';
 import type {
+  AxisType,
   Id,
   InsertManyOptions,
   KeyType,
   RectangleEntry,
-  RectangleSet,
   SegmentTree,
   Store,
 } from '../../index.js';
 import { AdviceError, counted, option, say } from '../advice.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { hasBlockAroundIpv4 } from '../dataset/entries.js';
+import { BoxSetPlane, type Plane } from '../dataset/plane.js';
 import { InputError } from '../faults.js';
 import type { ImportOptions, Outcome } from '../options.js';
 import { keyTypeOf } from '../parse/keys/spelling.js';
@@ -26,7 +27,7 @@ import { LineLog, progressOf } from './loading.js';
 /** More members than this are not remembered, and an export looks them up instead. */
 const MOST_DATA_COLUMNS = 2000;
 
-type EntryIndex = SegmentTree<KeyType> | RectangleSet;
+type EntryIndex = SegmentTree<KeyType> | Plane;
 
 /** Stores the rows of a table in a new index, or adds them to the one that `existing` shows. */
 export function importRows(
@@ -79,7 +80,7 @@ export function importRows(
   }
   if (reader.counts.rows === 0 && reader.table.positions && source.input.head.trim() === '')
     throw new InputError({ file: source.input.file }, 'It is empty.');
-  const remainders = wrapped.length > 0 ? storeRemainders(index as RectangleSet, wrapped) : 0;
+  const remainders = wrapped.length > 0 ? storeRemainders(index as Plane, wrapped) : 0;
 
   const isKept = writeProfile(index, {
     ...(earlier ?? profileOf(reader, existing, options)),
@@ -92,7 +93,7 @@ export function importRows(
 
   const repeats = lines.count - stored;
   const notes = reader.notes();
-  const extent = reader.plan.isGeographic && (index as RectangleSet).extent;
+  const extent = reader.plan.isGeographic && (index as Plane).extent;
   if (extent) notes.push(...latitudeNotes(extent, true));
   if (hasBlockAroundIpv4({ index, keys: reader.keys }))
     notes.push(
@@ -103,9 +104,13 @@ export function importRows(
   return { format: reader.format, stored, invalid, withoutGeometry: 0, notes, noun: 'row' };
 }
 
-function openIndex(store: Store, name: string, { keys, plan }: RowReader, exists: boolean): EntryIndex {
+function openIndex(store: Store, name: string, { keys, plan, time }: RowReader, exists: boolean): EntryIndex {
   const { key, closed } = keys.spelling;
   const bounds = exists ? {} : closed ? ({ bounds: 'closed' } as const) : { allowPoints: true };
+  if (time) {
+    const axes: readonly AxisType[] = ['number', 'number', time.plan.spelling.key as AxisType];
+    return new BoxSetPlane(store.boxSet(name, { ...bounds, axes }));
+  }
   if (plan.coordinates === 4) return store.rectangleSet(name, bounds);
   return store.segmentTree<KeyType>(name, { ...bounds, key: keyTypeOf(key) });
 }
@@ -122,7 +127,9 @@ function checkGenomic({ format, table }: RowReader, { closed, key }: ImportOptio
 
 function checkFit(reader: RowReader, existing: Dataset, options: ImportOptions): void {
   const { name, coordinates } = existing;
-  const { key, closed } = existing.keys.spelling;
+  const { key, closed } = (existing.furtherAxes?.at(0) ?? existing).keys.spelling;
+  if (existing.furtherAxes && existing.furtherAxes.length !== 1)
+    throw unfitIndex(name, `has ${2 + existing.furtherAxes.length} axes, and an import fills three`);
   if (reader.plan.coordinates !== coordinates)
     throw unfitIndex(name, `holds ${existing.kind}, and the file does not`);
   if (reader.plan.isGenomic ? closed : options.closed && !closed)
@@ -141,13 +148,13 @@ export function unfitIndex(name: string, problem: string): SpanliteError {
 function highestIdOf(index: EntryIndex): number {
   if (index.isEmpty) return 0;
   let highest = 0;
-  for (const { id } of index.scan() as Iterable<{ id: Id }>)
+  for (const { id } of (index as { scan(): Iterable<{ id: Id }> }).scan())
     if (typeof id === 'number' && id > highest) highest = id;
   return highest;
 }
 
 /** This comes last, because a row that was skipped for its id must not leave its remainder behind. */
-function storeRemainders(index: RectangleSet, wrapped: RectangleEntry[]): number {
+function storeRemainders(index: Plane, wrapped: RectangleEntry[]): number {
   const edge = eastEdge(index.bounds === 'closed');
   const remainders = wrapped
     .filter(({ id, x1, y1, y2 }) => {
@@ -167,7 +174,8 @@ function profileOf(
   existing: Dataset | undefined,
   { unit }: ImportOptions,
 ): Omit<Profile, 'size' | 'highestId' | 'wrapped'> {
-  const { key, tz, dateOrder, dateOnly, epochUnit } = reader.keys.spelling;
+  const { key } = reader.keys.spelling;
+  const { tz, dateOrder, dateOnly, epochUnit } = (reader.time?.plan ?? reader.plan).spelling;
   const { form, columns, isAsWritten, isGeographic } = reader.plan;
   const { names, isNamed, positions } = reader.table;
   return {
@@ -181,6 +189,7 @@ function profileOf(
     isAsWritten,
     format: existing ? 'jsonl' : reader.format,
     keyColumns: isNamed && !positions ? columns.map((column) => names[column]) : [],
+    timeColumns: reader.time?.plan.columns.flatMap((column) => (isNamed ? names[column] : [])),
     idColumn: reader.isOwnNumbering ? undefined : names[reader.idColumn ?? -1],
     groupColumn: names[reader.groupColumn ?? -1],
     geographic: isGeographic,

@@ -49,7 +49,7 @@ export function readEntries(file: string, options: ReadOptions = {}): IntervalFi
   checkReadOptions(file, options);
   return withSource(file, options, (source) => {
     const { input } = source;
-    const reader = new RowReader(source, options);
+    const reader = new RowReader(source, { ...options, time: false });
     const { key, closed } = reader.keys.spelling;
     return {
       ...(reader.plan.coordinates === 2 ? { shape: 'intervals', key: keyTypeOf(key) } : { shape: 'boxes' }),

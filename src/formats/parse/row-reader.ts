@@ -13,6 +13,7 @@ import { type AnyKey, Keys } from './keys/spelling.js';
 import { unusedGeometryNotes } from './layouts/find.js';
 import { Cursor } from './layouts/layout.js';
 import { type Plan, planFor } from './layouts/plan.js';
+import { timeColumnsOf, type TimedOptions, timePlanFor } from './layouts/time-axis.js';
 import type { Source } from './source.js';
 import {
   type DataReader,
@@ -39,12 +40,14 @@ export interface ParsedRow {
   /** Its place among the rows, bad ones included, from 1. */
   number: number;
   coordinates: AnyKey[];
+  /** The begin and the end of its time, if it is a point or a box that has one. */
+  time?: AnyKey[];
   id?: Id;
   group?: Group;
   data?: Json;
 }
 
-export type AnyEntry = SegmentEntry<KeyType, Json> | RectangleEntry<Json>;
+export type AnyEntry = SegmentEntry<KeyType, Json> | (RectangleEntry<Json> & { further?: AnyKey[] });
 
 /** Reads the rows of any tabular format as coordinates, id, group and data. */
 export class RowReader implements Iterable<ParsedRow> {
@@ -52,6 +55,8 @@ export class RowReader implements Iterable<ParsedRow> {
   readonly format: Format;
   readonly plan: Plan;
   readonly keys: Keys;
+  /** How the time of a point or a box is read, if the rows have one. */
+  readonly time: { plan: Plan; cursor: Cursor } | undefined;
   readonly idColumn: number | undefined;
   readonly groupColumn: number | undefined;
   /** The column that names the chromosome or other sequence. It is the group, unless an option names another. */
@@ -70,14 +75,24 @@ export class RowReader implements Iterable<ParsedRow> {
   /** With a `target`, the rows are read with the settings of that index, to be appended to it or to search it. */
   constructor(
     source: Source,
-    private readonly options: ReadOptions,
+    private readonly options: TimedOptions,
     target?: Dataset,
     isQuery = false,
   ) {
     const wanted = wantedFor(options, target, isQuery);
     const table = (this.table = source.table(wanted));
     this.format = source.format === 'csv' && table.delimiter === '\t' ? 'tsv' : source.format;
-    this.plan = planFor(table, { ...options, ...wanted, key: options.key }, target);
+    const timeColumns = timeColumnsOf(table, options, target, isQuery);
+    const placeOptions = timeColumns
+      ? { key: undefined, unit: undefined, coordinates: 4 }
+      : { key: options.key };
+    this.plan = planFor(table, { ...options, ...wanted, ...placeOptions }, target);
+    const { closed } = this.plan.spelling;
+    const timePlan = timeColumns && timePlanFor(table, timeColumns, options, { closed, isQuery }, target);
+    this.time = timePlan && {
+      plan: timePlan,
+      cursor: new Cursor(new Keys(timePlan.spelling), table.isExport),
+    };
     this.keys = new Keys(this.plan.spelling);
     this.#cursor = new Cursor(this.keys, table.isExport);
 
@@ -101,7 +116,7 @@ export class RowReader implements Iterable<ParsedRow> {
 
     // A BED row is exported from its data, so the data keeps a name or strand that is also the id or the group.
     const labels = table.positions ? (this.groupColumn === 0 ? [0] : []) : [this.idColumn, this.groupColumn];
-    const used = [...this.plan.layout.columns, ...labels];
+    const used = [...this.plan.layout.columns, ...(timePlan?.layout.columns ?? []), ...labels];
     const rest = [...table.names.keys()].filter((column) => !used.includes(column));
     this.#readData = isQuery ? undefined : table.dataReader(rest, this.keys.spelling.decimal ?? 'point');
   }
@@ -126,16 +141,19 @@ export class RowReader implements Iterable<ParsedRow> {
   describe(): string {
     const { table, plan, idColumn, groupColumn } = this;
     const kind = plan.coordinates === 2 ? `, as ${KEY_NAMES[plan.spelling.key]}` : '';
+    const time = this.time ? `; time ${this.time.plan.layout.description}` : '';
     const id = idColumn === undefined ? '' : `; id ${nameOf(table, idColumn)}`;
     const group = groupColumn === undefined ? '' : `; group ${nameOf(table, groupColumn)}`;
-    return `Read ${table.file} as ${table.title}: ${plan.layout.description}${kind}${id}${group}.`;
+    return `Read ${table.file} as ${table.title}: ${plan.layout.description}${kind}${time}${id}${group}.`;
   }
 
   /** Everything that the user should know about how the rows so far were read. */
   notes(): Words[] {
     const { table, plan, keys } = this;
-    const { key, dateOrder, decimal, tz, epochUnit } = keys.spelling;
-    const dates = key === 'date' ? keys.dates : undefined;
+    const { decimal } = keys.spelling;
+    const timeKeys = this.time?.cursor.keys ?? keys;
+    const { key, dateOrder, tz, epochUnit } = timeKeys.spelling;
+    const dates = key === 'date' ? timeKeys.dates : undefined;
     const notes: Note[] = [
       this.describe(),
       ...table.notes(),
@@ -153,6 +171,7 @@ export class RowReader implements Iterable<ParsedRow> {
       dates?.droppedDigits && 'Times are cut to whole milliseconds.',
       ...plan.layout.notes(keys),
       ...plan.notes,
+      ...(this.time ? [...this.time.plan.layout.notes(timeKeys), ...this.time.plan.notes] : []),
       ...(table.positions ? [] : unusedGeometryNotes(table)),
       TOTAL.test(this.#lastGood?.cells[0] ?? '') &&
         `The last row, on line ${this.#lastGood?.line}, looks like a total and was read like any other. Remove it if it is one.`,
@@ -178,16 +197,30 @@ export class RowReader implements Iterable<ParsedRow> {
       throw new AdviceError(say`The id is blank. Fill it in, or drop ${option('id')} to number the rows.`);
     const label = this.#label(row, this.groupColumn, 'group');
     const coordinates = this.plan.layout.read(cursor);
+    const time = this.#readTime(row);
     const group = this.#groups?.resolve(label) ?? label;
     const data = this.#readData?.(row);
     return {
       row,
       number,
       coordinates,
+      time,
       id,
       group,
       data: cursor.isWidened ? { ...(data as object), zeroLength: true } : data,
     };
+  }
+
+  #readTime(row: Row): AnyKey[] | undefined {
+    if (!this.time) return undefined;
+    const { plan, cursor } = this.time;
+    cursor.row = row;
+    try {
+      return plan.layout.read(cursor);
+    } finally {
+      // An error names this column.
+      this.#cursor.column = cursor.column;
+    }
   }
 
   #label(row: Row, column: number | undefined, what: 'id' | 'group'): string | number | undefined {
@@ -207,23 +240,25 @@ export class RowReader implements Iterable<ParsedRow> {
   }
 }
 
-export function entryOf({ coordinates, group, data }: ParsedRow, id: Id): AnyEntry {
+export function entryOf({ coordinates, time, group, data }: ParsedRow, id: Id): AnyEntry {
   const [a, b, c, d] = coordinates as number[];
   const entry: AnyEntry =
     coordinates.length === 2 ? { id, begin: a, end: b } : { id, x1: a, y1: b, x2: c, y2: d };
+  if (time) Object.assign(entry, { further: time });
   if (group !== undefined) entry.group = group;
   if (data !== undefined) entry.data = data;
   return entry;
 }
 
 /** Returns what guides the search for columns, for a file that is appended to `target` or used to search it. */
-export function wantedFor(options: ReadOptions, target?: Dataset, isQuery = false): Wanted {
+export function wantedFor(options: TimedOptions, target?: Dataset, isQuery = false): Wanted {
   const { profile, coordinates } = target ?? {};
+  const hasTime = Boolean(options.time);
   const labels = [profile?.idColumn, profile?.groupColumn];
   return {
     ...options,
-    key: options.key ?? target?.keys.spelling.key,
-    coordinates,
+    key: hasTime ? undefined : (options.key ?? target?.keys.spelling.key),
+    coordinates: coordinates ?? (hasTime ? 4 : undefined),
     earlier: earlierKeys(profile),
     labels,
     isQuery,

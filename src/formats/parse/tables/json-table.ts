@@ -29,7 +29,7 @@ const MOST_NESTED = 200;
 const MOST_LEVELS = 3;
 const LONGEST_PATH = 200;
 const ZONE_MEMBER = /^time_?zone$/i;
-const ENTRY_MEMBERS = 'id begin end x1 y1 x2 y2 west south east north group data'.split(' ');
+const ENTRY_MEMBERS = 'id begin end x1 y1 x2 y2 west south east north time1 time2 group data'.split(' ');
 
 /** JSON Lines, one array of objects, or a list inside one object. The members of the first rows are the columns. */
 export function jsonTable(input: TextInput, wanted: Wanted): Table {
