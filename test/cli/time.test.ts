@@ -44,7 +44,12 @@ function fleet() {
 
 test('an import with a time makes a box set', () => {
   const at = [2.35, 48.85, new Date('2026-03-02T09:00Z')];
-  expect(stored(FIXES, { time: 'at' }).entries()[0]).toEqual({ id: 1, min: at, max: at, data: { van: 'a', speed: 10 } });
+  expect(stored(FIXES, { time: 'at' }).entries()[0]).toEqual({
+    id: 1,
+    min: at,
+    max: at,
+    data: { van: 'a', speed: 10 },
+  });
 });
 
 test.each([
@@ -68,11 +73,16 @@ test('an append finds the time column again, and never drops a time', () => {
   const timeless = fileOf('timeless.csv', 'lat,lon\n1,2\n');
   expect(() => importFile(store, 'it', timeless, { append: true })).toThrow(/has a time axis/);
   importFile(store, 'flat', timeless);
-  expect(() => importFile(store, 'flat', fileOf('f.csv', FIXES), { append: true, time: 'at' })).toThrow(/no time axis/);
+  expect(() => importFile(store, 'flat', fileOf('f.csv', FIXES), { append: true, time: 'at' })).toThrow(
+    /no time axis/,
+  );
 });
 
 test.each(['csv', 'jsonl'] as const)('an export as %s imports as the same entries', (format) => {
-  for (const { store } of [stored(FIXES, { time: 'at', group: 'van' }), stored(FENCES, { time: ['from', 'until'] })]) {
+  for (const { store } of [
+    stored(FIXES, { time: 'at', group: 'van' }),
+    stored(FENCES, { time: ['from', 'until'] }),
+  ]) {
     importFile(store, 'again', fileOf(`out.${format}`, [...exportIndex(store, 'it', { format })].join('')));
     expect([...store.boxSet('again').scan()]).toEqual([...store.boxSet('it').scan()]);
   }
@@ -98,7 +108,9 @@ test('search takes a time beside each kind of place', async () => {
 test('join, info, plot, export and rebuild read a box set', async () => {
   const { lines, run } = fleet();
   const pairs = async (other: string) =>
-    (await lines(`join fixes ${other} --any-group --format jsonl`)).map((line) => JSON.parse(line).a.id).sort();
+    (await lines(`join fixes ${other} --any-group --format jsonl`))
+      .map((line) => JSON.parse(line).a.id)
+      .sort();
   const [timed, timeless, info, svg, scene, refused] = await Promise.all([
     pairs('fences'),
     pairs('zones'),
@@ -107,7 +119,10 @@ test('join, info, plot, export and rebuild read a box set', async () => {
     lines('export scene --format csv'),
     run('search zones --box 2,48,3,49 --range 1..2'),
   ]);
-  expect([timed, timeless]).toEqual([[2, 4], [1, 3]]);
+  expect([timed, timeless]).toEqual([
+    [2, 4],
+    [1, 3],
+  ]);
   expect(info).toContain('time:        2026-03-02T09:00:00Z..2026-03-03T09:30:00Z');
   expect(svg.join()).toContain('2 rectangles in 2,48,3,49 during ..2026-03-03');
   expect(scene).toEqual(['id,x1,y1,x2,y2,z1,z2,u1,u2', 'cube,0,1,4,5,2,6,3,7']);

@@ -52,6 +52,14 @@ export function readCities(folder: string) {
   return records(folder, 'cities.csv').map(({ lon, lat }) => ({ x: Number(lon), y: Number(lat) }));
 }
 
+export function readCityPopulations(folder: string) {
+  return records(folder, 'cities.csv').map(({ lon, lat, population }) => ({
+    x: Number(lon),
+    y: Number(lat),
+    population: Number(population),
+  }));
+}
+
 export function ipv6(address: string) {
   return BigInt(`0x${Buffer.from(ipaddr.parse(address).toByteArray()).toString('hex')}`);
 }
