@@ -20,7 +20,7 @@ export type ErrorCode =
   | 'UNSUPPORTED'
   | 'IO';
 
-/** What would put a failure right, in a program's terms. The command has its own. */
+/** How to fix a failure, in a program's terms. The command words its own advice. */
 const REMEDIES = {
   repair: 'rebuild() repairs it from the entry rows.',
   build: 'Call rebuild() on a writable store.',
@@ -34,7 +34,8 @@ export type Remedy = keyof typeof REMEDIES;
 const BRAND = Symbol.for('spanlite.error');
 
 /**
- * Every error that spanlite raises. The call that threw it changed nothing.
+ * Every error that spanlite raises. A write that throws one has changed nothing. `Store.snapshot` is not a write: it
+ * keeps the writes that were completed inside it.
  *
  * @example
  * ```ts
@@ -72,7 +73,7 @@ export class SpanliteError extends Error {
   declare readonly position?: number;
   /** On `OVERLAP` and `DUPLICATE_ID`: the id of the entry that is in the way. */
   declare readonly conflict?: string | number;
-  /** @internal The message without its last sentence, and the advice that this gives. */
+  /** @internal The message without its closing advice, and the name of that advice. */
   declare readonly advised?: { problem: string; remedy: Remedy };
 
   constructor(

@@ -18,7 +18,7 @@ import { type ProgressOptions, progressOptions } from '../util/progress.js';
 import { checkOptions, checkIterable, parse } from '../util/validate.js';
 import { textOf } from './outline.js';
 import { assemble, skeletonOf } from './pieces/assemble.js';
-import { FeatureReader, inBox, inGeometry } from './query/feature-reader.js';
+import { atPoint, FeatureReader, inBox, inGeometry } from './query/feature-reader.js';
 import { joinFeatures } from './query/join.js';
 import { FeatureLoader } from './pieces/load.js';
 import {
@@ -254,7 +254,7 @@ export class FeatureIndex {
 
   /** The ids of the features that hold the point, each once, in no promised order. */
   search(x: number, y: number, query?: FeatureQuery): Id[] {
-    return this.#reader.searchPoint(x, y, query);
+    return this.#reader.search(atPoint(x, y), query);
   }
 
   /**
@@ -307,7 +307,7 @@ export class FeatureIndex {
    * ```
    */
   find(x: number, y: number, query?: FindFeaturesQuery): FeatureInfo[] {
-    return this.#reader.findPoint(x, y, query);
+    return this.#reader.find(atPoint(x, y), query);
   }
 
   /** The features that `searchRange` finds, with their groups and properties. The objects are the caller's own. */

@@ -28,7 +28,7 @@ export interface CachedPiece extends Figure, Cached {
 
 interface Description extends Cached {
   group: Group | undefined;
-  /** An object if a shallow copy is a whole one, and otherwise JSON. */
+  /** An object if it has no nested values, so that a shallow copy is enough. Otherwise JSON text. */
   properties: object | string;
 }
 
@@ -58,7 +58,7 @@ export class PieceCache {
 
   /** Frees some memory. The store calls this when it is short of room. */
   shrink(): void {
-    // Evicting many at once spares a map the walk over its deleted slots at each load.
+    // Each new iterator of a map walks over its deleted slots, so evicting many at once is faster.
     let freed = 0;
     while (freed === 0 && this.bytes > 0) freed = this.#sweep(this.#pieces) + this.#sweep(this.#descriptions);
     this.#charge(-freed);

@@ -33,7 +33,6 @@ export class FeatureReader {
   #scope: Scope;
   /** Of the index as the state and the cache know it. Every write changes it, and none brings one back. */
   #stamp: number | undefined;
-  readonly #describe = (id: Id): FeatureInfo => this.cache.describe(id);
 
   constructor(
     readonly pieces: PieceStore,
@@ -46,17 +45,6 @@ export class FeatureReader {
   /** Runs `work` against one state of the file. It must be safe to run twice. */
   read<T>(work: (state: State) => T): T {
     return this.pieces.index.read(() => work(this.scopeOf(undefined).state));
-  }
-
-  // In a snapshot, a plain point query is spared the closures of the general way.
-  searchPoint(x: number, y: number, query: unknown): Id[] {
-    if (query !== undefined || !this.pieces.index.isChecked) return this.search(atPoint(x, y), query);
-    return searchPoint(this.scopeOf(undefined), x, y);
-  }
-
-  findPoint(x: number, y: number, query: unknown): FeatureInfo[] {
-    if (query !== undefined || !this.pieces.index.isChecked) return this.find(atPoint(x, y), query);
-    return searchPoint(this.scopeOf(undefined), x, y).map(this.#describe);
   }
 
   search(place: Place, query: unknown): Id[] {
@@ -77,7 +65,7 @@ export class FeatureReader {
       const found: FeatureInfo[] = [];
       for (const id of place(this.scopeOf(group))) {
         if (found.length === limit) break;
-        const feature = this.#describe(id);
+        const feature = this.cache.describe(id);
         if (!where || where(feature)) found.push(feature);
       }
       return found;
@@ -94,7 +82,7 @@ export class FeatureReader {
       metric: parseMetric(given.metric),
       limit: parseLimit(given.limit ?? 1),
       maxDistance: Number(parseDistance(given.maxDistance ?? Infinity, 'maxDistance')),
-      accepts: where && ((id: Id) => where(this.#describe(id))),
+      accepts: where && ((id: Id) => where(this.cache.describe(id))),
     };
     return this.#readFor(where, () => findNearest(this.scopeOf(group), x, y, nearness));
   }
@@ -122,7 +110,7 @@ function checkCoordinate(value: unknown, name: string): void {
     throw invalid(`${name} must be within ±${MAX_COORDINATE}, not ${value}.`);
 }
 
-function atPoint(x: number, y: number): Place {
+export function atPoint(x: number, y: number): Place {
   return (scope) => searchPoint(scope, x, y);
 }
 

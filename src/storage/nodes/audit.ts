@@ -23,7 +23,7 @@ export class NodeAudit<N extends CachedNode> {
     if (!this.isFull) this.problems.push(problem);
   }
 
-  /** Reads a node from the file, not the cache. If it is damaged or reached twice, reports that and gives undefined. */
+  /** Reads a node from the file, not the cache. If it is damaged or reached twice, it reports that and returns undefined. */
   load(id: number): N | undefined {
     if (this.#mark(id)) return this.#fail(`node ${id} is reached twice`);
     if (id >= this.nodes.nextId) this.report(`node ${id} has an id that was never given out`);
@@ -49,7 +49,7 @@ export class NodeAudit<N extends CachedNode> {
     this.report(problem);
   }
 
-  /** Gives whether the node was marked before. */
+  /** Returns whether the node was marked before. */
   #mark(id: number): boolean {
     let page = this.#reached.get(id >>> 12);
     if (!page) this.#reached.set(id >>> 12, (page = new Uint8Array(512)));

@@ -35,11 +35,11 @@ export const NodeKind = {
 
 export interface NodeCodec<N extends CachedNode> {
   readonly kind: number;
-  /** Gives the blob, with `BODY_OFFSET` bytes free at its start. It may reuse one buffer for every call. */
+  /** Returns the blob, with `BODY_OFFSET` bytes free at its start. It may reuse one buffer for every call. */
   encode(node: N): Uint8Array;
   /**
    * Reads a blob that passed its checksum, is aligned to 8 bytes, and is the codec's to keep.
-   * Gives undefined if the body makes no sense: a checksum does not make stored counts safe to use.
+   * Returns undefined if the body is malformed: a checksum does not make stored counts safe to use.
    * With `sparing`, the cache is short of room, so a smaller form is better than a quicker one.
    */
   decode(bytes: Uint8Array, sparing?: boolean): N | undefined;
@@ -47,7 +47,7 @@ export interface NodeCodec<N extends CachedNode> {
   readonly patches?: {
     /** The changes since the node was read or last asked, or undefined if it must be written whole. */
     take(node: N): Uint8Array | undefined;
-    /** Gives false if the patch makes no sense. */
+    /** Returns false if the patch is malformed. */
     apply(node: N, patch: Uint8Array): boolean;
   };
 }
@@ -61,7 +61,7 @@ export function seal(bytes: Uint8Array, kind: number, indexId: number, nodeId: n
   return bytes;
 }
 
-/** Gives the checked bytes, aligned for typed arrays, or what is wrong with them. */
+/** Returns the checked bytes, aligned for typed arrays, or what is wrong with them. */
 export function openEnvelope(stored: unknown, indexId: number, nodeId: number): Uint8Array | string {
   if (stored === undefined) return 'is missing';
   if (!ArrayBuffer.isView(stored) || stored.byteLength < BODY_OFFSET) return 'is truncated';

@@ -1,5 +1,5 @@
 /*
- * The patch log says what each commit changed in the nodes of one index. It serves two ends:
+ * The patch log says what each commit changed in the nodes of one index. It has two uses:
  *
  * - A small change to a node is appended as a patch, and the node's page is not written. A load applies the
  *   node's patches. This is physiological logging, or the delta chains of a Bw-tree.
@@ -7,10 +7,10 @@
  *
  * The log is a row of records, each `u32 node id, u16 length, bytes`. A record without bytes says that the node
  * was written whole or freed, which voids its earlier patches. Each commit ends with a record of node 0 that holds
- * the commit's stamp as an f64. As the log grows at its end, its oldest records are given up, and a node that
+ * the commit's stamp as an f64. As the log grows at its end, its oldest records are discarded, and a node that
  * still needs one of them is written whole. This is incremental checkpointing.
  *
- * The newest records ride in the index's own row, which every commit writes anyway, after three u32: the offset at
+ * The newest records are stored in the index's own row, which every commit writes anyway, after three u32: the offset at
  * which the log begins, their own offset, and their CRC-32 xor the first. What outgrows that row becomes a segment in
  * `spanlite_log`, after a u32 with its CRC-32.
  */
@@ -88,7 +88,7 @@ export class PatchLog {
   }
 
   /**
-   * Gives up the oldest records until `limit` bytes are left. `writeWhole` must store a node with its patches.
+   * Discards the oldest records until `limit` bytes are left. `writeWhole` must store a node with its patches.
    * While the log is only a little too long, it is called at most `writes` times.
    */
   trim(limit: number, writes: number, writeWhole: (id: number) => void): void {
@@ -111,7 +111,7 @@ export class PatchLog {
     if (this.#start > this.#segmented) this.#beginTail(this.#start);
   }
 
-  /** Ends the records of a commit. Gives what the index's row must hold, as a view that the next call overwrites. */
+  /** Ends the records of a commit. Returns what the index's row must hold, as a view that the next call overwrites. */
   commit(stamp: number): Uint8Array {
     const at = this.#addRecord(0, 8);
     this.#view.setFloat64(at + HEADER_BYTES - this.#base, stamp, true);
@@ -124,8 +124,8 @@ export class PatchLog {
   }
 
   /**
-   * Reads on to the end that the index's row holds, and calls `changed` with the node and patch of each new record.
-   * Gives false if the stored log does not continue this one, or is damaged. Then `forget` must follow.
+   * Reads up to the end that the index's row holds, and calls `changed` with the node and patch of each new record.
+   * Returns false if the stored log does not continue this one, or is damaged. Then `forget` must follow.
    */
   readOn(inRow: Uint8Array, changed: (id: number, patch: Uint8Array) => void): boolean {
     const follows = !this.isEmpty;
@@ -190,12 +190,12 @@ export class PatchLog {
     return this.#bytes.subarray(from - this.#base, to - this.#base);
   }
 
-  /** Gives whether the records fill the rest of the log exactly. */
+  /** Returns whether the records fill the rest of the log exactly. */
   #noteFrom(offset: number, changed?: (id: number, patch: Uint8Array) => void): boolean {
     const view = this.#view;
     const base = this.#base;
     let at = offset;
-    // A new process runs this before it is compiled, when each call is dear.
+    // A new process runs this before it is compiled, when each call is expensive.
     for (const last = this.#end - HEADER_BYTES; at <= last;) {
       const id = view.getUint32(at - base, true);
       const length = view.getUint16(at + 4 - base, true);
@@ -220,7 +220,7 @@ export class PatchLog {
     }
   }
 
-  /** Gives the record's offset. */
+  /** Returns the record's offset. */
   #addRecord(id: number, length: number): number {
     const at = this.#end;
     this.#reserve(at + HEADER_BYTES + length);

@@ -53,7 +53,7 @@ let lastStamp: number | undefined;
 
 /** Each thread counts from its own random start, outside any transaction, so a rollback reuses nothing. */
 export function newStamp(): number {
-  // The global `crypto` loads at its first use, which spares a process that only reads.
+  // The global `crypto` loads at its first use, so a process that only reads never loads it.
   lastStamp ??= Number(crypto.getRandomValues(new BigUint64Array(1))[0] >> 12n);
   return ++lastStamp;
 }
@@ -121,7 +121,7 @@ export function createIndex(
     );
 }
 
-/** Gives false, and saves nothing, unless the stored row has `oldStamp`. */
+/** Returns false, and saves nothing, unless the stored row has `oldStamp`. */
 export function saveIndex(sql: Statements, row: IndexRow, oldStamp: number): boolean {
   const update = sql.statement(
     'UPDATE spanlite_indices SET stamp = ?, head = ?, next_node = ?, patches = ?, checksum = ? WHERE id = ? AND stamp = ?',
