@@ -22,13 +22,13 @@ CREATE TABLE spanlite_boxes (
   PRIMARY KEY (index_id, id)
 ) WITHOUT ROWID;
 
--- The payloads of each leaf of a packed index, compressed. The key is that of the leaf in spanlite_nodes.
+-- The payloads of each leaf of a packed index, compressed. The key is index id * 2^32 + node id * 4 + piece.
 CREATE TABLE spanlite_blocks (
   key INTEGER PRIMARY KEY,
   bytes BLOB NOT NULL
 );
 
--- The payloads of a packed index that are too large for a block. The key is index id * 2^32 + the payload's number.
+-- The payloads of a packed index that are too large for a block. The key is index id * 2^32 + number * 4 + piece.
 CREATE TABLE spanlite_payloads (
   key INTEGER PRIMARY KEY,
   bytes BLOB NOT NULL

@@ -30,14 +30,14 @@ const PEER_CACHE_KIB = 96 * 1024;
 
 export function spanlite(
   { axes, boxes, count }: Dataset,
-  options: StoreOptions = {},
+  { storage, ...options }: StoreOptions & { storage?: 'packed' } = {},
   path = scratchPath(),
   idOf = (i: number): string | number => i,
 ): Durable & { store: Store; count: Search } {
   const store = open(path, options);
   const common = { path, store, transaction: store.transaction.bind(store), close: store.close.bind(store) };
   if (axes === 1) {
-    const tree = store.segmentTree('it', { bounds: 'closed' });
+    const tree = store.segmentTree('it', { bounds: 'closed', storage });
     const entries = function* (): Generator<SegmentEntry> {
       for (let i = 0; i < count; i++) yield { id: idOf(i), begin: boxes[4 * i], end: boxes[4 * i + 2] };
     };
@@ -51,7 +51,7 @@ export function spanlite(
       insert: (b, at, id) => tree.insert(b[at], b[at + 2], idOf(id)),
     };
   }
-  const set = store.rectangleSet('it', { bounds: 'closed' });
+  const set = store.rectangleSet('it', { bounds: 'closed', storage });
   const entries = function* (): Generator<RectangleEntry> {
     for (let i = 0, at = 0; i < count; i++, at += 4) {
       yield { id: idOf(i), x1: boxes[at], y1: boxes[at + 1], x2: boxes[at + 2], y2: boxes[at + 3] };

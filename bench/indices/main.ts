@@ -13,6 +13,7 @@ import {
 } from './application.js';
 import { loading, loadingUuids, querying } from './boxes.js';
 import { loadingFloor, smallCacheFloor } from './floors.js';
+import { loadingPacked, packedPayloads } from './packed.js';
 import { drawChart, type Result } from './chart.js';
 import type { Comparison, Part } from './comparison.js';
 import { datasets, rectangles } from './datasets.js';
@@ -60,6 +61,9 @@ function chooseParts(): Record<string, Part> {
       parts[`load:${name}`] = () => loading(make());
     if (all || name === 'uniform-rectangles') parts[`query:${name}`] = () => querying(make());
   }
+  for (const name of ['uniform-rectangles', 'ring-boxes'].filter((each) => each in sets))
+    parts[`packed:load:${name}`] = () => loadingPacked(sets[name]());
+  parts['packed:payloads'] = () => packedPayloads(sets['uniform-rectangles']());
   parts['load:exclusive'] = () => loading(sets['uniform-rectangles'](), true);
   parts['load:uuids'] = () => loadingUuids(rectangles('3M boxes', 3e6, 0));
   return parts;

@@ -55,7 +55,7 @@ export function distribute(space: TreeSpace, list: RecordFile, memoryBytes: numb
 
   const root = plan(0, sample.count, wanted);
   for (const piece of list.pieces()) {
-    const { boxes, refs, weights, payloads } = piece;
+    const { refs } = piece;
     for (let i = 0; i < piece.count; i++) {
       let way = root;
       while (!(way instanceof RecordFile)) {
@@ -64,15 +64,7 @@ export function distribute(space: TreeSpace, list: RecordFile, memoryBytes: numb
           compareRecords(piece, i, sample, way.pivot, way.axis);
         way = order < 0 || (order === 0 && way.turn++ % 2 === 0) ? way.before : way.after;
       }
-      way.push(
-        boxes,
-        i * space.stride,
-        refs[2 * i + 1],
-        piece.idAt(i),
-        refs[2 * i],
-        weights?.[i],
-        payloads?.[i],
-      );
+      way.pushFrom(piece, i);
     }
   }
   return parts;

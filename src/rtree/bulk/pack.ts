@@ -121,7 +121,7 @@ export class Packer {
         records.idAt(i),
         refs[2 * i],
         weights?.[i],
-        payloads?.[i],
+        payloads?.at(i),
       );
     }
     const oversize =

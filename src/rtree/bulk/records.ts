@@ -4,9 +4,10 @@ import type { SpillFile } from '../../storage/spill-file.js';
 import { decodeIds, encodeIds } from '../id-text.js';
 import type { NodeLayout } from '../layout.js';
 import { copy } from '../space.js';
-import { allocateBytes, encodeUtf8, readUtf8 } from '../../util/bytes.js';
+import { allocateBytes } from '../../util/bytes.js';
+import { type SpilledTexts, TextList } from './text-list.js';
 
-const STRING_OVERHEAD_BYTES = 40;
+const ID_OVERHEAD_BYTES = 40;
 
 /** Keeps the compiler from dropping reads. */
 const fetched = new Float64Array(1);
@@ -21,9 +22,9 @@ export class Records {
   refs: Int32Array;
   /** The ids, unless they all equal their tags. */
   ids: Label[] | undefined = undefined;
-  /** Undefined while no entry has one. A payload holds no line break. */
-  payloads: string[] | undefined = undefined;
-  #textBytes = 0;
+  /** Undefined until an entry has one. */
+  payloads: TextList | undefined = undefined;
+  #idBytes = 0;
   readonly #entryBytes: number;
 
   /** `expectedBytes` is as far as the arrays grow in large steps. */
@@ -40,7 +41,7 @@ export class Records {
   }
 
   get bytes(): number {
-    return this.count * this.#entryBytes + this.#textBytes;
+    return this.count * this.#entryBytes + this.#idBytes + (this.payloads?.byteSize ?? 0);
   }
 
   idAt(i: number): Label {
@@ -72,24 +73,23 @@ export class Records {
     this.refs[2 * i] = tag;
     this.refs[2 * i + 1] = group;
     if (this.weights) this.weights[i] = weight;
-    if (payload !== '' || this.payloads) {
-      this.#listPayloads(i).push(payload);
-      this.#textBytes += STRING_OVERHEAD_BYTES + payload.length * 2;
-    }
+    if (payload !== '') this.listPayloads().set(i, payload);
     if (id !== tag) this.#listIds(i);
     if (this.ids === undefined) return;
     this.ids.push(id);
-    this.#textBytes += STRING_OVERHEAD_BYTES + (typeof id === 'string' ? id.length * 2 : 0);
+    this.#idBytes += ID_OVERHEAD_BYTES + (typeof id === 'string' ? id.length * 2 : 0);
   }
 
   /** Counts in entries whose arrays the caller has written past the end. */
-  adopt(count: number, ids: Label[] | undefined, payloads: string[] | undefined): void {
+  adopt(count: number, ids: Label[] | undefined): void {
     const first = this.count;
     this.count += count;
-    if (payloads) this.#listPayloads(first);
-    if (this.payloads) for (let i = 0; i < count; i++) this.payloads.push(payloads?.[i] ?? '');
     if (ids) this.#listIds(first);
     if (this.ids) for (let i = 0; i < count; i++) this.ids.push(ids ? ids[i] : this.refs[2 * (first + i)]);
+  }
+
+  listPayloads(): TextList {
+    return (this.payloads ??= new TextList(this.expectedBytes));
   }
 
   reserve(room: number): void {
@@ -103,18 +103,15 @@ export class Records {
   }
 
   clear(): void {
-    this.count = this.#textBytes = 0;
-    this.ids = this.payloads = undefined;
+    this.count = this.#idBytes = 0;
+    this.ids = undefined;
+    this.payloads?.clear();
   }
 
   /** The system backs only the pages that are used, so growing far at once costs less than leaving many old arrays. */
   #grow(): void {
     const expected = Math.floor(this.expectedBytes / this.#entryBytes) + 1;
     this.reserve(this.count < expected ? Math.min(12 * this.count + 64, expected) : 2 * this.count + 64);
-  }
-
-  #listPayloads(count: number): string[] {
-    return (this.payloads ??= new Array<string>(count).fill(''));
   }
 
   #listIds(count: number): void {
@@ -146,7 +143,7 @@ interface Chunk {
   refsAt: number;
   weightsAt: number;
   ids: Extent | undefined;
-  payloads: Extent | undefined;
+  payloads: SpilledTexts | undefined;
 }
 
 /** A list of entries of any length. Those beyond `memoryBytes` go to the spill file. */
@@ -180,6 +177,14 @@ export class RecordFile {
     if (this.buffer.bytes > this.memoryBytes) this.spill();
   }
 
+  /** Adds an entry of another list. */
+  pushFrom(source: Records, i: number): void {
+    const { buffer } = this;
+    const { boxes, refs, weights, payloads, stride } = source;
+    if (payloads) buffer.listPayloads().copy(buffer.count, payloads, i);
+    this.push(boxes, i * stride, refs[2 * i + 1], source.idAt(i), refs[2 * i], weights?.[i]);
+  }
+
   /** Moves the buffered entries to the file. */
   spill(): void {
     const { file, buffer } = this;
@@ -193,7 +198,7 @@ export class RecordFile {
         refsAt: file.append(refs.subarray(first * 2, end * 2)),
         weightsAt: weights ? file.append(weights.subarray(first, end)) : 0,
         ids: ids && append(encodeIds(ids.slice(first, end))),
-        payloads: payloads && append(encodeUtf8(payloads.slice(first, end).join('\n'))),
+        payloads: payloads?.spill(file, first, end),
       });
     }
     this.#spilledBytes += buffer.bytes;
@@ -242,11 +247,8 @@ export class RecordFile {
     this.file.read(into.boxes.subarray(first * into.stride, (first + count) * into.stride), boxesAt);
     this.file.read(into.refs.subarray(first * 2, (first + count) * 2), refsAt);
     if (into.weights) this.file.read(into.weights.subarray(first, first + count), weightsAt);
-    into.adopt(
-      count,
-      ids && decodeIds(this.#bytesAt(ids), count),
-      payloads && readUtf8(this.#bytesAt(payloads), 0).split('\n'),
-    );
+    if (payloads) into.listPayloads().read(this.file, payloads, first, count);
+    into.adopt(count, ids && decodeIds(this.#bytesAt(ids), count));
   }
 
   #bytesAt([position, length]: Extent): Uint8Array {

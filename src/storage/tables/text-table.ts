@@ -1,14 +1,16 @@
 /*
- * A row holds one compressed text:
+ * A compressed text is stored as:
  *
  *   0  u32  the length of the text in UTF-8, little-endian
  *   4       the text, as a raw DEFLATE stream
  *
- * Its checksum is not in the row. Whoever refers to the row keeps it, so an older version of the row fails it too.
+ * These bytes lie in one to four rows, under the keys `index id * 2^32 + number * 4 + piece`. Their checksum is not
+ * among them. Whoever refers to the text keeps it, so an older version of the rows fails it too.
  */
 import { SpanliteError } from '../../errors.js';
 import {
   allocateBytes,
+  concatBytes,
   crc32,
   deflate,
   encodeUtf8,
@@ -22,6 +24,12 @@ import { deleteKeyed, KEYS_PER_INDEX } from './catalog.js';
 import type { RowOwner } from './entry-table.js';
 
 const HEADER_BYTES = 4;
+const PIECES = 4;
+const MAX_NUMBER = KEYS_PER_INDEX / PIECES - 1;
+/** What a page of 4 KiB has for its rows, and what each row takes beside its bytes. */
+const PAGE_ROOM = 4088;
+const ROW_OVERHEAD = 13;
+const LEAST_PAGE_FILL = 0.8;
 /** DEFLATE shrinks nothing by more than this factor. It keeps a forged length from taking all memory. */
 const MAX_RATIO = 1032;
 
@@ -30,6 +38,7 @@ export class TextTable {
   readonly #select: Statement<unknown>;
   readonly #journaled: Statement;
   readonly #plain: Statement;
+  readonly #insertPieces: Statement;
   readonly #delete: Statement;
 
   constructor(
@@ -37,31 +46,47 @@ export class TextTable {
     private readonly table: 'spanlite_blocks' | 'spanlite_payloads',
   ) {
     const { session } = owner;
-    this.#select = session.statement(`SELECT bytes FROM ${table} WHERE key = ?`, 'value');
-    this.#journaled = session.statement(
-      `INSERT INTO ${table} (key, bytes) SELECT ?, ? WHERE true ON CONFLICT (key) DO UPDATE SET bytes = excluded.bytes`,
+    const insert = `INSERT INTO ${table} (key, bytes)`;
+    this.#select = session.statement(
+      `SELECT bytes FROM ${table} WHERE key BETWEEN ? AND ? ORDER BY key`,
+      'value',
     );
-    this.#plain = session.statement(`REPLACE INTO ${table} (key, bytes) VALUES (?, ?)`);
-    this.#delete = session.statement(`DELETE FROM ${table} WHERE key = ?`);
+    this.#journaled = session.statement(`${insert} SELECT ?, ?`);
+    this.#plain = session.statement(`${insert} VALUES (?, ?)`);
+    this.#insertPieces = session.statement(
+      `${insert} SELECT @key + column1, substr(@bytes, 1 + column1 * @size, @size)
+       FROM (VALUES (0), (1), (2), (3)) WHERE column1 * @size < length(@bytes)`,
+    );
+    this.#delete = session.statement(`DELETE FROM ${table} WHERE key BETWEEN ? AND ?`);
   }
 
   /** Stores a text, and returns its checksum, which is never 0. */
   put(number: number, text: string): number {
+    if (number > MAX_NUMBER)
+      throw new SpanliteError(
+        'LIMIT',
+        'The index has used all numbers for its payloads. Copy it with copyTo().',
+      );
     const plain = encodeUtf8(text);
     const compressed = deflate(plain);
     const bytes = allocateBytes(HEADER_BYTES + compressed.length);
     writeUint32(bytes, plain.length, 0);
     bytes.set(compressed, HEADER_BYTES);
-    this.owner.session.journalForm(this.#journaled, this.#plain).run(this.#key(number), bytes);
+    const key = this.#key(number);
+    const size = pieceSize(bytes.length);
+    this.delete(number);
+    if (size < bytes.length) this.#insertPieces.run({ key, bytes, size });
+    else this.owner.session.journalForm(this.#journaled, this.#plain).run(key, bytes);
     return checksumOf(bytes);
   }
 
   /** Returns undefined if the row is missing or damaged. */
   get(number: number, checksum: number): string | undefined {
     this.owner.beforeFileRead();
-    const stored = this.#select.get(this.#key(number));
-    if (!ArrayBuffer.isView(stored) || stored.byteLength <= HEADER_BYTES) return undefined;
-    const bytes = stored as Uint8Array;
+    const key = this.#key(number);
+    const pieces = this.#select.all(key, key + PIECES - 1);
+    if (pieces.length === 0 || !pieces.every((piece) => ArrayBuffer.isView(piece))) return undefined;
+    const bytes = (pieces as Uint8Array[]).reduce(concatBytes);
     const length = readUint32(bytes, 0);
     if (checksumOf(bytes) !== checksum || length > MAX_RATIO * bytes.length) return undefined;
     const plain = inflate(bytes.subarray(HEADER_BYTES), length);
@@ -69,7 +94,8 @@ export class TextTable {
   }
 
   delete(number: number): void {
-    this.#delete.run(this.#key(number));
+    const key = this.#key(number);
+    this.#delete.run(key, key + PIECES - 1);
   }
 
   clear(): void {
@@ -81,30 +107,36 @@ export class TextTable {
   }
 
   count(): number {
-    return this.#scalar(`SELECT count(*) FROM ${this.table} WHERE key BETWEEN ? AND ?`) ?? 0;
+    return (
+      this.#scalar(`SELECT count(*) FROM ${this.table} WHERE key BETWEEN ? AND ? AND key % ${PIECES} = 0`) ??
+      0
+    );
   }
 
   /** A number above all that are in use. */
   nextNumber(): number {
     const last = this.#scalar(`SELECT max(key) FROM ${this.table} WHERE key BETWEEN ? AND ?`);
-    const number = (last ?? this.#key(0)) - this.#key(0) + 1;
-    if (number < KEYS_PER_INDEX) return number;
-    throw new SpanliteError(
-      'LIMIT',
-      'The index has used all numbers for large payloads. Copy it with copyTo().',
-    );
+    return last ? Math.floor((last - this.#key(0)) / PIECES) + 1 : 1;
   }
 
   #scalar(query: string): number | null | undefined {
     this.owner.beforeFileRead();
     return this.owner.session
       .statement<number | null>(query, 'value')
-      .get(this.#key(0), this.#key(KEYS_PER_INDEX - 1));
+      .get(this.#key(0), this.#key(MAX_NUMBER) + PIECES - 1);
   }
 
   #key(number: number): number {
-    return this.owner.id * KEYS_PER_INDEX + number;
+    return this.owner.id * KEYS_PER_INDEX + number * PIECES;
   }
+}
+
+/** Rows of just over half a page would each take a whole page. Smaller pieces fill the pages better. */
+function pieceSize(length: number): number {
+  const row = length + ROW_OVERHEAD;
+  // SQLite fills the overflow pages of a longer row completely.
+  if (row > PAGE_ROOM || PAGE_ROOM % row <= PAGE_ROOM * (1 - LEAST_PAGE_FILL)) return length;
+  return Math.ceil(length / Math.min(Math.ceil(length / (PAGE_ROOM / PIECES - ROW_OVERHEAD)), PIECES));
 }
 
 function checksumOf(bytes: Uint8Array): number {

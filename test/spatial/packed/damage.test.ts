@@ -26,15 +26,16 @@ function setUp() {
 }
 
 const of = (id: number) => `WHERE key = ${FIRST_KEY + id}`;
+const blockOf = (id: number) => of(4 * id);
 const DAMAGED_HEAD = "UPDATE spanlite_indices SET head = replace(head, '600', '599'), stamp = 1";
 
 test.each([
   [`DELETE FROM spanlite_nodes ${of(2)}`, 'node 2 is missing'],
   [`UPDATE spanlite_nodes SET bytes = substr(bytes, 1, 999) ${of(2)}`, 'node 2 fails its checksum'],
-  [`DELETE FROM spanlite_blocks ${of(2)}`, 'payloads of node 2'],
-  [`UPDATE spanlite_blocks SET bytes = 'text' ${of(2)}`, 'payloads of node 2'],
+  [`DELETE FROM spanlite_blocks ${blockOf(2)}`, 'payloads of node 2'],
+  [`UPDATE spanlite_blocks SET bytes = 'text' ${blockOf(2)}`, 'payloads of node 2'],
   [
-    `UPDATE spanlite_blocks SET bytes = (SELECT bytes FROM spanlite_blocks ${of(3)}) ${of(2)}`,
+    `UPDATE spanlite_blocks SET bytes = (SELECT bytes FROM spanlite_blocks ${blockOf(3)}) ${blockOf(2)}`,
     'payloads of node 2',
   ],
   [`UPDATE spanlite_nodes SET bytes = x'00' ${of(2)}; ${DAMAGED_HEAD}`, 'checksum'],
@@ -65,7 +66,7 @@ test.each([
   DAMAGED_HEAD,
   "UPDATE spanlite_indices SET patches = x'000102030405060708090a0b0c0d', stamp = 1",
   'DELETE FROM spanlite_groups',
-  `INSERT INTO spanlite_blocks VALUES (${FIRST_KEY + 99}, x'00')`,
+  `INSERT INTO spanlite_blocks VALUES (${FIRST_KEY + 400}, x'00')`,
 ])('after %s, rebuild() finds every entry in the leaves', (sql) => {
   const { db, store, tree, everything } = setUp();
   tree.removeRange(300, 301);
@@ -80,12 +81,12 @@ test.each([
 test('a damaged block stops only the calls that need it', () => {
   const { db, tree } = setUp();
   const older = db
-    .prepare(`SELECT bytes FROM spanlite_blocks ${of(1)}`)
+    .prepare(`SELECT bytes FROM spanlite_blocks ${blockOf(1)}`)
     .pluck()
     .get();
   tree.removeRange(9, 10);
   tree.insertMany([{ ...ENTRIES[9], data: 'newer' }]);
-  db.prepare(`UPDATE spanlite_blocks SET bytes = ? ${of(1)}`).run(older);
+  db.prepare(`UPDATE spanlite_blocks SET bytes = ? ${blockOf(1)}`).run(older);
   expectError(() => tree.find(9), 'CORRUPT');
   expectError(() => tree.insert(9, 10, 1, { group: 'g' }), 'CORRUPT');
   expect([tree.search(9), tree.find(400), tree.size]).toEqual([[9], [ENTRIES[400]], 600]);
@@ -103,10 +104,10 @@ test('damaged large data is CORRUPT, and its entry can be removed', () => {
 test('every flipped byte of a block is CORRUPT', () => {
   const { db, tree } = setUp();
   const bytes = db
-    .prepare<[], Buffer>(`SELECT bytes FROM spanlite_blocks ${of(1)}`)
+    .prepare<[], Buffer>(`SELECT bytes FROM spanlite_blocks ${blockOf(1)}`)
     .pluck()
     .get()!;
-  const write = db.prepare(`UPDATE spanlite_blocks SET bytes = ? ${of(1)}`);
+  const write = db.prepare(`UPDATE spanlite_blocks SET bytes = ? ${blockOf(1)}`);
   for (let at = 0; at < bytes.length; at++) {
     write.run(bytes.map((byte, i) => (i === at ? byte ^ (1 << (at % 8)) : byte)));
     expect(() => tree.find(0)).toThrow('fail their checksum');

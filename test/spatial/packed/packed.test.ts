@@ -211,3 +211,22 @@ test('appending batches and dropping old ones writes a steady number of nodes, a
   expect(Math.max(...measured.slice(10).map(({ written }) => written))).toBeLessThan(20);
   expect(measured[39].pages).toBeLessThan(measured[12].pages * 1.15);
 });
+
+test('blocks of every size read back, also after they shrink, and fill their pages', () => {
+  const random = new Random(4);
+  const db = new Database(':memory:');
+  const store = testStore(db, { cacheBytes: 100_000 });
+  const noise = (length: number) => Buffer.from([...times(length, () => random.int(256))]).toString('base64');
+  for (const length of [3, 6, 9, 12, 15, 18, 24]) {
+    const tree = store.segmentTree('t', PACKED);
+    const entries = [...times(3000, (id) => ({ id, begin: id, end: id + 1, data: noise(length) }))];
+    tree.insertMany(entries);
+    const fill =
+      "SELECT 1 - total(unused) / total(pgsize) FROM dbstat WHERE name = 'spanlite_blocks' AND pagetype <> 'internal'";
+    expect(db.prepare(fill).pluck().get()).toBeGreaterThan(0.7);
+    tree.removeRange(100, 260);
+    expect([...tree.scan()]).toEqual(entries.toSpliced(100, 160));
+    expectSound(store);
+    store.drop('t');
+  }
+});
