@@ -1,8 +1,7 @@
 import { nextDown, nextUp } from '../../util/doubles.js';
 import type { Forest } from '../forest.js';
 import { type BoxNode, RUN } from '../node.js';
-import { type BoxQuery, insideGroups, meetsGroups, runsMeeting } from '../query/query.js';
-import { lowestBit } from '../space.js';
+import { type BoxQuery, insideGroups, meetsGroups } from '../query/query.js';
 import { middleOf, type Parts } from './parts.js';
 import { type Tally, tallyFor, type Totals } from './tally.js';
 
@@ -66,17 +65,17 @@ export class GridWalk {
   /** `allInGroups` says that every entry below the node is of the query's groups. */
   #addNode(node: BoxNode, allInGroups: boolean): void {
     const { query } = this;
-    const { space, boxes, refs } = node;
-    for (let runs = runsMeeting(node, query.box); runs !== 0; runs &= runs - 1) {
-      const run = lowestBit(runs);
-      const first = run * RUN;
-      const end = Math.min(first + RUN, node.count);
-      if (allInGroups && this.#addIfSmall(node, run * space.stride, first, end)) continue;
-      if (node.level === 0) {
+    const { space, boxes, refs, count, level, slotsAt } = node;
+    const { stride } = space;
+    for (let first = 0, runAt = 0; first < count; first += RUN, runAt += stride) {
+      const end = Math.min(first + RUN, count);
+      if (allInGroups && this.#addIfSmall(node, runAt, first, end)) continue;
+      if (!space.overlaps(boxes, runAt, query.box, 0)) continue;
+      if (level === 0) {
         this.#addEntries(node, first, end);
         continue;
       }
-      for (let slot = first, at = node.boxAt(first); slot < end; slot++, at += space.stride) {
+      for (let slot = first, at = slotsAt + first * stride; slot < end; slot++, at += stride) {
         const inGroups = allInGroups || insideGroups(query, refs, slot);
         if (inGroups ? this.#addIfSmall(node, at, slot, slot + 1) : !meetsGroups(query, refs, slot)) continue;
         if (space.overlaps(boxes, at, query.box, 0)) this.#addNode(this.forest.child(node, slot), inGroups);
@@ -98,7 +97,7 @@ export class GridWalk {
     const y = y1 + (y2 - y1) / 2;
     const column = columns.indexOf(x);
     const row = rows.indexOf(y);
-    if (!(approximate && node.level > 0) && !(columns.holds(column, x1, x2) && rows.holds(row, y1, y2)))
+    if (!(approximate && node.level > 0) && !(columns.covers(column, x1, x2) && rows.covers(row, y1, y2)))
       return false;
     this.#add(column, row, x, y, node, first, end);
     return true;
@@ -109,11 +108,22 @@ export class GridWalk {
     const { space, boxes } = leaf;
     const { axes, stride } = space;
     const slab = this.#slab;
+    const tally = this.#tally;
+    const xs = this.#x;
+    const ys = this.#y;
+    const width = columns.count;
+    const height = rows.count;
     for (let slot = first, at = leaf.boxAt(first); slot < end; slot++, at += stride) {
       if (slab && !space.overlaps(slab, 0, boxes, at)) continue;
       const x = centreOf(boxes[at], boxes[at + axes], closed);
       const y = centreOf(boxes[at + 1], boxes[at + axes + 1], closed);
-      this.#add(columns.indexOf(x), rows.indexOf(y), x, y, leaf, slot, slot + 1);
+      const column = columns.indexOf(x);
+      const row = rows.indexOf(y);
+      if (column < 0 || column === width || row < 0 || row === height) continue;
+      const cell = row * width + column;
+      tally.add(cell, leaf, slot, slot + 1);
+      xs[cell] += x;
+      ys[cell] += y;
     }
   }
 

@@ -11,6 +11,10 @@ export interface Bins {
   readonly count: number;
   /** The bin that holds the coordinate at `at`: -1 below the range, and `count` above it. */
   indexAt(boxes: Float64Array, at: number): number;
+  /** Whether all of the box at `at` lies in a bin. */
+  holds(bin: number, boxes: Float64Array, at: number): boolean;
+  /** Sets bit k if the k-th of `length` boxes from `at` on overlaps the bin. */
+  overlapMask(bin: number, boxes: Float64Array, at: number, length: number): number;
   /** The bin that holds the centre of the box at `at` if the box is small, and otherwise -1. */
   indexIfSmall(boxes: Float64Array, at: number): number;
 }
@@ -42,8 +46,20 @@ export class Parts implements Bins {
   }
 
   /** Whether there is such a part, and all from `low` to `high` lies in it. */
-  holds(part: number, low: number, high: number): boolean {
+  covers(part: number, low: number, high: number): boolean {
     return part >= 0 && part < this.count && this.edges[part] <= low && high < this.edges[part + 1];
+  }
+
+  holds(bin: number, boxes: Float64Array, at: number): boolean {
+    return this.edges[bin] <= boxes[at] && boxes[at + 1] < this.edges[bin + 1];
+  }
+
+  overlapMask(bin: number, boxes: Float64Array, at: number, length: number): number {
+    const begin = this.edges[bin];
+    const end = this.edges[bin + 1];
+    let mask = 0;
+    for (let k = 0; k < length; k++, at += 2) mask |= (+(boxes[at] < end) & +(boxes[at + 1] >= begin)) << k;
+    return mask;
   }
 
   indexAt(boxes: Float64Array, at: number): number {
@@ -70,6 +86,18 @@ export class WideBins implements Bins {
     const last = edges.length - WIDE_LINE.limbs;
     this.count = last / WIDE_LINE.limbs;
     this.#small = (WIDE_LINE.difference(edges, last, edges, 0) / this.count) * SMALL;
+  }
+
+  holds(bin: number, boxes: Float64Array, at: number): boolean {
+    return this.#past(bin, boxes, at) >= 0 && this.#past(bin + 1, boxes, at + WIDE_LINE.limbs) < 0;
+  }
+
+  overlapMask(bin: number, boxes: Float64Array, at: number, length: number): number {
+    const { limbs, stride } = WIDE_LINE;
+    let mask = 0;
+    for (let k = 0; k < length; k++, at += stride)
+      mask |= +(this.#past(bin + 1, boxes, at) < 0 && this.#past(bin, boxes, at + limbs) >= 0) << k;
+    return mask;
   }
 
   indexAt(boxes: Float64Array, at: number): number {

@@ -1,9 +1,14 @@
 import { twoSumError } from '../../util/double-double.js';
 import type { Forest } from '../forest.js';
-import { type BoxNode, TOTAL } from '../node.js';
+import { type BoxNode, RUN, TOTAL } from '../node.js';
+import { lowestBit } from '../space.js';
 
 /** The number of entries, and the sum and the extremes of their weights. */
 export type Totals<T> = Record<'count' | 'sum' | 'min' | 'max', T>;
+
+/** The number of bits in each mask of a run's slots. */
+const BITS_SET = new Uint8Array(2 ** RUN);
+for (let mask = 1; mask < BITS_SET.length; mask++) BITS_SET[mask] = BITS_SET[mask >> 1] + (mask & 1);
 
 export function tallyFor(forest: Forest, cells: number): Tally {
   return forest.layout.weighted ? new WeightedTally(cells) : new Tally(cells);
@@ -23,6 +28,21 @@ export class Tally {
     if (node.level > 0) for (let slot = first; slot < end; slot++) count += node.ref(slot, TOTAL);
     this.counts[cell] += count;
     return count;
+  }
+
+  /** Adds the runs of a leaf that have a bit. */
+  addRuns(cell: number, leaf: BoxNode, runs: number): void {
+    while (runs !== 0) {
+      // Adding the lowest bit carries past all the bits that adjoin it.
+      const carried = runs + (runs & -runs);
+      this.add(cell, leaf, lowestBit(runs) * RUN, Math.min(lowestBit(carried) * RUN, leaf.count));
+      runs &= carried;
+    }
+  }
+
+  /** Adds the slots of a leaf that have a bit, counted from `first`. */
+  addSome(cell: number, _leaf: BoxNode, _first: number, slots: number): void {
+    this.counts[cell] += BITS_SET[slots];
   }
 
   /** Adds the contents of another cell. */
@@ -51,6 +71,10 @@ class WeightedTally extends Tally {
     for (let slot = first; slot < end; slot++)
       this.#include(cell, node.sumAt(slot), node.sumErrorAt(slot), node.minAt(slot), node.maxAt(slot));
     return super.add(cell, node, first, end);
+  }
+
+  override addSome(cell: number, leaf: BoxNode, first: number, slots: number): void {
+    for (; slots !== 0; slots &= slots - 1) this.add(cell, leaf, first + lowestBit(slots), first + lowestBit(slots) + 1);
   }
 
   override addCell(cell: number, other: number): void {

@@ -65,7 +65,9 @@ class Copier {
     if (!shape.closed) this.#restoreEnds(start, start + to - from);
     if (shape.allowPoints && index.head.narrow) this.#readExactly(leaf, first, end);
     let count = this.#count;
-    for (let slot = first; slot < end; slot++) ids[count++] = leaf.idAt(slot);
+    const { refs } = leaf;
+    if (leaf.ids === undefined) for (let slot = first; slot < end; slot++) ids[count++] = refs[slot];
+    else for (let slot = first; slot < end; slot++) ids[count++] = leaf.idAt(slot);
     this.#count = count;
   }
 
