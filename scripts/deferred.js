@@ -16,6 +16,7 @@ const PARTS = {
     'rtree/query/summarize',
     'spatial/segment-tree/',
   ],
+  summaries: ['rtree/summary/', 'spatial/summary/'],
   packed: ['spatial/packed/', 'storage/tables/text-table'],
   source: ['spatial/source/', 'storage/source/'],
   drivers: ['storage/node/adopt-handle', 'storage/node/node-sqlite'],

@@ -219,6 +219,15 @@ test('each group gets a track of its coverage, in natural order', () => {
   expect(tracks(plotIndex(store, 'genes'))).toHaveLength(3);
 });
 
+test('intervals beyond the frame count on its edges', () => {
+  const store = testStore(':memory:');
+  const tree = store.segmentTree('spans');
+  tree.insertMany(times(400, (id) => ({ id, begin: 0, end: 1 + (id % 2) })));
+  tree.insert(-2e9, -1e9, 'before');
+  tree.insert(1e9, 2e9, 'after');
+  expect(tracks(plotIndex(store, 'spans'))).toEqual([[1, 0, 220, 110, 0, 1]]);
+});
+
 test.each([
   [100, 11, 'Of 100 groups, the 10 largest'],
   [5001, 1, 'The 5,001 groups share one track'],
@@ -283,16 +292,19 @@ test('large indices give small pictures from a few of their nodes', () => {
   );
   store.segmentTree('spans').insertMany(times(210_000, (id) => ({ id, begin: id, end: id + 1 })));
 
-  for (const index of [store.rectangleSet('boxes'), store.segmentTree('spans')]) {
-    const reader = uncheckedStore(path, { readonly: true });
-    const svg = plotIndex(reader, index.name);
+  const reader = uncheckedStore(path, { readonly: true });
+  const map = plotIndex(reader, 'boxes');
+  expect(map).toMatch(/<path[^]*Estimated/);
+  const mapNodes = reader.stats().nodesRead;
+  expect(mapNodes).toBeLessThan(store.rectangleSet('boxes').leafCount / 10);
+  // A track is exact, and reads about one leaf for each of its 760 columns. A column is 287.4 keys wide.
+  const track = plotIndex(reader, 'spans');
+  expect(texts(track)).toContain('max 289');
+  expect(reader.stats().nodesRead - mapNodes).toBeLessThan(800);
+  for (const svg of [map, track]) {
     expectDrawable(svg);
-    expect(svg).toMatch(/<path[^]*Estimated/);
     expect(svg.length).toBeLessThan(100_000);
-    expect(reader.stats().nodesRead).toBeLessThan(index.leafCount / 10);
   }
-  // 210,000 intervals lie evenly over 760 columns less the margins.
-  expect(texts(plotIndex(store, 'spans'))).toContain('max 287');
 });
 
 test('names and groups stay text', () => {

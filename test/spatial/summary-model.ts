@@ -7,7 +7,7 @@ import { times } from '../support/stores.js';
 export interface Scenario {
   kind: 'number' | 'date' | 'bigint' | 'rectangles' | 'boxes';
   bounds: 'half-open' | 'closed' | 'points';
-  storage: 'rows';
+  storage: 'rows' | 'packed';
   weighted: boolean;
 }
 
@@ -67,11 +67,12 @@ class SummaryModel {
   }
 
   reopen() {
-    const { kind, bounds, weighted } = this.scenario;
+    const { kind, bounds, storage, weighted } = this.scenario;
     this.store?.close();
     const store = open(this.path, { durability: 'normal', cacheBytes: this.random.pick([2 ** 16, 2 ** 26]) });
     const options = {
       ...(bounds === 'points' ? { allowPoints: true } : { bounds }),
+      storage,
       ...(weighted && { weight: 'seats' }),
     };
     this.store = store;
@@ -92,7 +93,9 @@ class SummaryModel {
 
   edit() {
     const { random, index, rows } = this;
-    const old = rows.get(random.int(this.#nextId));
+    if (random.chance(0.05)) return this.#removeRange();
+    // A packed index cannot find an entry by its id.
+    const old = this.scenario.storage === 'packed' ? undefined : rows.get(random.int(this.#nextId));
     const row = this.#row(old?.id ?? this.#nextId++);
     const before = index.version;
     const action = old ? random.pick(['remove', 'update', 'move', 'nudge', 'setData'] as const) : 'insert';
@@ -129,6 +132,14 @@ class SummaryModel {
     if (this.axes === 1) this.#compareHistogram(rows, group);
     else this.#compareGrid(rows, group);
     equal(this.index.version, version);
+  }
+
+  #removeRange() {
+    const low = [...times(this.axes, () => this.random.int(SIDE))];
+    const window = { low, high: low.map((begin) => begin + 6 ** this.axes) };
+    const removed = [...this.rows.values()].filter((row) => this.#overlaps(row, window, 0));
+    equal(this.index.removeRange(...this.#arguments(window)), removed.length);
+    for (const { id } of removed) this.rows.delete(id);
   }
 
   #compareMatches(rows: Row[], group: unknown) {

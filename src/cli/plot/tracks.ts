@@ -1,16 +1,7 @@
 import { counted } from '../../formats/advice.js';
-import type { Group, Key, KeyType, SegmentTree } from '../../index.js';
-import {
-  EXACT_ENTRIES,
-  exceeds,
-  type Frame,
-  frameOf,
-  frameWithin,
-  gridCellsOf,
-  place,
-  type Span,
-  summaryLimit,
-} from './frame.js';
+import type { Group, KeyType, SegmentTree } from '../../index.js';
+import { place } from './frame.js';
+import { type Scale, scaleOf, type Stretch } from './scale.js';
 import { type Drawing, element, INK, rule, shorten, text, tickLabel, TOP } from './svg.js';
 import { bigintTicks, dateTicks, fittingTicks, numberTicks, type Ticker } from './ticks.js';
 
@@ -31,15 +22,6 @@ interface Track {
   size: number;
 }
 
-/** A range to draw, in one group or in all. */
-export interface Stretch {
-  begin: Key<KeyType>;
-  end: Key<KeyType>;
-  group: Group | undefined;
-}
-
-type Summary = Omit<Stretch, 'group'> & { count: number };
-
 /** The coverage of a tree or a stretch of it that is not empty, in a track for each group. */
 export function drawTracks(tree: Tree, stretch?: Stretch): Drawing {
   const sizeOf = (group: Group | undefined): number =>
@@ -51,37 +33,8 @@ export function drawTracks(tree: Tree, stretch?: Stretch): Drawing {
     sizeOf,
     sizeOf(stretch?.group),
   );
-  const exact = sizeOf(stretch?.group) <= EXACT_ENTRIES;
-  const summaries = tracks.map(({ group, size }): Summary[] => {
-    if (!stretch) {
-      const share = Math.ceil(summaryLimit(tree) * (size / tree.size));
-      return tree.summarize({ group, limit: exact ? size : Math.max(share, COLUMNS) });
-    }
-    if (exact)
-      return Array.from(tree.scan(stretch.begin, stretch.end, { group }), ({ begin, end }) => ({
-        begin,
-        end,
-        count: 1,
-      }));
-    return tree
-      .summarize({ group, limit: summaryLimit(tree) })
-      .filter(({ begin, end }) => begin <= stretch.end && end >= stretch.begin);
-  });
-
-  // Doubles cannot tell wide keys apart, but they can their offsets from one in the middle.
-  const origin = middleBigint(
-    (stretch && (typeof stretch.begin === 'bigint' || typeof stretch.end === 'bigint')
-      ? [stretch]
-      : summaries.flat()
-    ).flatMap(({ begin, end }) => [begin, end]),
-  );
-  const offset = (key: Key<KeyType>): number => Number(typeof key === 'bigint' ? key - origin : key);
-  const spans = summaries.map((boxes) =>
-    boxes.map(({ begin, end, count }) => ({ low: offset(begin), high: offset(end), count })),
-  );
-  const frame = stretch
-    ? frameWithin({ low: offset(stretch.begin), high: offset(stretch.end) }, spans.flat())
-    : frameOf(spans.flat());
+  const scale = scaleOf(tree, stretch);
+  const { frame, origin, isCut } = scale;
 
   const height = Math.round(Math.min(Math.max(600 / tracks.length, 30), 220));
   const bottom = TOP + tracks.length * (height + GAP) - GAP;
@@ -95,14 +48,12 @@ export function drawTracks(tree: Tree, stretch?: Stretch): Drawing {
     return [rule(across, TOP, across, bottom + 4), tickLabel(across, bottom + 18, label)];
   });
   tracks.forEach((track, i) => {
-    elements.push(...drawTrack(track, coverage(frame, spans[i], exact), TOP + i * (height + GAP), height));
+    elements.push(...drawTrack(track, coverage(tree, track, scale), TOP + i * (height + GAP), height));
   });
 
-  const meaning = exact
-    ? 'Height is the number of intervals that meet each pixel column.'
-    : 'Height is intervals per pixel column, each spread over its length. Estimated from the summaries in the upper nodes.';
+  const meaning = 'Height is the number of intervals that meet each pixel column.';
   notes.unshift(tree.key === 'date' ? `${meaning} Times are UTC.` : meaning);
-  if (!stretch && exceeds(frame, spans.flat())) {
+  if (isCut) {
     const { begin, end } = tree.extent ?? {};
     const [from, to] = [begin, end].map((key) => (key instanceof Date ? key.toISOString() : String(key)));
     notes.push(`What lies beyond the frame is drawn on its edge: keys run from ${from} to ${to}.`);
@@ -137,23 +88,13 @@ function chooseTracks(
   return { tracks: grouped < size ? [all, ...tracks] : tracks, notes: [] };
 }
 
-function middleBigint(keys: Key<KeyType>[]): bigint {
-  const wide = keys.filter((key) => typeof key === 'bigint').sort((a, b) => (a < b ? -1 : a > b ? 1 : 0));
-  return wide[wide.length >> 1] ?? 0n;
-}
-
-function coverage(frame: Frame, spans: Span[], exact: boolean): Float64Array {
-  const columns = new Float64Array(COLUMNS);
-  for (const span of spans) {
-    const [first, end] = gridCellsOf(frame, span, COLUMNS);
-    const from = place(frame, span.low) * COLUMNS;
-    const to = place(frame, span.high) * COLUMNS;
-    for (let column = first; column < end; column++) {
-      const whole = exact || end - first === 1;
-      const share = whole ? 1 : (Math.min(to, column + 1) - Math.max(from, column)) / (to - from);
-      columns[column] += span.count * share;
-    }
-  }
+/** The number of intervals that meet each column. Intervals of the track that lie outside the frame count on its edge. */
+function coverage(tree: Tree, { group, size }: Track, { begin, end, isCut }: Scale): Float64Array {
+  const columns = tree.histogram(begin, end, COLUMNS, { group }).count;
+  const before = isCut ? tree.count(-Infinity, begin, { group, relation: 'within' }) : 0;
+  const inside = tree.histogram(begin, end, 1, { group }).count[0];
+  columns[0] += before;
+  columns[COLUMNS - 1] += Math.max(size - before - inside, 0);
   return columns;
 }
 
