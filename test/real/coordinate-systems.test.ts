@@ -4,9 +4,9 @@ import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
+import type { Point } from 'geojson';
 import { expect, test } from 'vitest';
-import { importFile, InputError } from 'spanlite/formats';
-import { featureIndex } from 'spanlite/geo';
+import { importFile, InputError, readFeatures } from 'spanlite/formats';
 import { loose, pointShape, shapefile } from '../formats/parse/geo/writers.js';
 import { testStore } from '../support/stores.js';
 
@@ -32,6 +32,12 @@ async function askGdal(): Promise<Sample[]> {
   return lines.map((line) => JSON.parse(line));
 }
 
+/** Accurate for short distances. */
+function metresBetween([x1, y1]: number[], [x2, y2]: number[]) {
+  const east = ((x1 - x2 + 900) % 360) - 180;
+  return 111_195 * Math.hypot(east * Math.cos((y1 * Math.PI) / 180), y1 - y2);
+}
+
 test('every EPSG system is converted to within 10 m, warned about, or refused', async () => {
   const samples = (await askGdal()).filter(({ point }) => point);
   const store = testStore(':memory:');
@@ -39,13 +45,15 @@ test('every EPSG system is converted to within 10 m, warned about, or refused', 
   const counts: Record<string, Record<string, number>> = {};
   const wrong: string[] = [];
 
-  function outcomeOf(prj: string, [longitude, latitude]: number[], isExcused: boolean) {
+  function outcomeOf(prj: string, at: number[], isExcused: boolean) {
     writeFileSync(path.replace(/shp$/, 'prj'), prj);
     try {
+      const [{ geometry }] = readFeatures(path, { toLonLat: true });
+      const distance = metresBetween((geometry as Point).coordinates, at);
+      if (distance <= TOLERANCE_METRES) return 'right';
       const { notes } = importFile(store, 'a', path, { toLonLat: true, replace: true });
-      const [{ distance }] = featureIndex(store, 'a').nearest(longitude, latitude, { metric: 'sphere' });
-      if (!notes.join().includes('may be off')) return distance <= TOLERANCE_METRES ? 'right' : 'wrong';
-      return isExcused || distance <= WARNED_TOLERANCE_METRES ? 'warned' : 'wrong';
+      const isWarned = notes.join().includes('may be off');
+      return isWarned && (isExcused || distance <= WARNED_TOLERANCE_METRES) ? 'warned' : 'wrong';
     } catch (error) {
       if (error instanceof InputError) return 'refused';
       throw error;

@@ -298,6 +298,7 @@ test('a datum of its own on the ellipsoid of WGS 84 is not taken for WGS 84', ()
   const vietnam = withPrj(onDatum(utm('Mine'), 'D_Vietnam_2000', '6378137,298.257223563'), 4e5, 5e6);
   const store = testStore(':memory:');
   expect(importFile(store, 'a', vietnam, { toLonLat: true }).notes.join()).toMatch(/datum.*may be off/);
+  expect(importFile(store, 'c', FILES.utm(), { toLonLat: true }).notes.join()).not.toContain('may be off');
   importFile(store, 'b', FILES.utm());
   expectError(() => importFile(store, 'b', vietnam, { append: true }), 'INDEX_MISMATCH');
 });
