@@ -1,28 +1,32 @@
 import type { KeyType, SegmentTree } from 'spanlite';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { Random } from '../../support/random.js';
-import { compareIds, sorted, testStore, times } from '../../support/stores.js';
+import { compareIds, expectError, sorted, testStore, times } from '../../support/stores.js';
 import { type Booking, byBegin, idsOf, Line, RULES, SPAN } from './model.js';
 
 type Tree = SegmentTree<KeyType>;
 
-describe.each(RULES)('$key keys, $bounds, points: $allowPoints', (rules) => {
-  test('queries agree with brute force', () => {
-    const line = new Line(rules, new Random(RULES.indexOf(rules)), 50);
-    const tree = testStore().segmentTree('t', rules);
-    line.bookings = [...times(700, () => line.randomBooking())];
-    tree.insertMany(line.bookings.map((each) => line.entry(each)));
-    for (let step = 0; step < 20; step++) {
-      checkSearches(line, tree);
-      checkPages(line, tree);
-      checkDepths(line, tree);
-      if (step % 2 === 0) continue;
-      checkRemoval(line, tree);
-      const added = [...times(Math.min(700 - line.bookings.length, 200), () => line.randomBooking())];
-      tree.insertMany(added.map((each) => line.entry(each)));
-      line.bookings.push(...added);
-    }
-  });
+const ENTRIES = 400;
+
+/** The other storages take every key type and every rule for the ends, but not every pair of the two. */
+const CASES = [
+  ...RULES.map((rules) => ({ ...rules, storage: 'rows' as const })),
+  ...[0, 4, 8].map((i) => ({ ...RULES[i], storage: 'packed' as const })),
+];
+
+test.each(CASES)('$storage with $key keys, $bounds, points: $allowPoints', (options) => {
+  const line = new Line(options, new Random(CASES.indexOf(options)), 50);
+  const tree = testStore().segmentTree('t', { ...options, weight: 'seats' });
+  for (let step = 0; step < 12; step++) {
+    const added = [...times(Math.max(ENTRIES - line.bookings.length, 0), () => line.randomBooking())];
+    tree.insertMany(added.map((each) => line.entry(each)));
+    line.bookings.push(...added);
+    checkSearches(line, tree);
+    checkPages(line, tree);
+    checkDepths(line, tree);
+    for (let i = 0; i < 3; i++) checkCapacity(line, tree, options.storage === 'rows' && i === 0);
+    if (step % 2 === 1) checkRemoval(line, tree);
+  }
 });
 
 function checkSearches(line: Line, tree: Tree) {
@@ -60,6 +64,24 @@ function checkRemoval(line: Line, tree: Tree) {
   expect(sorted(tree.searchRange(-Infinity, Infinity)).join()).toBe(sorted(idsOf(line.bookings)).join());
 }
 
+/** Writes an entry with a capacity that is just too small, and then with one that is just enough. */
+function checkCapacity(line: Line, tree: Tree, isUpdate: boolean) {
+  const booking = line.randomBooking();
+  if (isUpdate) {
+    const [old] = line.bookings.splice(line.random.int(line.bookings.length), 1);
+    Object.assign(booking, { id: old.id, group: old.group, data: old.data });
+  }
+  line.bookings.push(booking);
+  const probes = line.probes(-Infinity, Infinity).filter((at) => line.holds(booking, at));
+  const ofGroup = line.bookings.filter(({ group }) => group === booking.group);
+  const needed = Math.max(...line.raster(probes, ofGroup, ({ data }) => data.seats));
+  const { begin, end, id, group, data } = line.entry(booking);
+  const write = (capacity: number) =>
+    isUpdate ? tree.update(begin, end, id, { capacity }) : tree.insert(begin, end, id, { group, data, capacity });
+  if (needed > 0) expectError(() => write(needed - 0.25), 'OVERLAP', `to ${needed} at`);
+  expect(write(needed)).toBe(true);
+}
+
 function leastBy(bookings: Booking[], measure: (booking: Booking) => number) {
   return bookings.toSorted((a, b) => measure(a) - measure(b) || compareIds(a.id, b.id))[0]?.id;
 }
@@ -83,7 +105,7 @@ function checkDepths(line: Line, tree: Tree) {
   const [low, high] = line.randomRange();
   const [begin, end] = [line.key(low), line.key(high)];
   const group = line.randomGroups();
-  const weighted = false;
+  const weighted = line.random.chance(0.5);
   const found = line.find(low, high, { group });
   const probes = line.probes(low, high);
   const depthsOf = (bookings: Booking[]) =>
