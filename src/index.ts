@@ -66,6 +66,7 @@ export type { MetricOption } from './spatial/rectangle-set/sphere-metric.js';
 export { type MappedRange, RangeMap, type RangeMapOptions } from './spatial/segment-tree/range-map.js';
 export { SegmentTree } from './spatial/segment-tree/segment-tree.js';
 export type {
+  CapacityOption,
   DepthOptions,
   DepthRun,
   Distance,

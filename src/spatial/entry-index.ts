@@ -4,7 +4,7 @@ import { invalid, show } from '../errors.js';
 import { decodePayload, encodePayload, type Json } from '../util/json.js';
 import { type ProgressOptions, progressOptions } from '../util/progress.js';
 import { readMetadata, writeMetadata } from '../storage/tables/catalog.js';
-import type { EntryRow } from '../storage/tables/entry-table.js';
+import { type EntryRow, weighRow } from '../storage/tables/entry-table.js';
 import { lazyResult } from '../storage/lazy-result.js';
 import { registryOf } from '../storage/registry.js';
 import type { Version } from '../storage/tables/catalog.js';
@@ -29,6 +29,9 @@ const insertManyOptions = z.lazy(() =>
 );
 
 const EXTRAS = ['data', 'group'];
+
+/** @internal Runs inside a write, before anything has changed, and throws to refuse the row. */
+export type WriteCheck = (row: EntryRow, isUpdate: boolean) => void;
 
 /** What `SegmentTree` and `RectangleSet` share. `Box` has an entry's coordinates, and `BoxInput` those that a write takes. */
 export abstract class EntryIndex<
@@ -304,23 +307,28 @@ export abstract class EntryIndex<
   protected abstract coordinatesOf(box: BoxInput): unknown[];
 
   /** @internal */
-  protected insertAt(coordinates: unknown[], id: unknown, extras: unknown): boolean {
+  protected insertAt(coordinates: unknown[], id: unknown, extras: unknown, check?: WriteCheck): boolean {
     const row = this.#rows.whole(coordinates, id, checkOptions(extras, EXTRAS));
     const writer = this.#set.storage.writer();
-    return this.#index.writeSmall(() => writer.insert(row));
+    return this.#index.writeSmall(() => {
+      check?.(row, false);
+      return writer.insert(row);
+    });
   }
 
   /** @internal */
-  protected updateAt(coordinates: unknown[], id: unknown, changes: unknown): boolean {
+  protected updateAt(coordinates: unknown[], id: unknown, changes: unknown, check?: WriteCheck): boolean {
     const given = checkOptions(changes, EXTRAS);
     const row = this.#rows.partial(coordinates, id, given);
     const writer = this.#set.storage.writer();
-    if (row.data === null && given.group === undefined) return this.#index.writeSmall(() => writer.move(row));
-    const change = (old: EntryRow): EntryRow => ({
-      ...row,
-      group: given.group === undefined ? old.group : row.group,
-      data: row.data ?? old.data,
-    });
+    if (row.data === null && given.group === undefined && !check)
+      return this.#index.writeSmall(() => writer.move(row));
+    const change = (old: EntryRow): EntryRow => {
+      const group = given.group === undefined ? old.group : row.group;
+      const changed = { ...row, group, data: row.data ?? old.data };
+      check?.(changed, true);
+      return changed;
+    };
     return this.#index.writeSmall(() => writer.update(row.id, change));
   }
 
@@ -358,8 +366,7 @@ export abstract class EntryIndex<
         if (++given === limit) return;
       }
     }
-    const weigh = (row: EntryRow): number => 1 + (row.data?.length ?? 0) / 1024;
-    const lazyRows = this.searcher.read(() => lazyResult(this.#index, limited(), weigh));
+    const lazyRows = this.searcher.read(() => lazyResult(this.#index, limited(), weighRow));
     const toEntry = (row: EntryRow): Entry<Box, Data, R> => this.#toEntry(row);
     return (function* () {
       for (const row of lazyRows) yield toEntry(row);

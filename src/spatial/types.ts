@@ -40,9 +40,9 @@ type DataOf<Data, R extends Requirements> = R['data'] extends true
   : unknown;
 
 /** The last argument of `insert`, which may be left out unless `data` is required. */
-export type InsertExtras<Data, R extends Requirements> = R['data'] extends true
-  ? [extras: EntryExtras<Data> & DataOf<Data, R>]
-  : [extras?: EntryExtras<Data>];
+export type InsertExtras<Data, R extends Requirements, More = unknown> = R['data'] extends true
+  ? [extras: EntryExtras<Data> & DataOf<Data, R> & More]
+  : [extras?: EntryExtras<Data> & More];
 
 /**
  * Options of both indices. All but `data` and `require` are kept in the file: omitted ones are adopted, and

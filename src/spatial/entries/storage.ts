@@ -48,12 +48,17 @@ export interface EntryWriter {
   move(row: EntryRow): boolean;
   /** Returns false if there is no such id. */
   remove(id: Label): boolean;
-  /**
-   * Deletes what the storage keeps of the entries in these slots, which the leaf is about to lose.
-   * The caller takes them out of the trees, the groups and the size.
-   */
-  removeAt(leaf: BoxNode, slots: number[]): void;
+  /** Starts to remove many entries. The caller takes them out of the trees, the groups and the size. */
+  removal(): Removal;
   clear(): void;
   /** Stores any number of rows in bounded memory, and returns how many it stored. `total` is their number, if known. */
   load(rows: Iterable<NumberedRow>, options: InsertManyOptions, total: number | undefined): number;
+}
+
+/** Deletes what a storage keeps of entries that are leaving the trees. */
+export interface Removal {
+  /** Takes the entries in these slots, which the leaf is about to lose. */
+  add(leaf: BoxNode, slots: number[]): void;
+  /** Deletes whatever `add` has put off. */
+  finish(): void;
 }

@@ -1,12 +1,11 @@
 import { atPosition, hasCode, show, SpanliteError } from '../../errors.js';
 import { Packer } from '../../rtree/bulk/pack.js';
-import type { BoxNode } from '../../rtree/node.js';
 import { streamLeaves } from '../../rtree/query/leaves.js';
 import type { NumberedRow } from '../../storage/row-file.js';
 import type { EntryRow } from '../../storage/tables/entry-table.js';
 import { ProgressMeter } from '../../util/progress.js';
 import type { EntrySet } from '../entries/entry-set.js';
-import type { EntryWriter } from '../entries/storage.js';
+import type { EntryWriter, Removal } from '../entries/storage.js';
 import { buildFrom, sortBytes, withScratch } from '../load/rebuild.js';
 import type { InsertManyOptions } from '../types.js';
 import { lineAt, type Lines } from './lines.js';
@@ -42,10 +41,15 @@ export class PackedWriter implements EntryWriter {
     throw needsRows(this.set, 'remove()');
   }
 
-  removeAt(leaf: BoxNode, slots: number[]): void {
-    // Unless it can refer to large data, the block need not be read.
-    if (this.lines.large.isEmpty) return;
-    for (const slot of slots) this.lines.discard(lineAt(leaf, slot));
+  removal(): Removal {
+    const { lines } = this;
+    return {
+      add(leaf, slots): void {
+        // Unless it can refer to large data, the block need not be read.
+        if (!lines.large.isEmpty) for (const slot of slots) lines.discard(lineAt(leaf, slot));
+      },
+      finish(): void {},
+    };
   }
 
   clear(): void {

@@ -1,15 +1,15 @@
-import { atPosition, hasCode, show } from '../../errors.js';
-import type { BoxNode } from '../../rtree/node.js';
+import { atPosition, hasCode } from '../../errors.js';
 import type { NumberedRow } from '../../storage/row-file.js';
 import type { EntryRow, EntryTable } from '../../storage/tables/entry-table.js';
 import type { Label } from '../../util/labels.js';
 import { ProgressMeter } from '../../util/progress.js';
 import type { EntrySet } from '../entries/entry-set.js';
-import type { EntryWriter } from '../entries/storage.js';
+import type { EntryWriter, Removal } from '../entries/storage.js';
 import { withScratch } from '../load/rebuild.js';
 import type { InsertManyOptions } from '../types.js';
 import { BulkLoad, duplicateId } from './bulk-load.js';
 import { LastMoves } from './last-moves.js';
+import { RowRemoval } from './row-removal.js';
 import { treeWorkFor } from './tree-work.js';
 
 /** Once the new entries are this share of the old ones, packing all anew is faster than inserting more. */
@@ -67,12 +67,8 @@ export class RowWriter implements EntryWriter {
     return true;
   }
 
-  removeAt(leaf: BoxNode, slots: number[]): void {
-    const { set, table } = this;
-    const ids = slots.map((slot) => leaf.idAt(slot));
-    const missing = table.deleteMany(ids, (row) => set.addToChecksum(row, -1));
-    if (missing !== undefined)
-      throw set.index.corrupt(`a node holds entry ${show(missing)}, which has no row`);
+  removal(): Removal {
+    return new RowRemoval(this.set, this.table);
   }
 
   clear(): void {

@@ -18,11 +18,13 @@ import type {
   Query,
   Requirements,
 } from '../types.js';
+import { capacityCheck } from './capacity.js';
 import { coverage, depths, gaps, merged, peak } from './coverage.js';
 import { LineMetric } from './line-metric.js';
 import { scanRows } from './scan.js';
 import { shortestMatch } from './sweep.js';
 import type {
+  CapacityOption,
   DepthOptions,
   DepthRun,
   Distance,
@@ -40,6 +42,7 @@ import type {
 } from './types.js';
 import { checkOptions } from '../../util/validate.js';
 
+const WRITE_OPTIONS = ['data', 'group', 'capacity'];
 const NEAREST_RANGE_OPTIONS = [...NEAREST_OPTIONS, 'side'];
 
 /**
@@ -73,13 +76,25 @@ export class SegmentTree<
    * tree.insert(100, 200, 'a', { group: 'chr1', data: { strand: '+' } }); // => true
    * ```
    */
-  insert(begin: KeyInput<K>, end: KeyInput<K>, id: IdOf<R>, ...extras: InsertExtras<Data, R>): boolean {
-    return this.insertAt([begin, end], id, extras[0]);
+  insert(
+    begin: KeyInput<K>,
+    end: KeyInput<K>,
+    id: IdOf<R>,
+    ...extras: InsertExtras<Data, R, CapacityOption>
+  ): boolean {
+    const { capacity, data, group } = checkOptions(extras[0], WRITE_OPTIONS);
+    return this.insertAt([begin, end], id, { data, group }, capacityCheck(this.searcher, capacity));
   }
 
   /** Moves an entry. Returns false if there is no such id. Omitted `data` and `group` stay. */
-  update(begin: KeyInput<K>, end: KeyInput<K>, id: IdOf<R>, changes?: EntryChanges<Data>): boolean {
-    return this.updateAt([begin, end], id, changes);
+  update(
+    begin: KeyInput<K>,
+    end: KeyInput<K>,
+    id: IdOf<R>,
+    changes?: EntryChanges<Data> & CapacityOption,
+  ): boolean {
+    const { capacity, data, group } = checkOptions(changes, WRITE_OPTIONS);
+    return this.updateAt([begin, end], id, { data, group }, capacityCheck(this.searcher, capacity));
   }
 
   /**

@@ -61,6 +61,15 @@ export interface SegmentTreeOptions<
   source?: IntervalSource;
 }
 
+/** An option of a segment tree's `insert` and `update`. */
+export interface CapacityOption {
+  /**
+   * The write throws `OVERLAP` if the weights in the entry's group, with its own, would add up to more than this
+   * anywhere in the entry's range. The capacity is not stored.
+   */
+  capacity?: number;
+}
+
 /** Options of `SegmentTree.scan`. */
 export interface ScanOptions<K extends KeyType = 'number'> extends Query {
   /**

@@ -42,14 +42,24 @@ test('a transaction goes on after a refusal, also if the check had to build the 
 
 test('weights that have ended leave no error in a sweep', () => {
   const tree = testStore().segmentTree('t', { weight: 'w' });
-  const spans = [[0, 9, 0.1], [1, 2, 1e300], [3, 5, 1e308], [4, 5, 1e308], [6, 7, 0.2], [6, 8, 1e17]];
+  const spans = [
+    [0, 9, 0.1],
+    [1, 2, 1e300],
+    [3, 5, 1e308],
+    [4, 5, 1e308],
+    [6, 7, 0.2],
+    [6, 8, 1e17],
+  ];
   tree.insertMany(spans.map(([begin, end, w], id) => ({ id, begin, end, data: { w } })));
   const depths = Array.from(tree.depths({ weighted: true }), ({ depth }) => depth);
   expect(depths).toEqual([0.1, 1e300, 0.1, 1e308, Infinity, 0.1, 1e17, 0.1]);
 
   // Added one by one, ten tenths would be a little less than 1.
   tree.insertMany(times(10, (i) => ({ id: `tenth ${i}`, begin: 20, end: 21, data: { w: 0.1 } })));
-  expect([...tree.gaps(19, 22, { weighted: true })]).toEqual([{ begin: 19, end: 20 }, { begin: 21, end: 22 }]);
+  expect([...tree.gaps(19, 22, { weighted: true })]).toEqual([
+    { begin: 19, end: 20 },
+    { begin: 21, end: 22 },
+  ]);
 });
 
 test('a depth can be negative', () => {
@@ -69,6 +79,9 @@ test('bad options are refused', () => {
     expectError(() => tree.peak(0, 1, { weighted: bad }), 'INVALID_INPUT', 'weighted');
     expectError(() => tree.merged({ sameGroup: bad }), 'INVALID_INPUT', 'sameGroup');
   }
-  expectError(() => store.rectangleSet('r').insert(0, 0, 1, 1, 'a', { capacity: 1 } as never), 'INVALID_INPUT');
+  expectError(
+    () => store.rectangleSet('r').insert(0, 0, 1, 1, 'a', { capacity: 1 } as never),
+    'INVALID_INPUT',
+  );
   expect(tree.size).toBe(0);
 });

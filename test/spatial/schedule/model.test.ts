@@ -1,8 +1,9 @@
+import Database from 'better-sqlite3';
 import type { KeyType, SegmentTree } from 'spanlite';
 import { expect, test } from 'vitest';
 import { Random } from '../../support/random.js';
-import { compareIds, expectError, sorted, testStore, times } from '../../support/stores.js';
-import { type Booking, byBegin, idsOf, Line, RULES, SPAN } from './model.js';
+import { compareIds, expectError, sorted, tempPath, testStore, times } from '../../support/stores.js';
+import { type Booking, byBegin, idsOf, type Label, Line, RULES, SPAN } from './model.js';
 
 type Tree = SegmentTree<KeyType>;
 
@@ -28,6 +29,46 @@ test.each(CASES)('$storage with $key keys, $bounds, points: $allowPoints', (opti
     if (step % 2 === 1) checkRemoval(line, tree);
   }
 });
+
+test.each([2, 3, 7].map((i) => RULES[i]))(
+  'a table with $key keys, $bounds, points: $allowPoints',
+  (rules) => {
+    const line = new Line(rules, new Random(rules.key.length), 50);
+    const db = new Database(tempPath());
+    db.exec('PRAGMA synchronous = OFF; CREATE TABLE bookings (id PRIMARY KEY, starts, ends, room, seats)');
+    const columns = { begin: 'starts', end: 'ends', group: 'room', weight: 'seats' };
+    const source = {
+      table: 'bookings',
+      ...columns,
+      unit: rules.key === 'date' ? ('ms' as const) : undefined,
+    };
+    const tree = testStore(db).segmentTree('t', { ...rules, source });
+    const insert = db.prepare('INSERT INTO bookings VALUES (?, ?, ?, ?, ?)');
+    const label = (value?: Label) => (typeof value === 'number' ? BigInt(value) : value);
+    const key = (at: number) => (typeof line.key(at) === 'bigint' ? String(line.key(at)) : at);
+    const add = db.transaction((count: number) => {
+      for (const booking of times(count, () => line.randomBooking())) {
+        insert.run(
+          label(booking.id),
+          key(booking.begin),
+          key(booking.end),
+          label(booking.group),
+          booking.data.seats,
+        );
+        line.bookings.push(booking);
+      }
+    });
+    for (let step = 0; step < 12; step++) {
+      add(step === 0 ? ENTRIES : 5);
+      db.prepare('DELETE FROM bookings WHERE id = ?').run(label(line.bookings.shift()?.id));
+      checkSearches(line, tree);
+      checkPages(line, tree);
+      checkDepths(line, tree);
+    }
+    expectError(() => tree.removeRange(-Infinity, Infinity), 'UNSUPPORTED');
+    expectError(() => tree.insert(-Infinity, Infinity, 1, { capacity: 0 }), 'UNSUPPORTED');
+  },
+);
 
 function checkSearches(line: Line, tree: Tree) {
   const [low, high] = line.randomRange();
@@ -77,7 +118,9 @@ function checkCapacity(line: Line, tree: Tree, isUpdate: boolean) {
   const needed = Math.max(...line.raster(probes, ofGroup, ({ data }) => data.seats));
   const { begin, end, id, group, data } = line.entry(booking);
   const write = (capacity: number) =>
-    isUpdate ? tree.update(begin, end, id, { capacity }) : tree.insert(begin, end, id, { group, data, capacity });
+    isUpdate
+      ? tree.update(begin, end, id, { capacity })
+      : tree.insert(begin, end, id, { group, data, capacity });
   if (needed > 0) expectError(() => write(needed - 0.25), 'OVERLAP', `to ${needed} at`);
   expect(write(needed)).toBe(true);
 }

@@ -64,3 +64,9 @@ describe('scan refuses', () => {
     );
   });
 });
+
+test('a scan of a packed index returns every entry that shares a begin and an id', () => {
+  const tree = testStore().segmentTree('t', { storage: 'packed' });
+  tree.insertMany(times(500, (data) => ({ id: 1, begin: 0, end: 1, data })));
+  expect(new Set(Array.from(tree.scan({ order: 'begin' }), ({ data }) => data)).size).toBe(500);
+});

@@ -94,3 +94,15 @@ test('the pieces of features cannot be removed', () => {
   );
   expectError(() => store.rectangleSet('f').removeRange(0, 0, 2, 2), 'UNSUPPORTED', 'featureIndex');
 });
+
+test('a packed index removes the right one of entries that differ only in group or data', () => {
+  const tree = testStore().segmentTree('t', { storage: 'packed' });
+  tree.insertMany(times(400, (data) => ({ id: 1, begin: 0, end: 1, group: data % 40, data })));
+  expect(tree.removeRange(0, 1, { group: [0, 39] })).toBe(20);
+  expect(tree.removeRange(0, 1, { limit: 30 })).toBe(30);
+  const dataOf = (entries: { data?: unknown }[]) => sorted(entries.map(({ data }) => Number(data)));
+  const left = dataOf(tree.find(0));
+  expect(new Set(left).size).toBe(350);
+  expect(left.filter((data) => data % 40 === 0 || data % 40 === 39)).toEqual([]);
+  expect(dataOf(tree.find(0, { group: tree.groups() }))).toEqual(left);
+});
