@@ -3,6 +3,7 @@ import { Command, CommanderError, Option } from 'commander';
 import type { ExportOptions, ImportOptions } from '../formats/index.js';
 import { reportFailure, SUCCESS, UsageError, WRONG_USAGE } from './failure.js';
 import { print, printable, tellRaw } from './output.js';
+import { checkIndex, defineDrop, defineIndex, type IndexFlags } from './source-usage.js';
 import {
   checkSearch,
   defineImport,
@@ -49,6 +50,10 @@ export async function run(args: string[], entryPoint: URL): Promise<number> {
     status = await (
       await import('./commands/import.js')
     ).importCommand({ db, index, file, options }, entryPoint);
+  });
+  defineIndex(program).action(async (db: string, index: string, flags: IndexFlags) => {
+    checkIndex(flags);
+    (await import('./commands/source.js')).indexCommand(db, index, flags);
   });
   defineSearch(program).action(async (db: string, index: string, flags: SearchFlags) => {
     checkSearch(flags);
@@ -97,6 +102,9 @@ export async function run(args: string[], entryPoint: URL): Promise<number> {
         status = (await import('./commands/maintain.js'))[`${name}Command`](db, index) ?? SUCCESS;
       });
   }
+  defineDrop(program).action(async (db: string, index: string) =>
+    (await import('./commands/source.js')).dropCommand(db, index),
+  );
 
   try {
     await program.parseAsync(args, { from: 'user' });

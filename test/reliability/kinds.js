@@ -137,7 +137,46 @@ function readCells(book) {
   });
 }
 
+/** Writes the application's table on the store's own connection, as no program could with an exclusive store. */
+function runSql(store, sql, ...values) {
+  const { session } = store[Symbol.for('spanlite.registry.3')];
+  session.write(() => session.statement(sql).run(...values));
+}
+
+/** Each write first has the index catch up. A bulk write makes enough changes for that to store them. */
+const tableKind = {
+  open(store, name) {
+    if (store.list().some((index) => index.name === name)) return { store, tree: store.segmentTree(name) };
+    return store.transaction(() => {
+      runSql(store, 'CREATE TABLE versions (key INTEGER PRIMARY KEY, version, room AS (key % 3))');
+      const begin = `(key * 7919 + version * 31) % ${SIDE}`;
+      const source = {
+        table: 'versions',
+        begin: { sql: begin },
+        end: { sql: `${begin} + 5` },
+        group: 'room',
+      };
+      return { store, tree: store.segmentTree(name, { source: { ...source, where: 'version > 0' } }) };
+    });
+  },
+  fill({ store, tree }, count, version) {
+    tree.count(0, 1);
+    const numbers = 'WITH RECURSIVE n (i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < ?)';
+    runSql(store, `${numbers} REPLACE INTO versions SELECT i % ?, ? FROM n`, count + 600, count, version);
+  },
+  put({ store, tree }, key, version) {
+    tree.count(0, 1);
+    runSql(store, 'REPLACE INTO versions VALUES (?, ?)', key, version);
+  },
+  read({ tree }) {
+    const pairs = tree.findRange(0, Infinity).map(({ id, data }) => [id, data.version]);
+    equal(tree.size, pairs.length);
+    return checkLeftHalf(tree.searchRange(0, SIDE >> 1), pairs);
+  },
+};
+
 export const KINDS = {
+  table: tableKind,
   intervals: intervalKind('number', Number),
   dates: intervalKind('date', (x) => new Date(x)),
   bigints: intervalKind('bigint', (x) => 2n ** 100n + BigInt(x)),

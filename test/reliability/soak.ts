@@ -11,6 +11,7 @@ import { runFeatureModel } from '../geo/model.js';
 import { runWorkbookModel } from '../sheet/workbook/model.js';
 import { EntryModel } from '../spatial/model/entry-model.js';
 import { SCENARIOS } from '../spatial/model/scenarios.js';
+import { SOURCE_SCENARIOS, SourceModel } from '../spatial/source/model.js';
 import { crashRepeatedly } from './crash.js';
 import { scratchFolder } from './scratch.js';
 import { SPILLING } from './steps.js';
@@ -38,6 +39,10 @@ const OTHER_MODELS: [name: string, run: (path: string, seed: number) => unknown]
   ...Object.values(matrixScenarios).map((each) => [
     'matrix',
     (path, seed) => runMatrixModel(path, each, seed, 500),
+  ]),
+  ...SOURCE_SCENARIOS.map((each) => [
+    'tables',
+    (path, seed) => new SourceModel(path, { ...each, seed, steps: 400 }).run(),
   ]),
   ...Array(3).fill(['features', (path, seed) => runFeatureModel(path, seed, 60)]),
   ['parsers', (_, seed) => fuzzParsers(seed, 2500)],

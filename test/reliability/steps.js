@@ -85,13 +85,13 @@ export function stepAt(n, boxes) {
   const name = ALL_KINDS[round % ALL_KINDS.length];
   const edit = (each) => put(each, (n * 7) % KEYS, n % 5 === 0 ? 0 : n);
   return [
-    () => (round % 4 === 0 ? compact : fill('intervals', KEYS, n)),
+    () => (round % 4 === 0 ? compact : fill(round % 2 === 0 ? 'intervals' : 'table', KEYS, n)),
     () => together(ALL_KINDS.map(edit)),
     () => (round % 2 === 0 ? fill : fillAsync)('boxes', boxes, n),
     () => edit('boxes'),
     () => fill(name, name === 'boxes' ? boxes : KEYS, n),
     () => edit(name),
-    () => rebuild(round % 2 === 0 ? 'boxes' : 'packed'),
+    () => rebuild(['boxes', 'packed', 'table'][round % 3]),
     () => together([edit(name), rebuild('intervals'), edit('intervals'), edit('boxes')]),
   ][n % 8]();
 }

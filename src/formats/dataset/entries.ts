@@ -7,6 +7,7 @@ import { compareIds } from '../../util/labels.js';
 import { IPV4_BASE, LAST_IPV4 } from '../parse/keys/addresses.js';
 import { Keys } from '../parse/keys/spelling.js';
 import { readProfile } from '../profile.js';
+import { asJson } from './table-rows.js';
 import { eastEdge, remainderId, rowIdOf } from '../wrap.js';
 import {
   type DataItem,
@@ -25,7 +26,7 @@ const MOST_SPARSE = 4;
 const MOST_SORTED = 100_000;
 
 export function itemOfInterval({ id, begin, end, group, data }: SegmentEntry<KeyType>): DataItem {
-  return { id, coordinates: [begin, end], group, data };
+  return { id, coordinates: [begin, end], group, data: asJson(data) };
 }
 
 export function intervalDataset(tree: SegmentTree<KeyType>): Dataset {
@@ -77,7 +78,7 @@ export function boxDataset(set: Plane): Dataset {
   const edge = eastEdge(closed);
   const itemOf = ({ id, x1, y1, x2, y2, further, group, data }: PlaneEntry): DataItem => {
     const east = hasWrapped && x2 === edge ? (set.get(remainderId(id))?.x2 ?? x2) : x2;
-    return { id, coordinates: [x1, y1, east, y2], further, group, data };
+    return { id, coordinates: [x1, y1, east, y2], further, group, data: asJson(data) };
   };
   /** Undefined for the remainder of a row that a program has removed. */
   const get = (id: Id): DataItem | undefined => {

@@ -127,7 +127,8 @@ const RECOGNISERS: Recogniser[] = [
   // Other formats that are recognized but not read.
   {
     signature: startingWith('SQLite format 3'),
-    refusal: 'a SQLite database. Check the order of the arguments',
+    refusal:
+      'a SQLite database. Check the order of the arguments. To index one of its tables, use "spanlite index"',
   },
   { signature: startingWith('\x28\xb5\x2f\xfd'), refusal: 'compressed with zstd. Unpack it first' },
   { signature: startingWith('\xfd7zXZ'), refusal: 'compressed with xz. Unpack it first' },

@@ -122,9 +122,27 @@ export const WORKLOADS: Workload[] = [
     costly: true,
   },
   {
+    name: "an index on the application's table",
+    steps: [
+      ...loaded(['table'], 300),
+      put('table', 1, 2),
+      fill('table', 600, 3),
+      put('table', 2, 0),
+      compact,
+      put('table', 3, 4),
+      rebuild('table'),
+    ],
+  },
+  {
     name: 'a packed index',
     setUp: loaded(['packed'], 300),
-    steps: [put('packed', 1, 2), fill('packed', 600, 3), rebuild('packed'), put('packed', 11, 0), drop('packed')],
+    steps: [
+      put('packed', 1, 2),
+      fill('packed', 600, 3),
+      rebuild('packed'),
+      put('packed', 11, 0),
+      drop('packed'),
+    ],
     options: { cacheBytes: 0 },
   },
   {
