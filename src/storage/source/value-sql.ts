@@ -36,6 +36,8 @@ export function keySqlOf(key: 'number' | 'date' | 'bigint', unit: 's' | 'ms' | u
 export function labelSql(x: string): string {
   return byType(x, {
     integer: when(isSafe(x), x),
+    // A driver may bind every number as a double, which a column without a type keeps as one.
+    real: when(`${isSafe(x)} AND ${x} = CAST(${x} AS INTEGER)`, `CAST(${x} AS INTEGER)`),
     text: when(`length(CAST(${x} AS BLOB)) <= ${MAX_NAME_LENGTH}`, x),
   });
 }

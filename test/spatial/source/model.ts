@@ -291,7 +291,7 @@ export class SourceModel {
       owner ?? null,
       random.pick(['t', 'T']) + random.int(start),
       random.pick([0, 1, 1, 1, 2, 2, 2, null]),
-      group === 0 ? null : random.chance(0.8) ? BigInt(group) : String(group),
+      group === 0 ? null : random.pick([BigInt(group), BigInt(group), group, String(group)]),
       BigInt(random.int(9)),
       ...(isReversed ? [...box.slice(box.length / 2), ...box.slice(0, box.length / 2)] : box),
     ];
