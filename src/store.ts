@@ -81,7 +81,7 @@ export interface StoreStats {
   cacheHits: number;
   /** How many nodes were loaded from the file. */
   nodesRead: number;
-  /** How many nodes were written whole, and not as a patch. */
+  /** How many nodes were written in full, and not as a patch. */
   nodesWritten: number;
 }
 
@@ -237,7 +237,7 @@ export class Store {
   }
 
   /**
-   * Runs `fn` all or nothing, across indices, and gives what it gives. Transactions nest. `fn` must not be async.
+   * Runs `fn` all or nothing, across indices, and returns its result. Transactions nest. `fn` must not be async.
    *
    * @example
    * ```ts
@@ -287,7 +287,7 @@ export class Store {
     return this.#session.snapshot(() => indexNames(this.#session).map((name) => this.#describe(name)));
   }
 
-  /** Deletes an index, and gives whether it was there. Its space is reused; `compact` gives it back. */
+  /** Deletes an index, and returns whether it existed. Its space is reused. `compact` returns that space to the file system. */
   drop(name: string): boolean {
     return this[REGISTRY].drop(name);
   }
@@ -306,14 +306,14 @@ export class Store {
   }
 
   /**
-   * Gives unused space back to the file system, by SQLite's `VACUUM` of the whole database.
+   * Returns unused space to the file system, by SQLite's `VACUUM` of the whole database.
    * It refuses if that would renumber the rowids of one of your tables.
    */
   compact(): void {
     compact(this.#session);
   }
 
-  /** Copies the whole database, as of one commit, to `path`, replacing a database that is there. Writes can go on meanwhile. */
+  /** Copies the whole database, as of one commit, to `path`, replacing a database that is there. Writes can continue meanwhile. */
   backup(path: string): Promise<void> {
     return backup(this.#session, path);
   }

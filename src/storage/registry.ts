@@ -3,12 +3,13 @@ import { checkName } from '../util/validate.js';
 import { createIndex, deleteIndex, findIndex, type FoundIndex } from './tables/catalog.js';
 import { readRole, type Role, writeRole } from './tables/roles.js';
 import { formatVersion, migrate, requireIndices } from './schema/migrate.js';
+import { HalfBuilt } from './half-built.js';
 import type { CachedNode } from './nodes/cache.js';
 import type { Driver } from './sqlite/driver.js';
 import type { Session } from './session.js';
 import { dropObjectsOf } from './source/change-queue.js';
 import { parseJson } from '../util/json.js';
-import { type IndexKind, type Settings, assertNotHalfBuilt, StoredIndex } from './stored-index.js';
+import { type IndexKind, type Settings, StoredIndex } from './stored-index.js';
 
 /**
  * The key under which a `Store` keeps its registry. It is global because some loaders give `import` and `require`
@@ -128,7 +129,7 @@ export class Registry {
     return this.session.write(() => {
       this.#onDatabase(migrate);
       const row = this.find(name);
-      assertNotHalfBuilt(this.session, name);
+      HalfBuilt.on(this.session.db).assertNot(name);
       // Triggers outlive their index if a migration tool drops our tables.
       dropObjectsOf(this.session, name);
       if (!row) return false;

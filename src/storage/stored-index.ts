@@ -1,14 +1,7 @@
 import type * as z from 'zod/mini';
 import { remediable, show, SpanliteError } from '../errors.js';
 import { parseJson } from '../util/json.js';
-import {
-  findIndex,
-  type FoundIndex,
-  type IndexRow,
-  newStamp,
-  saveIndex,
-  type Version,
-} from './tables/catalog.js';
+import { findIndex, type FoundIndex, newStamp, saveIndex, type Version } from './tables/catalog.js';
 import { readRole, type Role, writeRole } from './tables/roles.js';
 import type { NodeAudit } from './nodes/audit.js';
 import type { NodeCodec } from './nodes/codec.js';
@@ -17,6 +10,7 @@ import type { Tenant } from './nodes/tenants.js';
 import { type NodeHost, NodeTable } from './nodes/node-table.js';
 import type { Follower } from './follower.js';
 import type { Token } from './freshness.js';
+import { HalfBuilt } from './half-built.js';
 import type { Session } from './session.js';
 import type { Participant, Reading, Transaction } from './transaction.js';
 import { WordPatches } from './schema/format-1.js';
@@ -80,14 +74,15 @@ const STORE_FIRST = Symbol();
 /** Ends an optimistic read that has run on stale nodes. */
 const STALE = new Error('The index has changed.');
 
-/** For each connection, the indices that a long write has left half-built while it runs the caller's code. */
-const halfBuilt = new WeakMap<object, Set<string>>();
-
 /**
  * One index of a store: its head, its nodes, and the check that keeps both in step with the file.
  *
  * It is bound to a name, so it follows an index that is dropped and made again with the same settings.
- * Use `head` and `nodes` only inside `read`, `write` or `writeSmall`, and keep neither beyond the call.
+ * Use `head` and `nodes` only inside a read or a write, and keep neither beyond the call:
+ *
+ * - `read` suits a query that is safe to run twice. `readLocked` runs its work once, under a lock.
+ * - `write` takes a savepoint. `writeSmall` avoids it where it can.
+ * - `whileUnchanged` and `writeExclusive` add a guard to these, for work that calls the application's code.
  */
 export class StoredIndex<
   S extends Settings = Settings,
@@ -102,12 +97,14 @@ export class StoredIndex<
   /** Further state in memory that is written and dropped together with the head and the nodes. */
   readonly companions: { flush?(): void; forget(): void }[] = [];
 
-  /** The index's row as the file has it while memory is good. Undefined until it is loaded. */
+  /** The index's row as the file has it while memory is valid. Undefined until it is loaded. */
   #stored: FoundIndex | undefined;
   /** Undefined if the stored head is damaged. */
   #head: H | undefined;
-  /** While the session's token is this one, memory matches the file. */
+  /** The epoch in which memory was last found to match the file. */
   #checkedIn: Token | undefined;
+  /** The commit watch's token from just before an unlocked read last found that. */
+  #watchToken: Token | undefined;
   /** Undefined unless an optimistic read is under way. */
   #attempt: Attempt | undefined;
   /** How many calls are using the index's memory. It can be unloaded only while there is none. */
@@ -121,7 +118,7 @@ export class StoredIndex<
   readonly #selectStamp: Statement<number>;
   readonly #selectNode: Statement<unknown>;
   readonly #selectNodeIfCurrent: Statement<unknown>;
-  readonly #halfBuilt: Set<string>;
+  readonly #halfBuilt: HalfBuilt;
 
   constructor(
     readonly session: Session,
@@ -134,7 +131,7 @@ export class StoredIndex<
     this.#selectNode = session.statement(SELECT_NODE, 'value');
     this.#selectNodeIfCurrent = session.statement(`${SELECT_NODE} AND (${SELECT_STAMP}) = ?`, 'value');
     this.#transaction = session.transaction;
-    this.#halfBuilt = halfBuiltOn(session);
+    this.#halfBuilt = HalfBuilt.on(session.db);
     this.#follower = kind.follower?.(this);
   }
 
@@ -191,7 +188,7 @@ export class StoredIndex<
     return this.#follower !== undefined && !this.isChecked;
   }
 
-  /** Whether `read` has nothing to check just now. The hottest calls ask this to spare themselves a closure. */
+  /** Whether `read` has nothing to check just now. The hottest calls ask this to avoid making a closure. */
   get isChecked(): boolean {
     if (this.#checkedIn === undefined || this.#checkedIn !== this.#transaction.epoch) return false;
     return this.#follower === undefined || this.#checkedAtRuns === this.session.runs;
@@ -242,7 +239,7 @@ export class StoredIndex<
 
   /**
    * Like `write`, without the savepoint that makes a loop of writes in a transaction slow.
-   * `work` must do all that can be refused before its first `touch`: a later error fails the whole transaction.
+   * `work` must finish its checks before its first `touch`, because a later error fails the whole transaction.
    */
   writeSmall<T>(work: () => T): T {
     if (!this.session.canSkipSavepoint) return this.write(work);
@@ -262,15 +259,10 @@ export class StoredIndex<
   /** Like `write`, for work that runs the caller's code while the index is half-built. That code cannot use it. */
   writeExclusive<T>(work: () => T): T {
     return this.write(() => {
-      this.#halfBuilt.add(this.name);
       this.#checkedIn = undefined;
-      try {
-        const result = work();
-        if (!this.#hasOurStamp()) throw this.#partlyUndone();
-        return result;
-      } finally {
-        this.#halfBuilt.delete(this.name);
-      }
+      const result = this.#halfBuilt.during(this.name, work);
+      if (!this.#hasOurStamp()) throw this.#partlyUndone();
+      return result;
     });
   }
 
@@ -296,6 +288,7 @@ export class StoredIndex<
   touch(): void {
     if (!this.hasChanges && !this.nodes.isDraft) this.#transaction.enlist(this);
     this.stamp = newStamp();
+    this.#watchToken = undefined;
   }
 
   /** Must precede every read of the index's nodes and rows. An optimistic read takes its lock here. */
@@ -358,7 +351,7 @@ export class StoredIndex<
     this.nodes.forget();
     if (this.#stored) this.reserve(-LOADED_BYTES);
     this.session.cache.tenants.delete(this);
-    this.#stored = this.#head = this.#checkedIn = undefined;
+    this.#stored = this.#head = this.#checkedIn = this.#watchToken = undefined;
     this.stamp = NaN;
     for (const companion of this.companions) companion.forget();
   }
@@ -382,8 +375,8 @@ export class StoredIndex<
       if (this.#attempt === 'unchecked') {
         // The token is taken first, so that it cannot vouch for a commit that follows the check.
         token = this.session.look();
-        if ((token && token === this.#checkedIn) || this.#isCurrent()) {
-          this.#checkedIn = token;
+        if ((token && token === this.#watchToken) || this.#isCurrent()) {
+          this.#watchToken = token;
           return result;
         }
       } else if (this.#attempt !== 'stale') {
@@ -397,7 +390,7 @@ export class StoredIndex<
       this.#leaveAttempt(undefined);
     }
     const result = this.readLocked(work);
-    if (token) this.#checkedIn = token;
+    this.#watchToken = token;
     return result;
   }
 
@@ -444,14 +437,14 @@ export class StoredIndex<
   #partlyUndone(): SpanliteError {
     return new SpanliteError(
       'ABORTED',
-      `A rollback in a callback undid a part of this write to index ${show(this.name)}, so it was given up. ` +
+      `A rollback in a callback undid a part of this write to index ${show(this.name)}, so it was rolled back. ` +
         'In callbacks, nest with store.transaction() and not with savepoints of your own.',
     );
   }
 
   #assertAvailable(): void {
     this.session.assertUsable();
-    if (this.#halfBuilt.size > 0) assertNotHalfBuilt(this.session, this.name);
+    this.#halfBuilt.assertNot(this.name);
   }
 
   #isOldFormat(): boolean {
@@ -500,7 +493,7 @@ export class StoredIndex<
     if (this.#stored && this.nodes.isDraft) {
       this.nodes.dropDraft();
       this.stamp = this.#stored.stamp;
-      this.#checkedIn = undefined;
+      this.#checkedIn = this.#watchToken = undefined;
     }
     const hasLog = row.intact && row.format > 1;
     const follows = hasLog && row.id === this.id && !this.hasChanges && this.nodes.catchUp(row.patches);
@@ -536,18 +529,4 @@ export class StoredIndex<
     }
     return row;
   }
-}
-
-export function assertNotHalfBuilt(session: Session, name: string): void {
-  if (!halfBuiltOn(session).has(name)) return;
-  throw new SpanliteError(
-    'BUSY',
-    `Index ${show(name)} is being loaded or rebuilt. The iterable and the progress callback cannot use it.`,
-  );
-}
-
-function halfBuiltOn({ db }: Session): Set<string> {
-  let names = halfBuilt.get(db);
-  if (!names) halfBuilt.set(db, (names = new Set()));
-  return names;
 }

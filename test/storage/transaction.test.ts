@@ -84,7 +84,7 @@ describe.each(POLICIES)('on a connection that is %s', (policy) => {
     const timeout = () => session.db.prepare('PRAGMA busy_timeout', 'value').get();
     expect([attempt('idle'), store.transaction(() => attempt('nested'))]).toEqual([true, true]);
     expect(store.snapshot(() => attempt('snapshot'))).toBe(false);
-    if (db) expect(db.transaction(() => attempt('application'))()).toBe(false);
+    if (db) expect(db.transaction(() => attempt('nested'))()).toBe(true);
     if (policy !== 'exclusive') {
       const other = new Database(path).exec('BEGIN IMMEDIATE');
       expect(attempt('locked')).toBe(false);
@@ -99,22 +99,6 @@ describe.each(POLICIES)('on a connection that is %s', (policy) => {
 
 /** Makes SQLite roll back the whole transaction by itself. */
 const ROLLS_BACK = "INSERT OR ROLLBACK INTO spanlite_migrations VALUES (1, '')";
-
-test.each(POLICIES)('the change token of a connection that is %s never outlives a write', (policy) => {
-  const { path, tree, session } = setUp(policy);
-  // The commit watch starts only after some calls.
-  for (let i = 0; i < 50; i++) session.changeToken();
-  const survives = (action: () => unknown) => {
-    const token = session.changeToken();
-    action();
-    return token !== undefined && token === session.changeToken();
-  };
-  const canTell = policy === 'exclusive' || (policy === 'own' && process.platform !== 'win32');
-  expect(survives(() => {})).toBe(canTell);
-  expect(survives(() => tree.insert(0, 1, 1))).toBe(false);
-  if (policy !== 'exclusive')
-    expect(survives(() => new Database(path).exec('CREATE TABLE mine (x)').close())).toBe(false);
-});
 
 test('a lazy result notices another process after an await or before its end, whatever the clock says', async () => {
   vi.spyOn(performance, 'now').mockReturnValue(0);

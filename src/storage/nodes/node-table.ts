@@ -25,7 +25,7 @@ export interface NodeHost {
   /** The number of entries. */
   readonly size: number;
   readonly hasChanges: boolean;
-  /** Gives a node's blob, in the state that memory holds. */
+  /** Returns a node's blob, in the state that memory holds. */
   readNode(key: number): unknown;
   beforeFileRead(): void;
   /** Called before each change. */
@@ -68,11 +68,6 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   #logBytes = 0;
   /** Whether a node is taking a patch from the log, which is not a change of ours. */
   #isFollowing = false;
-  /**
-   * How many more nodes to write whole that could wait. Once a savepoint has changed 16 pages, SQLite journals it,
-   * and every later one of the transaction, in a file.
-   */
-  #spareWrites = Infinity;
 
   constructor(
     private readonly session: Session,
@@ -133,7 +128,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     return node.id;
   }
 
-  /** Gives a new node its id and writes it past the cache, for bulk builds. The caller may then reuse the object. */
+  /** Gives a new node its id and writes it without caching it, for bulk builds. The caller may then reuse the object. */
   append(node: N): number {
     node.id = this.#allocate();
     this.#writeWhole(node);
@@ -189,24 +184,22 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     if (this.host.hasChanges && !this.#draft) this.#trimLog();
   }
 
-  /** Stores all changes under a stamp. Gives the end of the log, for the index's row to hold at once. */
+  /** Stores all changes under a stamp. Returns the end of the log, for the index's row to hold at once. */
   flush(stamp: number): Uint8Array {
-    this.#spareWrites = this.session.transaction.isSoleWrite ? Infinity : 1;
     this.#deleteFreed();
     this.#cache.flush();
     this.#trimLog();
-    this.#spareWrites = Infinity;
     const end = this.#log.commit(stamp);
     this.#chargeLog();
     return end;
   }
 
-  /** Follows the commits of others, node by node. Gives false if the log cannot tell. */
+  /** Follows the commits of others, node by node. Returns false if the log cannot tell. */
   catchUp(logEnd: Uint8Array): boolean {
     return !this.#log.isEmpty && this.readLog(logEnd);
   }
 
-  /** Gives false if the log is damaged. */
+  /** Returns false if the log is damaged. */
   readLog(logEnd: Uint8Array): boolean {
     const intact = this.#log.readOn(logEnd, (id, patch) => this.#follow(id, patch));
     this.#chargeLog();
@@ -225,13 +218,12 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   save(node: N): void {
     if (this.#draft) return this.#writeWhole(node);
     const patch = this.codec.patches?.take(node);
-    const most = this.#spareWrites > 0 ? PATCH_BYTES_PER_NODE : MAX_PATCH_BYTES;
-    const fits = patch && this.#log.patchBytesOf(node.id) + patch.length <= most;
+    const fits = patch && this.#log.patchBytesOf(node.id) + patch.length <= PATCH_BYTES_PER_NODE;
     if (!fits) this.#writeWhole(node);
     this.#log.add(node.id, fits ? patch : undefined);
   }
 
-  /** Reads a node past the cache. Gives the node, or what is wrong with it. */
+  /** Reads a node from the file, not the cache. Returns the node, or what is wrong with it. */
   readStored(id: number): N | string {
     const { codec } = this;
     const draft = this.#draft?.hides(id) ? this.#draft : undefined;
@@ -290,7 +282,6 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     if (this.#draft) return this.#draft.write(node.id, bytes);
     this.session.journalForm(this.#upsert, this.#upsertQuickly).run(this.#key(node.id), bytes);
     this.#cache.nodesWritten++;
-    this.#spareWrites--;
   }
 
   #trimLog(): void {
@@ -299,7 +290,7 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     const limit = this.codec.patches
       ? Math.min(budget.log(tenants.bytes - this.#logBytes), this.host.size * LOG_BYTES_PER_ENTRY)
       : 0;
-    this.#log.trim(Math.max(limit, MIN_LOG_BYTES), this.#spareWrites, this.#checkpoint);
+    this.#log.trim(Math.max(limit, MIN_LOG_BYTES), this.#checkpoint);
   }
 
   readonly #checkpoint = (id: number): void => {

@@ -30,8 +30,6 @@ const NODE_OVERHEAD_BYTES = 120;
 const MAX_PATCHED_NODES = 16_384;
 /** A log that has moved on by this many times its limit is emptied and starts again, so offsets stay small. */
 const MAX_LAPS = 200;
-/** How far past its bounds the log may be before a write must trim all that is due. */
-const SLACK = 1.25;
 const MAX_SPARE_BYTES = 2 ** 19;
 
 const NO_BYTES = new Uint8Array(0);
@@ -87,18 +85,14 @@ export class PatchLog {
     this.#note(id, at, patch.length);
   }
 
-  /**
-   * Discards the oldest records until `limit` bytes are left. `writeWhole` must store a node with its patches.
-   * While the log is only a little too long, it is called at most `writes` times.
-   */
-  trim(limit: number, writes: number, writeWhole: (id: number) => void): void {
+  /** Discards the oldest records until `limit` bytes are left. `writeWhole` must store a node with its patches. */
+  trim(limit: number, writeWhole: (id: number) => void): void {
     const before = this.#start;
     const restarts = before > MAX_LAPS * limit;
-    while (!this.#isWithin(restarts ? 0 : limit, MAX_PATCHED_NODES)) {
+    while (!this.#isWithin(restarts ? 0 : limit)) {
       const at = this.#start;
       const id = this.#idAt(at);
       if (this.#patches.get(id)?.[1] === at) {
-        if (!restarts && writes-- <= 0 && this.#isWithin(limit * SLACK, MAX_PATCHED_NODES * SLACK)) break;
         writeWhole(id);
         this.add(id);
       }
@@ -170,8 +164,8 @@ export class PatchLog {
     this.#patches.clear();
   }
 
-  #isWithin(bytes: number, nodes: number): boolean {
-    return this.#end - this.#start <= bytes && this.#patches.size <= nodes;
+  #isWithin(bytes: number): boolean {
+    return this.#end - this.#start <= bytes && this.#patches.size <= MAX_PATCHED_NODES;
   }
 
   #idAt(at: number): number {
