@@ -22,6 +22,8 @@ export interface Paging {
   reverse: boolean;
   /** Only entries past this position are returned. */
   after: Cursor | undefined;
+  /** Also returns the entries that have the begin and the id of `after`, if that has no place. */
+  withTies?: boolean;
   limit: number;
 }
 
@@ -136,7 +138,8 @@ class PageSearch {
 
   #compare(a: Hit, b: Cursor): number {
     if (a.begin !== b.begin) return this.#precedes(a.begin, b.begin) ? -1 : 1;
-    const { leaf = a.leaf, slot = a.slot } = b;
-    return this.#direction * (compareIds(a.id, b.id) || a.leaf.id - leaf.id || a.slot - slot);
+    if (a.id !== b.id) return this.#direction * compareIds(a.id, b.id);
+    if (!b.leaf) return this.paging.withTies ? 1 : 0;
+    return a.leaf.id - b.leaf.id || a.slot - (b.slot ?? 0);
   }
 }

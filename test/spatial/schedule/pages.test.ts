@@ -65,8 +65,17 @@ describe('scan refuses', () => {
   });
 });
 
-test('a scan of a packed index returns every entry that shares a begin and an id', () => {
-  const tree = testStore().segmentTree('t', { storage: 'packed' });
-  tree.insertMany(times(500, (data) => ({ id: 1, begin: 0, end: 1, data })));
-  expect(new Set(Array.from(tree.scan({ order: 'begin' }), ({ data }) => data)).size).toBe(500);
-});
+test.each([false, true])(
+  'pages of a packed index separate entries with one begin and id (reverse: %s)',
+  (reverse) => {
+    const tree = testStore().segmentTree('t', { storage: 'packed' });
+    const entryOf = (i: number) => ({ id: i % 2, begin: 0, end: 1 + (i % 3), group: i % 35, data: { i } });
+    tree.insertMany(times(420, entryOf));
+    const all = [...tree.scan({ order: 'begin', reverse })];
+    expect(new Set(all.map((entry) => JSON.stringify(entry))).size).toBe(420);
+    for (const last of [0, 100, 209, 300, 419]) {
+      const page = tree.scan({ order: 'begin', reverse, after: all[last], limit: 5 });
+      expect([...page]).toEqual(all.slice(last + 1, last + 6));
+    }
+  },
+);
