@@ -27,7 +27,7 @@ function pathOf(name: string): string {
 
 /** Prints the median times of two pieces of work, after each has run for a while. */
 function compare(work: string, peer: string, ours: () => unknown, theirs: () => unknown): void {
-  for (const run of [ours, theirs]) for (const end = performance.now() + 300; performance.now() < end; ) run();
+  for (const run of [ours, theirs]) for (const end = performance.now() + 300; performance.now() < end;) run();
   const times = alternate(9, { ours: () => microseconds(ours), theirs: () => microseconds(theirs) });
   printRow([work, peer, ...[times.ours / 1000, times.theirs / 1000, times.theirs / times.ours].map(rounded)]);
 }
@@ -72,14 +72,27 @@ function compareGrids(): void {
   const side = SIDE * Math.sqrt(0.2);
   const ids = (): unknown => points.searchRange(0, 0, side, side);
   deepStrictEqual(new Set(points.coordinatesIn(0, 0, side, side).ids), new Set(ids() as number[]));
-  compare('`coordinatesIn` for 200,000 entries', 'A search for their ids', () => points.coordinatesIn(0, 0, side, side), ids);
+  compare(
+    '`coordinatesIn` for 200,000 entries',
+    'A search for their ids',
+    () => points.coordinatesIn(0, 0, side, side),
+    ids,
+  );
 }
 
 function compareScales(): void {
   // A packed index has the same tree, and loads sooner.
   const [fewer, more] = [1e6, 1e7].map((count) => openPoints(count, 'packed'));
-  equal(gridOf(more, true).reduce((sum, count) => sum + count), 1e7);
-  compare('The approximate grid over 10M points', 'The same over 1M', () => gridOf(more, true), () => gridOf(fewer, true));
+  equal(
+    gridOf(more, true).reduce((sum, count) => sum + count),
+    1e7,
+  );
+  compare(
+    'The approximate grid over 10M points',
+    'The same over 1M',
+    () => gridOf(more, true),
+    () => gridOf(fewer, true),
+  );
 }
 
 /** A trace: about ten short spans are open at any time, and 900 spans are wider than a bin. */
@@ -113,7 +126,16 @@ function compareTimelines(): void {
 /** Both sides have a view of 1,280 × 640 pixels, and a cluster for about every 40 pixels. */
 function compareClusters(): void {
   const features = cities.map(({ loc }) => ({ type: 'Feature' as const, properties: {}, geometry: loc }));
-  const entries = cities.map(({ loc: { coordinates: [x, y] } }, id) => ({ id, x1: x, y1: y, x2: x, y2: y }));
+  const entries = cities.map(
+    (
+      {
+        loc: {
+          coordinates: [x, y],
+        },
+      },
+      id,
+    ) => ({ id, x1: x, y1: y, x2: x, y2: y }),
+  );
   let store: Store | undefined;
   let clusters = new Supercluster();
   function build(): void {
@@ -125,17 +147,31 @@ function compareClusters(): void {
     clusters = new Supercluster().load(features);
   });
   const set = store!.rectangleSet('cities');
-  for (const [name, zoom, x, y] of [['The world', 1, 0, 0], ['Europe', 5, 10, 48], ['Paris', 9, 2.35, 48.86]] as const) {
+  for (const [name, zoom, x, y] of [
+    ['The world', 1, 0, 0],
+    ['Europe', 5, 10, 48],
+    ['Paris', 9, 2.35, 48.86],
+  ] as const) {
     const half = (180 * 1280) / 512 / 2 ** zoom;
     const rise = Math.min((half / 2) * Math.cos((y * Math.PI) / 180), 75);
     const view: [number, number, number, number] = [x - half, y - rise, x + half, y + rise];
     const theirs = (): unknown => clusters.getClusters(view, zoom);
     for (const approximate of [false, true])
-      compare(`${name}, ${approximate ? 'approximate' : 'exact'}`, 'supercluster', () => set.grid(...view, 32, 16, { approximate }), theirs);
+      compare(
+        `${name}, ${approximate ? 'approximate' : 'exact'}`,
+        'supercluster',
+        () => set.grid(...view, 32, 16, { approximate }),
+        theirs,
+      );
   }
 }
 
 console.log(describeMachine());
 printHeader('Summaries', ['Work', 'Peer', 'Our ms', "Peer's ms", 'Ratio']);
-const parts = { grid: compareGrids, scale: compareScales, timeline: compareTimelines, clusters: compareClusters };
+const parts = {
+  grid: compareGrids,
+  scale: compareScales,
+  timeline: compareTimelines,
+  clusters: compareClusters,
+};
 for (const [name, run] of Object.entries(parts)) if (part === undefined || part === name) run();

@@ -1,4 +1,4 @@
-// A map of the counties: hover to see one, drag to select several.
+// A map of counties and cities. Hover to see a county, drag to select several, and scroll to zoom.
 // Usage: npx tsx examples/map/server.ts [file] [port]
 import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -6,10 +6,12 @@ import type { AddressInfo } from 'node:net';
 import { open, SpanliteError } from 'spanlite';
 import { featureIndex, type FeatureInfo } from 'spanlite/geo';
 import { DEFAULT_PATH, indexCounties, nameOf } from '../counties/counties.js';
+import { clustersIn } from './cities.js';
 
 const [path = DEFAULT_PATH, port = '0'] = process.argv.slice(2);
 if (!existsSync(path)) indexCounties(path);
-const counties = featureIndex(open(path, { readonly: true }), 'counties');
+const store = open(path);
+const counties = featureIndex(store, 'counties');
 
 interface Reply {
   status: number;
@@ -45,6 +47,15 @@ function answer(target: string): Reply {
       return named(counties.find(number('x'), number('y')));
     case '/in':
       return named(counties.findRange(number('west'), number('south'), number('east'), number('north')));
+    case '/clusters':
+      return json(
+        clustersIn(store, {
+          x1: number('west'),
+          y1: number('south'),
+          x2: number('east'),
+          y2: number('north'),
+        }),
+      );
     default:
       return json({ error: 'There is no such page.' }, 404);
   }

@@ -28,6 +28,11 @@ async function drag(page: Page, from: [number, number], to: [number, number]) {
   await page.mouse.up();
 }
 
+async function zoom(page: Page, longitude: number, latitude: number, pixels: number) {
+  await moveTo(page, longitude, latitude);
+  await page.mouse.wheel(0, pixels);
+}
+
 /** Waits for the text, and then checks which counties are highlighted. */
 async function expectShown(page: Page, role: string, text: string, ids: string[]) {
   await page.locator(`#${role}`, { hasText: text }).waitFor();
@@ -55,9 +60,21 @@ async function check(page: Page, url: string) {
   await drag(page, [-104, 42], [-93, 35]);
   await moveTo(page, -116.5, 38.3);
   await expectShown(page, 'hovered', 'Nye, Nevada', ['32023']);
+  await page.locator('.cluster').first().waitFor();
   await page.screenshot({ path: screenshot });
+
+  await zoom(page, -95, 38, 1200);
+  await page
+    .locator('.cluster', { hasText: /^\d\dK$/ })
+    .first()
+    .waitFor();
+  await page.screenshot({ path: screenshot.replace(/(\.png)?$/, '-world.png') });
+  await zoom(page, -87.63, 41.88, -3900);
+  await page.locator('.city', { hasText: /^Oak Park$/ }).waitFor();
+  console.log('ok: clusters part into cities');
+  await page.screenshot({ path: screenshot.replace(/(\.png)?$/, '-city.png') });
   assert.deepEqual(problems, []);
-  console.log(`The screenshot is in ${screenshot}.`);
+  console.log(`The screenshots are in and beside ${screenshot}.`);
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'spanlite-browser-'));

@@ -12,6 +12,7 @@ import { runWorkbookModel } from '../sheet/workbook/model.js';
 import { EntryModel } from '../spatial/model/entry-model.js';
 import { SCENARIOS } from '../spatial/model/scenarios.js';
 import { SOURCE_SCENARIOS, SourceModel } from '../spatial/source/model.js';
+import { runSummaryModel, SUMMARY_SCENARIOS } from '../spatial/summary-model.js';
 import { crashRepeatedly } from './crash.js';
 import { scratchFolder } from './scratch.js';
 import { SPILLING } from './steps.js';
@@ -45,6 +46,10 @@ const OTHER_MODELS: [name: string, run: (path: string, seed: number) => unknown]
     (path, seed) => new SourceModel(path, { ...each, seed, steps: 400 }).run(),
   ]),
   ...Array(3).fill(['features', (path, seed) => runFeatureModel(path, seed, 60)]),
+  ...SUMMARY_SCENARIOS.map((each) => [
+    'summaries',
+    (path, seed) => runSummaryModel(path, each, seed, 6000, 12),
+  ]),
   ['parsers', (_, seed) => fuzzParsers(seed, 2500)],
   ['workbook', (path, seed) => runWorkbookModel(path, seed, 1000)],
 ];

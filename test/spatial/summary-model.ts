@@ -1,13 +1,14 @@
 // Compares aggregate, histogram, grid and coordinatesIn with brute force, while the index is edited and reopened.
 import { deepStrictEqual, equal, notEqual, ok, throws } from 'node:assert/strict';
+import Database from 'better-sqlite3';
 import { type Group, open, type Store } from 'spanlite';
 import { Random } from '../support/random.js';
 import { times } from '../support/stores.js';
 
-export interface Scenario {
+interface Scenario {
   kind: 'number' | 'date' | 'bigint' | 'rectangles' | 'boxes';
   bounds: 'half-open' | 'closed' | 'points';
-  storage: 'rows' | 'packed';
+  storage: 'rows' | 'packed' | 'source';
   weighted: boolean;
 }
 
@@ -53,6 +54,8 @@ class SummaryModel {
   readonly axes: number;
   #nextId = 0;
   store!: Store;
+  /** The application's connection, if the index follows its table. */
+  readonly db: Database.Database | undefined;
   // The three classes take their coordinates in different forms, which `#arguments` makes.
   // eslint-disable-next-line @typescript-eslint/no-explicit-any
   index: any;
@@ -63,17 +66,27 @@ class SummaryModel {
     readonly path: string,
   ) {
     this.axes = scenario.kind === 'boxes' ? 3 : scenario.kind === 'rectangles' ? 2 : 1;
+    if (scenario.storage === 'source') {
+      this.db = new Database(path);
+      this.db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = off;
+        CREATE TABLE things (id INTEGER PRIMARY KEY, room INTEGER, seats, ${this.#columns.join()})`);
+    }
     this.reopen();
+  }
+
+  get #columns() {
+    return [...times(2 * this.axes, (i) => `key${i}`)];
   }
 
   reopen() {
     const { kind, bounds, storage, weighted } = this.scenario;
     this.store?.close();
     const store = open(this.path, { durability: 'normal', cacheBytes: this.random.pick([2 ** 16, 2 ** 26]) });
-    const options = {
+    const options: object = {
       ...(bounds === 'points' ? { allowPoints: true } : { bounds }),
-      storage,
-      ...(weighted && { weight: 'seats' }),
+      ...(storage === 'source'
+        ? { source: this.#source() }
+        : { storage, ...(weighted && { weight: 'seats' }) }),
     };
     this.store = store;
     if (kind === 'rectangles') this.index = store.rectangleSet('index', options);
@@ -85,14 +98,16 @@ class SummaryModel {
   load(count: number) {
     const rows = [...times(count, () => this.#row(this.#nextId++))];
     for (const row of rows) this.rows.set(row.id, row);
+    if (this.db) return this.db.transaction(() => rows.forEach((row) => this.#put(row)))();
     this.index.insertMany(
-      rows.map((row) => ({ ...this.#named(row), ...this.#extras(row), id: row.id })),
+      rows.map((row) => ({ ...this.#withNames(this.#arguments(row)), ...this.#extras(row), id: row.id })),
       { deferBuild: this.random.chance(0.3) },
     );
   }
 
   edit() {
     const { random, index, rows } = this;
+    if (this.db) return this.#editTable(this.db);
     if (random.chance(0.05)) return this.#removeRange();
     // A packed index cannot find an entry by its id.
     const old = this.scenario.storage === 'packed' ? undefined : rows.get(random.int(this.#nextId));
@@ -132,6 +147,41 @@ class SummaryModel {
     if (this.axes === 1) this.#compareHistogram(rows, group);
     else this.#compareGrid(rows, group);
     equal(this.index.version, version);
+  }
+
+  #source() {
+    const { kind, weighted } = this.scenario;
+    const columns = this.#columns;
+    const keys = kind === 'boxes' ? [columns.slice(0, 3), columns.slice(3)] : columns;
+    return {
+      table: 'things',
+      group: 'room',
+      ...this.#withNames(keys),
+      ...(weighted && { weight: 'seats' }),
+      ...((kind === 'date' || kind === 'boxes') && { unit: 'ms' }),
+    };
+  }
+
+  #put(row: Row) {
+    const values = [row.id, row.group ?? null, row.weight, ...this.#keys(row).map(Number)];
+    this.db!.prepare(`REPLACE INTO things VALUES (${values.map(() => '?').join()})`).run(values);
+  }
+
+  #editTable(db: Database.Database) {
+    const { random, rows } = this;
+    const old = rows.get(random.int(this.#nextId));
+    const row = this.#row(old?.id ?? this.#nextId++);
+    const before = this.index.version;
+    const action = old ? random.pick(['remove', 'replace', 'reweigh'] as const) : 'replace';
+    if (action === 'remove') db.prepare('DELETE FROM things WHERE id = ?').run(row.id);
+    else if (action === 'replace') this.#put(row);
+    else {
+      Object.assign(row, { ...old, weight: this.scenario.weighted ? old!.weight + 1 : 1 });
+      db.prepare('UPDATE things SET seats = seats + 1 WHERE id = ?').run(row.id);
+    }
+    if (action === 'remove') rows.delete(row.id);
+    else rows.set(row.id, row);
+    if (action !== 'reweigh' || this.scenario.weighted) notEqual(this.index.version, before);
   }
 
   #removeRange() {
@@ -240,8 +290,10 @@ class SummaryModel {
     const shortest = scenario.bounds === 'half-open' ? 1 : 0;
     const longest = random.chance(0.03) ? SIDE : 4;
     const high = low.map((begin) => begin + shortest + random.int(longest));
-    if (random.chance(0.01)) low[random.int(this.axes)] = -Infinity;
-    if (random.chance(0.01)) high[random.int(this.axes)] = Infinity;
+    // A table's row becomes JSON in a copy, and JSON has no infinity.
+    const openShare = this.db ? 0 : 0.01;
+    if (random.chance(openShare)) low[random.int(this.axes)] = -Infinity;
+    if (random.chance(openShare)) high[random.int(this.axes)] = Infinity;
     // There are enough groups for some to be pooled.
     const group = random.pick([undefined, undefined, 0, 0, random.int(40)]);
     return { id, low, high, group, weight: scenario.weighted ? (random.int(2000) - 500) / 8 : 1 };
@@ -272,19 +324,30 @@ class SummaryModel {
     return this.scenario.kind === 'boxes' ? [keys.slice(0, 3), keys.slice(3)] : keys;
   }
 
-  #named(window: Window) {
+  #withNames(values: unknown[]) {
     const names = [
       ['begin', 'end'],
       ['x1', 'y1', 'x2', 'y2'],
       ['min', 'max'],
     ][this.axes - 1];
-    return Object.fromEntries(this.#arguments(window).map((value, i) => [names[i], value]));
+    return Object.fromEntries(values.map((value, i) => [names[i], value]));
   }
 }
+
+export const SUMMARY_SCENARIOS: Scenario[] = [
+  { kind: 'number', bounds: 'half-open', storage: 'rows', weighted: true },
+  { kind: 'number', bounds: 'closed', storage: 'packed', weighted: false },
+  { kind: 'date', bounds: 'points', storage: 'source', weighted: true },
+  { kind: 'bigint', bounds: 'half-open', storage: 'packed', weighted: true },
+  { kind: 'rectangles', bounds: 'points', storage: 'rows', weighted: true },
+  { kind: 'rectangles', bounds: 'closed', storage: 'source', weighted: false },
+  { kind: 'boxes', bounds: 'half-open', storage: 'rows', weighted: true },
+];
 
 export function runSummaryModel(path: string, scenario: Scenario, seed: number, size: number, steps: number) {
   const random = new Random(seed);
   const model = new SummaryModel(scenario, random, path);
+  const edit = () => [...times(25, () => model.edit())];
   try {
     model.compare();
     model.load(size);
@@ -292,7 +355,8 @@ export function runSummaryModel(path: string, scenario: Scenario, seed: number, 
       if (random.chance(0.15)) model.reopen();
       else if (random.chance(0.1)) model.load(random.pick([5, size / 2]));
       else if (random.chance(0.05)) model.index.rebuild();
-      else model.store.transaction(() => [...times(25, () => model.edit())]);
+      else if (model.db) edit();
+      else model.store.transaction(edit);
       model.compare();
     }
     deepStrictEqual(model.store.verify().problems, []);
@@ -300,5 +364,6 @@ export function runSummaryModel(path: string, scenario: Scenario, seed: number, 
     model.compare();
   } finally {
     model.store.close();
+    model.db?.close();
   }
 }

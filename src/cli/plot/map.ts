@@ -122,19 +122,24 @@ function unwrapped(box: Rectangle): Rectangle {
 function boxesIn(set: Plane, box: Rectangle, by: number): Summary[] {
   const { y1, y2 } = box;
   const [x1, x2] = [box.x1 - by, box.x2 - by];
-  const found: Iterable<Rectangle & { count?: number }> =
-    set.count(x1, y1, x2, y2) <= EXACT_ENTRIES
-      ? set.scan(x1, y1, x2, y2)
-      : set
-          .summarize({ limit: summaryLimit(set) })
-          .filter((each) => each.x1 <= x2 && each.x2 >= x1 && each.y1 <= y2 && each.y2 >= y1);
-  return Array.from(found, (each) => ({
-    x1: each.x1 + by,
-    y1: each.y1,
-    x2: each.x2 + by,
-    y2: each.y2,
-    count: each.count ?? 1,
-  }));
+  if (set.count(x1, y1, x2, y2) > EXACT_ENTRIES) {
+    return set
+      .summarize({ limit: summaryLimit(set) })
+      .filter((each) => each.x1 <= x2 && each.x2 >= x1 && each.y1 <= y2 && each.y2 >= y1)
+      .map((each) => ({ ...each, x1: each.x1 + by, x2: each.x2 + by }));
+  }
+  const { ids, values } = set.coordinatesIn(x1, y1, x2, y2);
+  const axes = values.length / ids.length / 2;
+  return ids.map((_, i) => {
+    const [low, high] = [2 * i * axes, (2 * i + 1) * axes];
+    return {
+      x1: values[low] + by,
+      y1: values[low + 1],
+      x2: values[high] + by,
+      y2: values[high + 1],
+      count: 1,
+    };
+  });
 }
 
 function* featuresIn(index: FeatureIndex, box: Rectangle | undefined): Generator<FeatureEntry> {

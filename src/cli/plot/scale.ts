@@ -21,7 +21,10 @@ export interface Scale {
 }
 
 /** The least and the greatest key. */
-const LIMITS = { date: [-8_640_000_000_000_000n, 8_640_000_000_000_000n], bigint: [-(2n ** 127n), 2n ** 128n] };
+const LIMITS = {
+  date: [-8_640_000_000_000_000n, 8_640_000_000_000_000n],
+  bigint: [-(2n ** 127n), 2n ** 128n],
+};
 
 export function scaleOf(tree: SegmentTree<KeyType>, stretch: Stretch | undefined): Scale {
   const ends = stretch ? [stretch.begin, stretch.end] : [-Infinity, Infinity];
@@ -31,10 +34,13 @@ export function scaleOf(tree: SegmentTree<KeyType>, stretch: Stretch | undefined
     : tree
         .summarize({ group: stretch?.group, limit: summaryLimit(tree) })
         .filter(({ begin, end }) => begin <= ends[1] && end >= ends[0]);
-  const origin = middleBigint(ends) ?? middleBigint(summaries.flatMap(({ begin, end }) => [begin, end])) ?? 0n;
+  const origin =
+    middleBigint(ends) ?? middleBigint(summaries.flatMap(({ begin, end }) => [begin, end])) ?? 0n;
   const offset = (key: Key<KeyType>): number => Number(typeof key === 'bigint' ? key - origin : key);
   const spans = summaries.map(({ begin, end, count }) => ({ low: offset(begin), high: offset(end), count }));
-  const frame = stretch ? frameWithin({ low: offset(ends[0]), high: offset(ends[1]) }, spans) : frameOf(spans);
+  const frame = stretch
+    ? frameWithin({ low: offset(ends[0]), high: offset(ends[1]) }, spans)
+    : frameOf(spans);
   const isCut = !stretch && exceeds(frame, spans);
   if (tree.key === 'number') return { frame, origin, begin: frame.low, end: frame.high, isCut };
 

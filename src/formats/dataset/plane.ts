@@ -1,10 +1,9 @@
 // Files and the command see a box set as rectangles on its first two axes, each with keys on further axes.
 import type {
-  BinOptions,
   BoxEntry,
   BoxSet,
+  Coordinates,
   FindQuery,
-  Grid,
   Id,
   InsertManyOptions,
   JoinOptions,
@@ -113,16 +112,9 @@ export class BoxSetPlane {
     return this.set.count(...this.#corners(x1, y1, x2, y2), query);
   }
 
-  grid(
-    x1: number,
-    y1: number,
-    x2: number,
-    y2: number,
-    columns: number,
-    rows: number,
-    options?: BinOptions,
-  ): Grid {
-    return this.set.grid(...this.#corners(x1, y1, x2, y2), columns, rows, options);
+  /** The values have all axes of the set. */
+  coordinatesIn(x1: number, y1: number, x2: number, y2: number): Coordinates {
+    return this.set.coordinatesIn(...this.#corners(x1, y1, x2, y2));
   }
 
   *scan(...args: [] | [...Window, query?: Query]): Generator<PlaneEntry, void, undefined> {

@@ -64,9 +64,11 @@ export class HistogramWalk {
     const { bins, query } = this;
     const inGroups = insideGroups(query, node.refs, slot);
     if (inGroups && low >= 0 && high < bins.count) {
-      const bin = low === high ? low : this.approximate ? bins.indexIfSmall(node.boxes, node.boxAt(slot)) : -1;
+      const bin =
+        low === high ? low : this.approximate ? bins.indexIfSmall(node.boxes, node.boxAt(slot)) : -1;
       if (bin >= 0) return void this.#tally.add(bins.count + bin, node, slot, slot + 1);
-      if (high === low + 1 && node.level === 1) return this.#addAcrossEdge(high, this.forest.child(node, slot));
+      if (high === low + 1 && node.level === 1)
+        return this.#addAcrossEdge(high, this.forest.child(node, slot));
     }
     if (meetsGroups(query, node.refs, slot)) this.#addNode(this.forest.child(node, slot), inGroups);
   }

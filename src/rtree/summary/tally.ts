@@ -74,7 +74,8 @@ class WeightedTally extends Tally {
   }
 
   override addSome(cell: number, leaf: BoxNode, first: number, slots: number): void {
-    for (; slots !== 0; slots &= slots - 1) this.add(cell, leaf, first + lowestBit(slots), first + lowestBit(slots) + 1);
+    for (; slots !== 0; slots &= slots - 1)
+      this.add(cell, leaf, first + lowestBit(slots), first + lowestBit(slots) + 1);
   }
 
   override addCell(cell: number, other: number): void {
