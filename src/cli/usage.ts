@@ -39,6 +39,7 @@ export function defineImport(program: Command): Command {
     .addOption(new Option('--key <kind>', 'the type of the keys').choices(['number', 'bigint', 'date', 'ip']))
     .addOption(new Option('--append', 'add to an index that exists').conflicts('replace'))
     .option('--replace', 'replace an index that exists')
+    .option('--packed', 'make a smaller index, whose ids are not checked')
     .addHelpText(
       'after',
       '\nThe format and the usual columns are detected automatically. Give a column by its name, or by its number from 1.',

@@ -59,6 +59,8 @@ export interface ImportOptions extends ReadOptions {
   append?: boolean;
   /** Replaces the index, if it exists. */
   replace?: boolean;
+  /** Creates a packed index, which is smaller and does not check ids. Not for geometries. */
+  packed?: boolean;
   /** Called every few thousand entries. If it throws, nothing changes. */
   onProgress?: (progress: ImportProgress) => void;
   /** Checked after each report. */
@@ -112,6 +114,7 @@ const importOptions = z.extend(readOptions, {
   time: z.optional(z.union([column, z.tuple([column, column])])),
   append: z.optional(z.boolean()),
   replace: z.optional(z.boolean()),
+  packed: z.optional(z.boolean()),
 });
 
 export function checkReadOptions(

@@ -41,7 +41,7 @@ export function parseFilter(given: Record<string, unknown>): Filter {
 }
 
 /** A test of whole entries that the caller gave. */
-export type Where = (entry: object) => unknown;
+export type Where = (entry: object, distance?: number | bigint) => unknown;
 
 export function parseFindQuery(query: unknown): [Filter, Where | undefined] {
   if (query === undefined) return [NO_FILTER, undefined];

@@ -113,7 +113,8 @@ export class Searcher {
         new NearestSearch(this.#forest, this.#aim(this.#query, filter), metric, limit, maxDistance).run(),
       );
     }
-    const accepts = (leaf: BoxNode, slot: number): unknown => where(entryAt(this.set, leaf, slot));
+    const accepts = (leaf: BoxNode, slot: number, distance: Coordinate): unknown =>
+      where(entryAt(this.set, leaf, slot), distance);
     return this.readOnce(() =>
       new NearestSearch(
         this.#forest,

@@ -116,8 +116,11 @@ export interface NearestOptions<Distance = number, Found = Entry<unknown, unknow
   group?: Group | readonly Group[];
   /** Keeps the entries whose `end - begin`, or longest side, is at least this. For dates it is in milliseconds. */
   minLength?: number | bigint;
-  /** Keeps the entries for which it is true, and `limit` counts those. It runs once for each, and must not write. */
-  where?: (entry: Found) => boolean;
+  /**
+   * Keeps the entries for which it is true, and `limit` counts those. It runs once for each, and must not write.
+   * With a packed index, which has no `get`, it is also the way to read the entries that are near.
+   */
+  where?: (entry: Found, distance: Distance) => boolean;
 }
 
 /** Options of `join` and `overlappingPairs`. */

@@ -1,9 +1,8 @@
 import { show } from '../../errors.js';
 import type { Dataset } from '../../formats/dataset/dataset.js';
 import { openDataset } from '../../formats/dataset/open-dataset.js';
-import { groupAliases, pairsOf } from '../../formats/dataset/pairs.js';
+import { groupAliases, type Paired, pairsOf } from '../../formats/dataset/pairs.js';
 import { gridOf, jsonOfItem } from '../../formats/export/write.js';
-import type { Id } from '../../index.js';
 import { type Line, print, tell } from '../output.js';
 import { withProgressBar } from '../progress-bar.js';
 import { countItems, itemReader } from '../search/searcher.js';
@@ -15,7 +14,7 @@ export function joinCommand(db: string, name: string, otherName: string | undefi
   reading(db, (store) => {
     const a = openDataset(store, name);
     const b = otherName === undefined ? undefined : openDataset(store, otherName);
-    const pairs = pairsOf(a, b, !flags.anyGroup);
+    const pairs = pairsOf(a, b, !flags.anyGroup, flags.count);
     if (b && !flags.anyGroup) tellOfUnsharedGroups(a, b);
     withProgressBar((bar) => {
       const tracked = bar.track(pairs, 'Joining', 'pairs');
@@ -26,8 +25,10 @@ export function joinCommand(db: string, name: string, otherName: string | undefi
   });
 }
 
-function pairLines(a: Dataset, b: Dataset, pairs: Iterable<Id[]>, { format }: JoinFlags): Iterable<Line> {
-  const [itemOfA, itemOfB] = [a, b].map(itemReader);
+function pairLines(a: Dataset, b: Dataset, pairs: Iterable<Paired[]>, { format }: JoinFlags): Iterable<Line> {
+  const [itemOfA, itemOfB] = [a, b]
+    .map(itemReader)
+    .map((read) => (row: Paired) => (typeof row === 'object' ? row : read(row)));
   return formatLines(
     format,
     pairs,

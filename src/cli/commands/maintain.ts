@@ -93,16 +93,25 @@ function listed(names: (string | number)[]): string | undefined {
 }
 
 export function verifyCommand(db: string, name: string | undefined): number {
-  const { ok, problems } = withStore(db, { readonly: true }, (store) => {
+  const { ok, problems, hasPacked } = withStore(db, { readonly: true }, (store) => {
     if (name !== undefined) requireIndex(store, name);
-    return store.verify(name);
+    const result = store.verify(name);
+    return { ...result, hasPacked: !result.ok && mayHavePacked(store, name) };
   });
   print((ok ? ['ok'] : problems).map((line) => `${printable(line)}\n`));
-  if (!ok)
-    tell(
-      `spanlite: Found ${counted(problems.length, 'problem')}. "spanlite rebuild" repairs damaged nodes from the entries.`,
-    );
+  const advice = hasPacked
+    ? 'The leaves of a packed index are the only copy of its entries. If they are damaged, restore a backup or import the file again.'
+    : '"spanlite rebuild" repairs damaged nodes from the entries.';
+  if (!ok) tell(`spanlite: Found ${counted(problems.length, 'problem')}. ${advice}`);
   return ok ? SUCCESS : FAILURE;
+}
+
+function mayHavePacked(store: Store, only: string | undefined): boolean {
+  try {
+    return store.list().some(({ name, options }) => options.storage === 'packed' && name === (only ?? name));
+  } catch {
+    return true;
+  }
 }
 
 export function rebuildCommand(db: string, only: string | undefined): void {

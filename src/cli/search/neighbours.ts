@@ -1,5 +1,6 @@
 // The answer to --nearest and --radius.
 import { invalid } from '../../errors.js';
+import { contentKey } from '../../formats/dataset/by-place.js';
 import {
   type DataItem,
   type Dataset,
@@ -35,7 +36,7 @@ export function neighboursOf(
   for (let limit = reach.limit, isExhausted = false; hits.length < reach.limit && !isExhausted; limit *= 8) {
     const found = dataset.nearest(question, { ...reach, limit });
     hits = found
-      .map(({ id, distance }) => ({ item: itemOf(id), distance }))
+      .map(({ id, item = itemOf(id), distance }) => ({ item, distance }))
       .filter(({ item }) => accept(item));
     isExhausted = found.length < limit;
   }
@@ -43,11 +44,11 @@ export function neighboursOf(
   if (mayOnlyTouch && hits.some(({ item, distance }) => !distance && sharesEdge(item, question))) {
     // With half-open bounds, an item that only touches the query has distance 0 too. Those that overlap come first.
     const overlapping = [...dataset.find(question)].filter(accept).sort((a, b) => compareIds(a.id, b.id));
-    const ids = new Set(overlapping.map(({ id }) => id));
+    const known = new Set(overlapping.map(contentKey));
     const { distance } = hits[0];
     hits = [
       ...overlapping.map((item) => ({ item, distance })),
-      ...hits.filter(({ item }) => !ids.has(item.id)),
+      ...hits.filter(({ item }) => !known.has(contentKey(item))),
     ];
   }
   return hits.slice(0, reach.limit);

@@ -65,6 +65,8 @@ export interface DatasetBase {
   profile: Profile | undefined;
   /** Whether x is known to be a longitude. */
   isGeographic: boolean;
+  /** Whether ids can repeat, and cannot be looked up. */
+  isPacked?: boolean;
   /** The number of rows. */
   size: number;
   extent(): AnyKey[] | undefined;
@@ -74,12 +76,12 @@ export interface DatasetBase {
   /** What to call the coordinates when they are written, if not the usual names. */
   coordinateNames?: string[];
   all(): Iterable<DataItem>;
-  /** Undefined if there is no such row. */
+  /** Undefined if there is no such row. Not for a packed index. */
   get(id: Id): DataItem | undefined;
   find(question: Question): Iterable<DataItem>;
   count(question: Question): number;
-  /** The question must have no `geometry`. */
-  nearest(question: Question, reach: Reach): Neighbor<number | bigint>[];
+  /** The question must have no `geometry`. A packed index also returns each `item`. */
+  nearest(question: Question, reach: Reach): (Neighbor<number | bigint> & { item?: DataItem })[];
 }
 
 /** For each axis, whether it has zero length. */

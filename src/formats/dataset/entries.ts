@@ -18,6 +18,7 @@ import {
   nearestOf,
   type Question,
 } from './dataset.js';
+import { byDistance, entriesMet, type Met, nearestRows, remainderByPlace, rowsOf } from './by-place.js';
 import { BoxSetPlane, during, type Plane, type PlaneEntry } from './plane.js';
 
 /** Ids count as row numbers if at least one in so many is in use. */
@@ -41,7 +42,7 @@ export function intervalDataset(tree: SegmentTree<KeyType>): Dataset {
     all: () => mapLazily(inFileOrder<SegmentEntry<KeyType>>(tree, common), itemOfInterval),
     get,
     find({ coordinates: [begin, end], group }) {
-      if (begin >= end) return mapLazily(tree.search(begin, { group }).sort(compareIds), get);
+      if (begin >= end) return tree.find(begin, { group }).sort(byId).map(itemOfInterval);
       // Most queries of a large file find nothing, and need not start a lazy result.
       return tree.intersects(begin, end, { group })
         ? mapLazily(tree.scan(begin, end, { group }), itemOfInterval)
@@ -49,8 +50,13 @@ export function intervalDataset(tree: SegmentTree<KeyType>): Dataset {
     },
     count: ({ coordinates: [begin, end], group }) =>
       begin < end ? tree.count(begin, end, { group }) : tree.search(begin, { group }).length,
-    nearest: ({ coordinates: [begin, end], group }, { limit, side }) =>
-      tree.nearestRange(begin, end, { group, limit, side }),
+    nearest({ coordinates: [begin, end], group }, { limit, side }) {
+      if (!common.isPacked) return tree.nearestRange(begin, end, { group, limit, side });
+      const met = entriesMet<SegmentEntry<KeyType>>((where) =>
+        tree.nearestRange(begin, end, { group, limit, side, where }),
+      );
+      return neighborsOf(met, limit, itemOfInterval);
+    },
   };
 }
 
@@ -76,8 +82,11 @@ export function boxDataset(set: Plane): Dataset {
   const closed = set.bounds === 'closed';
   const hasWrapped = (common.profile?.wrapped ?? 0) > 0;
   const edge = eastEdge(closed);
-  const itemOf = ({ id, x1, y1, x2, y2, further, group, data }: PlaneEntry): DataItem => {
-    const east = hasWrapped && x2 === edge ? (set.get(remainderId(id))?.x2 ?? x2) : x2;
+  const remainderOf = (row: PlaneEntry): PlaneEntry | undefined =>
+    common.isPacked ? remainderByPlace(set, row) : set.get(remainderId(row.id));
+  const itemOf = (entry: PlaneEntry): DataItem => {
+    const { id, x1, y1, x2, y2, further, group, data } = entry;
+    const east = hasWrapped && x2 === edge ? (remainderOf(entry)?.x2 ?? x2) : x2;
     return { id, coordinates: [x1, y1, east, y2], further, group, data: asJson(data) };
   };
   /** Undefined for the remainder of a row that a program has removed. */
@@ -97,7 +106,7 @@ export function boxDataset(set: Plane): Dataset {
     return windows.map(({ x1, y1, x2, y2 }, i) => ({
       x1,
       y1,
-      x2: west === east || (west > east && i === 0) ? nextUp(x2) : x2,
+      x2: west === east || (west > east && (i === 0 || x1 === x2)) ? nextUp(x2) : x2,
       y2: south === north ? nextUp(y2) : y2,
     }));
   };
@@ -110,11 +119,19 @@ export function boxDataset(set: Plane): Dataset {
     const { group, geometry } = question;
     const part = during(set, question.time);
     const ids = geometry
-      ? idsInRegion(part, new Region(geometry), question)
+      ? Array.from(entriesInRegion(part, new Region(geometry), question), ({ id }) => id)
       : searchWindowsOf(question).flatMap(({ x1, y1, x2, y2 }) =>
           part.searchRange(x1, y1, x2, y2, { group }),
         );
     return new Set(ids.map(rowIdOf));
+  };
+  const rowsByPlace = (question: Question): PlaneEntry[] => {
+    const { group, geometry } = question;
+    const part = during(set, question.time);
+    const lists: PlaneEntry[][] = geometry
+      ? [[...entriesInRegion(part, new Region(geometry), question)]]
+      : searchWindowsOf(question).map(({ x1, y1, x2, y2 }) => part.findRange(x1, y1, x2, y2, { group }));
+    return rowsOf(set, lists);
   };
 
   return {
@@ -137,6 +154,7 @@ export function boxDataset(set: Plane): Dataset {
       const box = onlyWindowOf(question);
       if (box && part.count(box.x1, box.y1, box.x2, box.y2, { group }) > MOST_SORTED)
         return yield* mapLazily(part.scan(box.x1, box.y1, box.x2, box.y2, { group }), itemOf);
+      if (common.isPacked) return yield* rowsByPlace(question).sort(byId).map(itemOf);
       for (const id of [...rowIds(question)].sort(compareIds)) {
         const item = get(id);
         if (item) yield item;
@@ -146,15 +164,23 @@ export function boxDataset(set: Plane): Dataset {
       const box = onlyWindowOf(question);
       return box
         ? during(set, question.time).count(box.x1, box.y1, box.x2, box.y2, { group: question.group })
-        : rowIds(question).size;
+        : common.isPacked
+          ? rowsByPlace(question).length
+          : rowIds(question).size;
     },
     nearest(question, { limit, maxDistance, metric }) {
       const [x, y] = question.coordinates as number[];
       const options = { group: question.group, limit: hasWrapped ? 2 * limit : limit, maxDistance };
       const part = during(set, question.time);
-      const found = isPoint(question)
-        ? part.nearest(x, y, { ...options, metric })
-        : windowsOf(question).flatMap(({ x1, y1, x2, y2 }) => part.nearestRange(x1, y1, x2, y2, options));
+      const searches = (isPoint(question) ? [undefined] : windowsOf(question)).map(
+        (box) => (where?: (entry: PlaneEntry, distance: number) => true) =>
+          box
+            ? part.nearestRange(box.x1, box.y1, box.x2, box.y2, { ...options, where })
+            : part.nearest(x, y, { ...options, metric, where }),
+      );
+      if (common.isPacked)
+        return neighborsOf(nearestRows(set, searches.map(entriesMet<PlaneEntry>)), limit, itemOf);
+      const found = searches.flatMap((search) => search());
       const parts = found.filter(({ id }) => rowIdOf(id) === id || set.has(rowIdOf(id)));
       return nearestOf(
         parts.map(({ id, distance }) => ({ id: rowIdOf(id), distance })),
@@ -164,17 +190,30 @@ export function boxDataset(set: Plane): Dataset {
   };
 }
 
-function idsInRegion(set: Plane, region: Region, { group }: Question): Id[] {
-  if (!region.extent) return [];
+function byId(a: { id: Id }, b: { id: Id }): number {
+  return compareIds(a.id, b.id);
+}
+
+function neighborsOf<Entry extends { id: Id }>(
+  met: Met<Entry>[],
+  limit: number,
+  itemOf: (entry: Entry) => DataItem,
+): ReturnType<Dataset['nearest']> {
+  return met
+    .sort(byDistance)
+    .slice(0, limit)
+    .map(({ entry, distance }) => ({ id: entry.id, distance, item: itemOf(entry) }));
+}
+
+function* entriesInRegion(set: Plane, region: Region, { group }: Question): Generator<PlaneEntry> {
+  if (!region.extent) return;
   const { x1, y1, x2, y2 } = region.extent;
   const lastOf = (low: number, high: number): number =>
     set.bounds === 'closed' || low === high ? high : nextDown(high);
-  const ids: Id[] = [];
   for (const entry of set.scan(x1, y1, nextUp(x2), nextUp(y2), { group })) {
     const box = { ...entry, x2: lastOf(entry.x1, entry.x2), y2: lastOf(entry.y1, entry.y2) };
-    if (region.meets(box)) ids.push(entry.id);
+    if (region.meets(box)) yield entry;
   }
-  return ids;
 }
 
 /** Whether an index of addresses has an IPv6 block, such as `::/0`, around the range where IPv4 is stored. */
@@ -195,7 +234,10 @@ function hasMappedIpv4(tree: SegmentTree<KeyType>): boolean {
 function commonTo(
   index: SegmentTree<KeyType> | Plane,
   key: KeyType,
-): Pick<DatasetBase, 'name' | 'keys' | 'profile' | 'isGeographic' | 'size' | 'groups' | 'dataColumns'> {
+): Pick<
+  DatasetBase,
+  'name' | 'keys' | 'profile' | 'isGeographic' | 'isPacked' | 'size' | 'groups' | 'dataColumns'
+> {
   const { name, size } = index;
   const profile = readProfile(index);
   const { tz, dateOrder, dateOnly, epochUnit } = profile ?? {};
@@ -214,19 +256,20 @@ function commonTo(
     }),
     profile,
     isGeographic: profile?.geographic ?? false,
+    isPacked: index.entrySet.index.settings.storage === 'packed',
     size: size - (profile?.wrapped ?? 0),
     groups: () => index.groups(),
     dataColumns: profile?.size === size ? profile.dataColumns : undefined,
   };
 }
 
-/** Numbered rows come in the order of their file, and any others as the index scans them. */
+/** Numbered rows come in the order of their file, and any others, or those of a packed index, as the index scans them. */
 function* inFileOrder<Entry extends { id: Id }>(
   index: { size: number; get(id: Id): Entry | undefined; scan(): Iterable<Entry> },
-  { profile }: Pick<Dataset, 'profile'>,
+  { profile, isPacked }: Pick<Dataset, 'profile' | 'isPacked'>,
 ): Generator<Entry> {
   let left = index.size;
-  const highest = profile && profile.highestId <= MOST_SPARSE * left ? profile.highestId : 0;
+  const highest = profile && !isPacked && profile.highestId <= MOST_SPARSE * left ? profile.highestId : 0;
   for (let id = 1; id <= highest; id++) {
     const entry = index.get(id);
     if (!entry) continue;

@@ -170,7 +170,7 @@ export class BoxSetPlane {
     const [min, max] = this.#corners(-Infinity, -Infinity, Infinity, Infinity);
     return {
       ...options,
-      where: where && ((entry: BoxEntry) => where(flattened(entry))),
+      where: where && ((entry: BoxEntry, distance: number) => where(flattened(entry), distance)),
       within: this.range && { min, max },
     };
   }

@@ -91,6 +91,12 @@ function importSource(store: Store, name: string, source: Source, options: Impor
     );
   if (existing && (features !== undefined) !== (existing.kind === 'features'))
     throw unfitIndex(name, `holds ${existing.kind}, and the file does not`);
+  if (options.packed && features)
+    throw new InputError(
+      source.input,
+      say`It holds geometries, and only intervals, points and boxes can be packed. Drop ${option('packed')}.`,
+    );
+  if (options.packed && existing && !existing.isPacked) throw unfitIndex(name, 'is not packed');
   const report = features
     ? importFeatures(store, name, source, features, options)
     : importRows(store, name, source, options, existing);

@@ -41,7 +41,8 @@ export function importRows(
   const reader = new RowReader(source, options, existing);
   if (existing) checkFit(reader, existing, options);
   else checkGenomic(reader, options);
-  const index = openIndex(store, name, reader, existing !== undefined);
+  const isPacked = (existing ? existing.isPacked : options.packed) ?? false;
+  const index = openIndex(store, name, reader, existing !== undefined, isPacked);
 
   const unchanged = earlier?.size === index.size ? earlier : undefined;
   const lastNumber = unchanged?.highestId ?? highestIdOf(index);
@@ -70,7 +71,7 @@ export function importRows(
 
   let stored: number;
   try {
-    const onDuplicate = options.skipInvalid ? 'skip' : 'error';
+    const onDuplicate = isPacked ? undefined : options.skipInvalid ? 'skip' : 'error';
     const sink = index as { insertMany(entries: Iterable<AnyEntry>, options: InsertManyOptions): number };
     stored = sink.insertMany(entries(), { ...progressOf(source.input, options), onDuplicate });
   } catch (error) {
@@ -80,7 +81,7 @@ export function importRows(
   }
   if (reader.counts.rows === 0 && reader.table.positions && source.input.head.trim() === '')
     throw new InputError({ file: source.input.file }, 'It is empty.');
-  const remainders = wrapped.length > 0 ? storeRemainders(index as Plane, wrapped) : 0;
+  const remainders = wrapped.length > 0 ? storeRemainders(index as Plane, wrapped, isPacked) : 0;
 
   const isKept = writeProfile(index, {
     ...(earlier ?? profileOf(reader, existing, options)),
@@ -104,15 +105,22 @@ export function importRows(
   return { format: reader.format, stored, invalid, withoutGeometry: 0, notes, noun: 'row' };
 }
 
-function openIndex(store: Store, name: string, { keys, plan, time }: RowReader, exists: boolean): EntryIndex {
+function openIndex(
+  store: Store,
+  name: string,
+  { keys, plan, time }: RowReader,
+  exists: boolean,
+  isPacked: boolean,
+): EntryIndex {
   const { key, closed } = keys.spelling;
-  const bounds = exists ? {} : closed ? ({ bounds: 'closed' } as const) : { allowPoints: true };
+  const bounds = closed ? ({ bounds: 'closed' } as const) : { allowPoints: true };
+  const settings = exists ? {} : { ...bounds, storage: isPacked ? ('packed' as const) : undefined };
   if (time) {
     const axes: readonly AxisType[] = ['number', 'number', time.plan.spelling.key as AxisType];
-    return new BoxSetPlane(store.boxSet(name, { ...bounds, axes }));
+    return new BoxSetPlane(store.boxSet(name, { ...settings, axes }));
   }
-  if (plan.coordinates === 4) return store.rectangleSet(name, bounds);
-  return store.segmentTree<KeyType>(name, { ...bounds, key: keyTypeOf(key) });
+  if (plan.coordinates === 4) return store.rectangleSet(name, settings);
+  return store.segmentTree<KeyType>(name, { ...settings, key: keyTypeOf(key) });
 }
 
 function checkGenomic({ format, table }: RowReader, { closed, key }: ImportOptions): void {
@@ -154,10 +162,11 @@ function highestIdOf(index: EntryIndex): number {
 }
 
 /** This comes last, because a row that was skipped for its id must not leave its remainder behind. */
-function storeRemainders(index: Plane, wrapped: RectangleEntry[]): number {
+function storeRemainders(index: Plane, wrapped: RectangleEntry[], isPacked: boolean): number {
   const edge = eastEdge(index.bounds === 'closed');
   const remainders = wrapped
     .filter(({ id, x1, y1, y2 }) => {
+      if (isPacked) return true;
       const stored = index.get(id);
       return stored?.x1 === x1 && stored.y1 === y1 && stored.x2 === edge && stored.y2 === y2;
     })
@@ -166,7 +175,7 @@ function storeRemainders(index: Plane, wrapped: RectangleEntry[]): number {
       ...splitBox(entry.x1, entry.y1, entry.x2, entry.y2)[1],
       id: remainderId(entry.id),
     }));
-  return index.insertMany(remainders, { onDuplicate: 'skip' });
+  return index.insertMany(remainders, isPacked ? {} : { onDuplicate: 'skip' });
 }
 
 function profileOf(

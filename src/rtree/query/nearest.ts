@@ -70,7 +70,7 @@ export class NearestSearch {
     private readonly metric: Metric,
     private readonly limit: number,
     private readonly maxDistance: Coordinate,
-    private readonly accepts?: (leaf: BoxNode, slot: number) => unknown,
+    private readonly accepts?: (leaf: BoxNode, slot: number, distance: Coordinate) => unknown,
   ) {
     this.#bound = Number(maxDistance);
   }
@@ -140,7 +140,7 @@ export class NearestSearch {
     if (node.level > 0) return this.#openNode(this.forest.child(node, slot));
     const found = this.#found;
     const distance = this.metric.exact?.(node.boxes, node.boxAt(slot)) ?? this.#reached;
-    if (distance > this.maxDistance || (this.accepts && !this.accepts(node, slot))) return;
+    if (distance > this.maxDistance || (this.accepts && !this.accepts(node, slot, distance))) return;
     const neighbor = { id: node.idAt(slot), distance };
     if (this.limit <= FEW) {
       this.#insertInOrder(neighbor);
