@@ -269,7 +269,7 @@ class SummaryModel {
     );
     const rough = this.index.grid(...this.#arguments(window), ...counts, { group, approximate: true });
     cells.forEach((_, cell) => {
-      ok(near(cell, -0.26).length <= rough.count[cell] && rough.count[cell] <= near(cell, 0.26).length);
+      ok(near(cell, -0.51).length <= rough.count[cell] && rough.count[cell] <= near(cell, 0.51).length);
     });
   }
 

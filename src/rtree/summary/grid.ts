@@ -5,6 +5,12 @@ import { type BoxQuery, insideGroups, meetsGroups } from '../query/query.js';
 import { middleOf, type Parts } from './parts.js';
 import { type Tally, tallyFor, type Totals } from './tally.js';
 
+/**
+ * In an exact grid, a box is small if its sides are under this share of a cell's.
+ * A cell's position is then within a quarter of a cell of the true mean.
+ */
+const EXACT_SHARE = 1 / 2;
+
 /** How the first two axes are divided. */
 export interface GridShape {
   columns: Parts;
@@ -19,7 +25,8 @@ export interface GridShape {
  * entry must overlap the query.
  *
  * A small run or subtree that lies in one cell is counted without being read, as if all its entries lay at its centre.
- * A larger one is read, because its centre could be far from the mean of its entries.
+ * A larger one is read, because its centre could be far from the mean of its entries. An approximate grid counts every
+ * subtree that is smaller than a cell in that way, even if it crosses an edge.
  */
 export class GridWalk {
   readonly #tally: Tally;
@@ -91,14 +98,15 @@ export class GridWalk {
     const y1 = boxes[at + 1];
     const x2 = boxes[at + space.axes];
     const y2 = boxes[at + space.axes + 1];
-    if (!(x2 - x1 <= columns.small && y2 - y1 <= rows.small)) return false;
+    const mayCrossEdges = approximate && node.level > 0;
+    const share = mayCrossEdges ? 1 : EXACT_SHARE;
+    if (!(x2 - x1 < columns.width * share && y2 - y1 < rows.width * share)) return false;
     if (this.#slab && !space.covers(this.#slab, 0, boxes, at)) return false;
     const x = x1 + (x2 - x1) / 2;
     const y = y1 + (y2 - y1) / 2;
     const column = columns.indexOf(x);
     const row = rows.indexOf(y);
-    if (!(approximate && node.level > 0) && !(columns.covers(column, x1, x2) && rows.covers(row, y1, y2)))
-      return false;
+    if (!mayCrossEdges && !(columns.covers(column, x1, x2) && rows.covers(row, y1, y2))) return false;
     this.#add(column, row, x, y, node, first, end);
     return true;
   }

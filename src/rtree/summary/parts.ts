@@ -1,9 +1,6 @@
 import { WIDE_LINE } from '../spaces.js';
 
-/**
- * A box is small if it is no longer than this share of a part. Larger boxes that were counted as a whole would make
- * evenly spread entries look patchy.
- */
+/** A box is small if it is at most this share of a bin. Counting larger ones whole would make a timeline look striped. */
 const SMALL = 1 / 2;
 
 /** A range of a line, divided into equal, half-open bins. */
@@ -25,15 +22,15 @@ export interface Bins {
  */
 export class Parts implements Bins {
   readonly count: number;
-  /** The greatest length of a small box. */
-  readonly small: number;
+  /** The width of one part, roughly. It is finite. */
+  readonly width: number;
   readonly #scale: number;
 
   /** `edges` holds the low edge of each part, and then the end of the range. */
   constructor(readonly edges: Float64Array) {
     this.count = edges.length - 1;
     const width = (edges[this.count] - edges[0]) / this.count;
-    this.small = Math.min(width, Number.MAX_VALUE / this.count) * SMALL;
+    this.width = Math.min(width, Number.MAX_VALUE / this.count);
     this.#scale = 1 / width;
   }
 
@@ -67,7 +64,9 @@ export class Parts implements Bins {
   }
 
   indexIfSmall(boxes: Float64Array, at: number): number {
-    return boxes[at + 1] - boxes[at] <= this.small ? this.indexOf(middleOf(boxes[at], boxes[at + 1])) : -1;
+    return boxes[at + 1] - boxes[at] <= this.width * SMALL
+      ? this.indexOf(middleOf(boxes[at], boxes[at + 1]))
+      : -1;
   }
 
   #search(x: number): number {
