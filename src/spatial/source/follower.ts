@@ -1,5 +1,10 @@
 import { show, SpanliteError } from '../../errors.js';
-import { ChangeQueue, type ObjectNames, objectNamesOf } from '../../storage/source/change-queue.js';
+import {
+  ChangeQueue,
+  type ObjectNames,
+  objectNamesOf,
+  type QueueState,
+} from '../../storage/source/change-queue.js';
 import {
   installTriggers,
   schemaVersionOf,
@@ -72,18 +77,17 @@ export class TableFollower implements Follower {
     if (!index.intactHead) return true;
     const known = this.#look();
     const { followed } = index.head;
-    const isWatched = followed !== undefined && known.triggers !== 'missing';
-    const hasLostPlace = isWatched && !this.#queue.holds(followed);
-    if (mayStoreFirst && (!isWatched || !isRoutine(known, followed) || this.#isWorthStoring(hasLostPlace)))
-      return false;
-    if (!isWatched) {
+    const queue = followed && known.triggers !== 'missing' ? this.#queue.stateFrom(followed) : undefined;
+    if (!followed || !queue) {
+      if (mayStoreFirst) return false;
       this.#restore();
       return true;
     }
-    if (hasLostPlace) index.dropDraft();
+    if (mayStoreFirst && (!isRoutine(known, followed) || this.#isWorthStoring(queue))) return false;
+    if (!queue.holdsPlace) index.dropDraft();
     index.draft(() => {
-      if (!this.#follow(known)) packTable(this.set, known.table, {});
-      index.head.followed = { ...followed, ...this.#queue.last(), schema: known.version };
+      if (!this.#follow(known, queue.holdsPlace)) packTable(this.set, known.table, {});
+      index.head.followed = { ...followed, ...queue.last, schema: known.version };
     });
     return true;
   }
@@ -112,9 +116,9 @@ export class TableFollower implements Follower {
    * A write inside the application's transaction would keep the write lock until that ends. It is worth that only
    * if a rollback or an overflow has made us start over, which would otherwise happen again and again.
    */
-  #isWorthStoring(hasLostPlace: boolean): boolean {
+  #isWorthStoring({ holdsPlace, length }: QueueState): boolean {
     const isApplications = this.#index.session.transaction.state === 'idle';
-    return (hasLostPlace || !isApplications) && this.#queue.length() >= STORE_AFTER;
+    return length >= STORE_AFTER && !(isApplications && holdsPlace);
   }
 
   #storeChanges(): void {
@@ -136,13 +140,13 @@ export class TableFollower implements Follower {
   }
 
   /** Applies the queue. Returns false if that is not enough, and the trees must be packed again. */
-  #follow(known: Known): boolean {
+  #follow(known: Known, holdsPlace = false): boolean {
     const { set } = this;
     const { table } = known;
     const followed = this.#index.head.followed as Followed;
-    if (!this.#queue.holds(followed)) return false;
+    if (!holdsPlace && !this.#queue.stateFrom(followed)?.holdsPlace) return false;
     this.#index.touch();
-    for (const change of table.changes(this.#queue.table, followed.seq)) applyChange(set, change);
+    for (const change of table.changes(followed.seq)) applyChange(set, change);
     return isRoutine(known, followed) || matchesRows(set, table.all(false));
   }
 
@@ -171,7 +175,7 @@ export class TableFollower implements Follower {
           ),
     );
     const triggers = triggerStateOf(session, mapping, this.#names, intactHead?.followed?.queueLimit ?? 0);
-    return (this.#known = { version, table: new SourceTable(session, mapping), triggers });
+    return (this.#known = { version, table: new SourceTable(session, mapping, this.#queue.table), triggers });
   }
 }
 

@@ -50,26 +50,40 @@ export function dropObjectsOf(sql: Statements, index: string): void {
   sql.exec(`DROP TABLE IF EXISTS main.${names.queue}`);
 }
 
+/** A queue, as a reader that has come to some place in it finds it. */
+export interface QueueState {
+  /** Whether the row at that place is still there. */
+  holdsPlace: boolean;
+  /** The number of changes in it. */
+  length: number;
+  last: QueueMark;
+}
+
 export class ChangeQueue {
-  readonly #last: string;
   readonly #isAt: Statement<number>;
+  readonly #state: Statement<[holdsPlace: number, length: number, seq: number, nonce: number]>;
 
   constructor(
     private readonly sql: Statements,
     readonly table: string,
   ) {
-    this.#last = `FROM ${table} ORDER BY spanlite_seq DESC LIMIT 1`;
+    const last = `FROM ${table} ORDER BY spanlite_seq DESC LIMIT 1`;
     this.#isAt = sql.statement(
-      `SELECT 1 FROM spanlite_indices, pragma_schema_version
-       WHERE id = ? AND stamp = ? AND schema_version = ? AND (SELECT spanlite_nonce ${this.#last}) = ?`,
+      `SELECT 1 FROM pragma_schema_version
+       WHERE (SELECT spanlite_nonce ${last}) = ? AND (SELECT stamp FROM spanlite_indices WHERE id = ?) = ? AND schema_version = ?`,
       'value',
+    );
+    this.#state = sql.statement(
+      `SELECT EXISTS (SELECT 1 FROM ${table} WHERE spanlite_seq = ? AND spanlite_nonce = ?),
+         spanlite_seq - (SELECT min(spanlite_seq) FROM ${table}), spanlite_seq, spanlite_nonce ${last}`,
+      'array',
     );
   }
 
   /** Whether the index's stamp, the schema and the end of the queue are all as given. One statement takes one lock. */
   isAt(indexId: number, stamp: number, schemaVersion: number, nonce: number): boolean {
     try {
-      return this.#isAt.get(indexId, stamp, schemaVersion, nonce) !== undefined;
+      return this.#isAt.get(nonce, indexId, stamp, schemaVersion) !== undefined;
     } catch (error) {
       // The queue has been dropped.
       if (hasCode(error, 'NOT_FOUND')) return false;
@@ -78,20 +92,11 @@ export class ChangeQueue {
   }
 
   /** Returns undefined if the queue has been emptied by hand. */
-  last(): QueueMark | undefined {
-    return this.sql
-      .statement<QueueMark>(`SELECT spanlite_seq AS seq, spanlite_nonce AS nonce ${this.#last}`)
-      .get();
-  }
-
-  length(): number {
-    const end = (which: string): string => `(SELECT ${which}(spanlite_seq) FROM ${this.table})`;
-    return this.sql.statement<number | null>(`SELECT ${end('max')} - ${end('min')}`, 'value').get() ?? 0;
-  }
-
-  holds({ seq, nonce }: QueueMark): boolean {
-    const select = `SELECT 1 FROM ${this.table} WHERE spanlite_seq = ? AND spanlite_nonce = ?`;
-    return this.sql.statement(select).get(seq, nonce) !== undefined;
+  stateFrom(place: QueueMark): QueueState | undefined {
+    const found = this.#state.get(place.seq, place.nonce);
+    return (
+      found && { holdsPlace: found[0] === 1, length: found[1], last: { seq: found[2], nonce: found[3] } }
+    );
   }
 
   create(axes: number): void {
@@ -103,7 +108,9 @@ export class ChangeQueue {
   /** Replaces all rows with one that stands for no change, and returns its place. */
   reset(): QueueMark {
     this.sql.statement(`DELETE FROM ${this.table}`).run();
-    this.sql.statement(`INSERT INTO ${this.table} (spanlite_nonce) SELECT random() >> 12`).run();
-    return this.last() as QueueMark;
+    const insert = `INSERT INTO ${this.table} (spanlite_nonce) VALUES (random() >> 12)`;
+    return this.sql
+      .statement<QueueMark>(`${insert} RETURNING spanlite_seq AS seq, spanlite_nonce AS nonce`)
+      .get() as QueueMark;
   }
 }

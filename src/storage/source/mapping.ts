@@ -25,18 +25,26 @@ export interface SourceSpec {
 }
 
 /** SQL for the values of a row, as the table stores them. */
-export interface RawRow {
+interface RawRow {
   id: string;
   group: string;
   weight: string;
   coordinates: string[];
 }
 
+/** SQL for the values of an entry. */
+export interface EntrySql {
+  id: string;
+  coordinates: string[];
+  group: string | undefined;
+  weight: string | undefined;
+}
+
 /** Makes the error for a table that does not suit the index. */
-export type Refuse = (problem: string, cause?: unknown) => Error;
+type Refuse = (problem: string, cause?: unknown) => Error;
 
 /** Stands for a group that is no label, since NULL means that there is no group. */
-const BAD_GROUP = '0.5';
+export const BAD_GROUP = 0.5;
 
 export class Mapping {
   readonly schema: TableSchema;
@@ -81,16 +89,15 @@ export class Mapping {
     return this.spec.coordinates.length / 2;
   }
 
-  /** The id, the group, the weight and the coordinates of an entry. A value that is unfit is NULL, or 0.5 for a group. */
-  values({ id, group, weight, coordinates } = this.raw): string[] {
-    return [
-      labelSql(id),
-      this.spec.group === undefined
-        ? 'NULL'
-        : when(`${group} IS NOT NULL`, `coalesce(${labelSql(group)}, ${BAD_GROUP})`),
-      this.spec.weight === undefined ? 'NULL' : weightSql(weight),
-      ...coordinates.map((x, i) => this.#orOpen(i, x, this.#keys[i].read(x), INFINITY)),
-    ];
+  /** The values of an entry. One that is unfit is NULL, or `BAD_GROUP` for a group. */
+  values({ id, group, weight, coordinates } = this.raw): EntrySql {
+    const label = when(`${group} IS NOT NULL`, `coalesce(${labelSql(group)}, ${BAD_GROUP})`);
+    return {
+      id: labelSql(id),
+      coordinates: coordinates.map((x, i) => this.#orOpen(i, x, this.#keys[i].read(x), INFINITY)),
+      group: this.spec.group === undefined ? undefined : label,
+      weight: this.spec.weight === undefined ? undefined : weightSql(weight),
+    };
   }
 
   /** A value that orders the row by one of its coordinates. */
@@ -101,7 +108,7 @@ export class Mapping {
 
   /** The columns that `faults` tests. */
   checkedColumns(): string {
-    const [id, group, weight] = this.values();
+    const { id, group = 'NULL', weight = 'NULL' } = this.values();
     const keys = this.raw.coordinates.map((_, i) => `${this.order(i)} AS spanlite_key${i}`);
     return [
       `${id} AS spanlite_id`,

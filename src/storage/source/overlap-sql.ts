@@ -52,7 +52,8 @@ function sideTests(mapping: Mapping, axis: number): { startsInTime: string[]; re
 }
 
 function groupKey(mapping: Mapping): string[] {
-  return mapping.spec.group === undefined ? [] : [`${mapping.values()[1]} COLLATE BINARY`];
+  const { group } = mapping.values();
+  return group === undefined ? [] : [`${group} COLLATE BINARY`];
 }
 
 function widthOf(mapping: Mapping): string {

@@ -3,7 +3,7 @@ import type { Label } from '../../util/labels.js';
 import type { Statement, Statements } from '../sqlite/statement.js';
 import { type Coordinate, type EntryRow, parseWide } from '../tables/entry-table.js';
 import { queueColumns } from './change-queue.js';
-import type { Mapping } from './mapping.js';
+import { BAD_GROUP, type EntrySql, type Mapping } from './mapping.js';
 import { quoteName } from './sql-text.js';
 import type { Column } from './table-schema.js';
 import { isSafe } from './value-sql.js';
@@ -28,29 +28,46 @@ export class SourceTable {
   readonly #columns: string;
   readonly #isWide: boolean;
   readonly #byId: string;
+  readonly #selectEntry: Statement<unknown[]>;
+  readonly #selectWithRecord: Statement<unknown[]>;
   readonly #selectRecords: Statement<unknown[]>;
+  readonly #selectChanges: Statement<unknown[]>;
 
   constructor(
     private readonly sql: Statements,
     readonly mapping: Mapping,
+    queue: string,
   ) {
     const { from, idKey, schema, spec } = mapping;
     const values = mapping.values();
-    this.#values = values.join();
-    this.#width = values.length;
+    this.#values = listOf(values).join();
+    this.#width = listOf(values).length;
     this.#columns = schema.columns.map(columnSql).join();
     this.#isWide = spec.coordinates[0].key === 'bigint';
     this.#byId = `FROM ${from} WHERE ${idKey} = ${sql.labels.mark}`;
     this.#selectRecords = sql.statement(
-      `SELECT ${this.#columns}${spec.group === undefined ? '' : `, ${values[1]}`}
+      `SELECT ${this.#columns}${values.group ? `, ${values.group}` : ''}
        FROM (SELECT value AS spanlite_id FROM json_each(?)) CROSS JOIN ${from} ON ${idKey} = spanlite_id`,
+      'array',
+    );
+    [this.#selectEntry, this.#selectWithRecord] = [false, true].map((withRecord) =>
+      sql.statement<unknown[]>(
+        `SELECT ${this.#selected(withRecord)} ${this.#byId} AND ${mapping.included}`,
+        'array',
+      ),
+    );
+    const [, id, wasIncluded, group, weight, ...coordinates] = queueColumns(mapping.axes);
+    this.#selectChanges = sql.statement(
+      `SELECT ${listOf(mapping.values({ id, group, weight, coordinates })).join()}, ${this.#values},
+         ${wasIncluded}, ${mapping.raw.id} IS NOT NULL AND ${mapping.included}, spanlite_seq
+       FROM ${queue} LEFT JOIN ${from} ON ${idKey} = ${id}
+       WHERE spanlite_seq > ? ORDER BY spanlite_seq LIMIT ${PAGE_ROWS}`,
       'array',
     );
   }
 
   get(id: Label, withRecord: boolean): EntryRow | undefined {
-    const select = `SELECT ${this.#selected(withRecord)} ${this.#byId} AND ${this.mapping.included}`;
-    const values = this.sql.statement<unknown[]>(select, 'array').get(this.sql.labels.bind(id));
+    const values = (withRecord ? this.#selectWithRecord : this.#selectEntry).get(this.sql.labels.bind(id));
     // The column's affinity or collation may match another id.
     return values?.[0] === id ? this.#toRow(values, withRecord) : undefined;
   }
@@ -91,17 +108,9 @@ export class SourceTable {
     }
   }
 
-  /** The changes that a queue has after a place, each with the state that its row has now. */
-  *changes(queue: string, seq: number): Generator<Change> {
-    const { mapping } = this;
-    const [, id, wasIncluded, group, weight, ...coordinates] = queueColumns(mapping.axes);
-    const select = this.sql.statement<unknown[]>(
-      `SELECT ${mapping.values({ id, group, weight, coordinates }).join()}, ${this.#values},
-         ${wasIncluded}, ${mapping.raw.id} IS NOT NULL AND ${mapping.included}, spanlite_seq
-       FROM ${queue} LEFT JOIN ${mapping.from} ON ${mapping.idKey} = ${id}
-       WHERE spanlite_seq > ? ORDER BY spanlite_seq LIMIT ${PAGE_ROWS}`,
-      'array',
-    );
+  /** The changes after a place in the queue, each with the state that its row has now. */
+  *changes(seq: number): Generator<Change> {
+    const select = this.#selectChanges;
     const width = this.#width;
     for (let page = select.all(seq); ; page = select.all(page[PAGE_ROWS - 1][2 * width + 2])) {
       for (const values of page) {
@@ -127,23 +136,23 @@ export class SourceTable {
   /** Returns undefined for a row that is left out because its range is empty. */
   #parse(values: unknown[], at: number): EntryRow | 'unfit' | undefined {
     const { spec, axes } = this.mapping;
-    const id = values[at] as Label | null;
-    const group = values[at + 1] as Label | null;
-    const weight = values[at + 2] as number | null;
-    if (id === null || group === 0.5 || (weight === null && spec.weight !== undefined)) return 'unfit';
+    const id = values[at++] as Label | null;
     const coordinates: Coordinate[] = [];
-    for (let i = at + 3; i < at + this.#width; i++) {
-      if (values[i] === null) return 'unfit';
+    for (let i = 0; i < 2 * axes; i++, at++) {
+      if (values[at] === null) return 'unfit';
       // Adding zero turns -0 into 0.
-      coordinates.push(this.#isWide ? parseWide(values[i]) : (values[i] as number) + 0);
+      coordinates.push(this.#isWide ? parseWide(values[at]) : (values[at] as number) + 0);
     }
+    const group = spec.group === undefined ? null : (values[at++] as Label | null);
+    const weight = spec.weight === undefined ? undefined : (values[at] as number | null);
+    if (id === null || group === BAD_GROUP || weight === null) return 'unfit';
     let isEmpty = false;
     for (let axis = 0; axis < axes; axis++) {
       if (coordinates[axis] > coordinates[axes + axis]) return 'unfit';
       isEmpty ||= coordinates[axis] === coordinates[axes + axis];
     }
     if (isEmpty && !spec.closed && !spec.allowPoints) return undefined;
-    return { id, coordinates, group, data: null, weight: weight === null ? undefined : weight + 0 };
+    return { id, coordinates, group, data: null, weight: weight === undefined ? undefined : weight + 0 };
   }
 
   /** The triggers' own tests say which row it is, and why. */
@@ -193,6 +202,11 @@ export class SourceTable {
       .get(this.sql.labels.bind(id));
     return text === undefined ? undefined : BigInt(text);
   }
+}
+
+/** In the order that `#parse` reads. Each column costs the driver time, so those that the index lacks are left out. */
+function listOf({ id, coordinates, group, weight }: EntrySql): string[] {
+  return [id, ...coordinates, group, weight].filter((value) => value !== undefined);
 }
 
 /** Some drivers refuse to return a large integer as a number, so SQL rounds it. `#exact` then reads it again. */

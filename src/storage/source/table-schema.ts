@@ -80,12 +80,10 @@ function readUniqueKeys(sql: Statements, table: string, columns: Column[]): Uniq
   );
   return indices.all(table).map((index) => {
     const { terms, where } = index.sql === null ? { terms: [], where: undefined } : parseIndex(index.sql);
-    const parts = partsOf
-      .all(index.name)
-      .map(({ cid, coll }, i) => ({
-        ...(cid < 0 ? { sql: terms[i] } : { column: columns[cid] }),
-        collation: coll,
-      }));
+    const parts = partsOf.all(index.name).map(({ cid, coll }, i) => ({
+      ...(cid < 0 ? { sql: terms[i] } : { column: columns[cid] }),
+      collation: coll,
+    }));
     return { parts, where, isPrimary: index.origin === 'pk' };
   });
 }
