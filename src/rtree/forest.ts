@@ -40,7 +40,7 @@ export class Forest {
   #placement: Placement | undefined;
 
   constructor(
-    readonly layout: NodeLayout,
+    readonly layout: NodeLayout<TreeSpace>,
     readonly host: ForestHost,
   ) {
     this.nodes = host.nodes;

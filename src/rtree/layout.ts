@@ -1,5 +1,5 @@
 import { BODY_OFFSET, PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
-import type { TreeSpace } from './spaces.js';
+import type { Space } from './space.js';
 
 /** Slots under one inner box of a node. A search tests these boxes first, and skips most slots. */
 export const RUN = 8;
@@ -18,7 +18,7 @@ export function refsPerSlot(level: number): number {
 }
 
 /** What the slots of one index's nodes hold, and how many of them fit in a page. */
-export class NodeLayout {
+export class NodeLayout<S extends Space = Space> {
   readonly weighted: boolean;
   /** Whether the leaves and their payloads are the only copy of the entries. */
   readonly packed: boolean;
@@ -28,7 +28,7 @@ export class NodeLayout {
   readonly scratchBox: Float64Array;
 
   constructor(
-    readonly space: TreeSpace,
+    readonly space: S,
     { weighted = false, packed = false } = {},
   ) {
     this.weighted = weighted;

@@ -6,6 +6,8 @@
 export interface Space {
   readonly kind: number;
   readonly axes: number;
+  /** The axis that is time, in a space that also has two or more axes of place. It affects speed only. */
+  readonly timeAxis?: number;
   /** The doubles in one coordinate. They compare in order, like digits. */
   readonly limbs: number;
   readonly stride: number;
@@ -58,6 +60,15 @@ export function isWellInside(
 export function sideOf(space: Space, boxes: Float64Array, at: number, axis: number): number {
   const low = at + axis * space.limbs;
   return space.difference(boxes, low + space.stride / 2, boxes, low);
+}
+
+/**
+ * Into how many parts an axis should be divided, if there are so many leaves. Time gets as many as all other axes
+ * together, so that "one place at all times" and "all places at one time" read equally many leaves.
+ */
+export function partsAlong({ axes, timeAxis }: Space, axis: number, leaves: number): number {
+  if (timeAxis === undefined) return leaves ** (1 / axes);
+  return Math.sqrt(axis === timeAxis ? leaves : leaves ** (1 / (axes - 1)));
 }
 
 /** The box that covers the whole space. */

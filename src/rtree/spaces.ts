@@ -27,7 +27,7 @@ const BY_BEGIN: Rules = {
 
 const BY_AREA: Rules = {
   placement() {
-    return new AreaPlacement(this.axes);
+    return new AreaPlacement(this);
   },
   partitioner(records) {
     return new BoxPartitioner(this, records);
@@ -116,18 +116,21 @@ export const WIDE_LINE: TreeSpace = {
 };
 
 /** Boxes of two or more axes. */
-export function boxSpace(axes: number): TreeSpace {
-  return (boxSpaces[axes] ??= axes === 2 ? PLANE : newBoxSpace(axes));
+export function boxSpace(axes: number, timeAxis: number | undefined): TreeSpace {
+  if (axes === 2) return PLANE;
+  // Indices that share a space also share its compiled code.
+  return (boxSpaces[`${axes} ${timeAxis}`] ??= newBoxSpace(axes, timeAxis));
 }
 
-const boxSpaces: TreeSpace[] = [];
+const boxSpaces: Record<string, TreeSpace | undefined> = {};
 
-function newBoxSpace(axes: number): TreeSpace {
+function newBoxSpace(axes: number, timeAxis: number | undefined): TreeSpace {
   const stride = 2 * axes;
   return {
     ...BY_AREA,
     kind: NodeKind.boxes,
     axes,
+    timeAxis,
     limbs: 1,
     stride,
     overlaps(a, i, b, j) {

@@ -62,7 +62,7 @@ export abstract class Shape {
   readonly description: string;
   readonly space: TreeSpace;
   readonly layout: TableLayout;
-  readonly nodeLayout: NodeLayout;
+  readonly nodeLayout: NodeLayout<TreeSpace>;
   readonly closed: boolean;
   readonly allowPoints: boolean;
   /** The member of `data` that holds each entry's weight. */

@@ -13,11 +13,15 @@ export abstract class Partitioner {
 
   /** For each axis, the entries' begins. They move with `order`, because fetching them at random is far slower. */
   protected begins: Float64Array[] = [];
+  /** For each axis, how many of the cuts that led to the current range went across it. */
+  protected readonly cutsAbove: Int32Array;
 
   constructor(
     protected readonly space: Space,
     protected records: Records,
-  ) {}
+  ) {
+    this.cutsAbove = new Int32Array(space.axes);
+  }
 
   /** Starts on new entries, ordered by group. */
   reset(records: Records): void {
@@ -72,15 +76,17 @@ export abstract class Partitioner {
     if (parts === 1) return each?.(low, high);
     const firstParts = parts >> 1;
     const middle = low + unit * Math.round((Math.ceil((high - low) / unit) * firstParts) / parts);
-    this.cutPrepared(low, high, middle);
+    const axis = this.cutPrepared(low, high, middle);
+    this.cutsAbove[axis]++;
     this.divide(low, middle, unit, firstParts, each);
     this.divide(middle, high, unit, parts - firstParts, each);
+    this.cutsAbove[axis]--;
   }
 
   protected abstract chooseAxis(low: number, high: number): number;
 
   /** Like `cut`, for a part of a range that `prepare` has seen. */
-  protected abstract cutPrepared(low: number, high: number, position: number): void;
+  protected abstract cutPrepared(low: number, high: number, position: number): number;
 
   /** Quickselect in the order of `compareRecords`. `step` counts the keys on which the whole range has tied. */
   #select(low: number, high: number, position: number, axis: number, step: number): void {
@@ -141,8 +147,9 @@ export class LinePartitioner extends Partitioner {
     return 0;
   }
 
-  protected override cutPrepared(): void {
+  protected override cutPrepared(): number {
     // The range is sorted.
+    return 0;
   }
 }
 

@@ -1,5 +1,6 @@
 import { type BoxNode, RUN } from '../node.js';
-import { copy } from '../space.js';
+import { runsMeeting, slotsMeeting } from '../query/query.js';
+import { copy, lowestBit, type Space } from '../space.js';
 import type { Cut, Place, Placement, Trees } from './placement.js';
 import { Proportions } from './proportions.js';
 import { fits, sortAlong } from './split.js';
@@ -31,9 +32,9 @@ export class AreaPlacement implements Placement {
   readonly #proportions: Proportions;
   readonly #grown: Float64Array;
 
-  constructor(axes: number) {
-    this.#proportions = new Proportions(axes);
-    this.#grown = new Float64Array(2 * axes);
+  constructor(space: Space) {
+    this.#proportions = new Proportions(space.axes);
+    this.#grown = new Float64Array(space.stride);
   }
 
   prepare(trees: Trees): void {
@@ -128,9 +129,12 @@ export class AreaPlacement implements Placement {
     copy(grown, 0, boxes, own, space.stride);
     space.extend(grown, 0, box, 0);
     let added = 0;
-    for (let at = node.slotsAt, end = node.boxAt(node.count); at < end; at += space.stride) {
-      const shared = proportions.sharedArea(grown, 0, boxes, at);
-      if (shared > 0) added += shared - proportions.sharedArea(boxes, own, boxes, at);
+    for (let runs = runsMeeting(node, grown); runs !== 0; runs &= runs - 1) {
+      const run = lowestBit(runs);
+      for (let slots = slotsMeeting(node, run, grown); slots !== 0; slots &= slots - 1) {
+        const at = node.boxAt(run * RUN + lowestBit(slots));
+        added += proportions.sharedArea(grown, 0, boxes, at) - proportions.sharedArea(boxes, own, boxes, at);
+      }
     }
     return added;
   }

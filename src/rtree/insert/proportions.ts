@@ -1,5 +1,6 @@
 import { hasCode } from '../../errors.js';
 import type { BoxNode } from '../node.js';
+import { partsAlong } from '../space.js';
 import type { Trees } from './placement.js';
 
 /** Sides are capped, so that infinite boxes have areas that can be subtracted. */
@@ -125,7 +126,7 @@ export class Proportions {
     while (leaf.level > 0) leaf = forest.child(leaf, leaf.count >> 1);
     const units = this.#scales.map((_, axis) => {
       const side = medianSideOf(leaf, axis) || leastStepOf([...upper, leaf], axis);
-      return spreadOf(upper, axis) / this.#leaves ** (1 / this.axes) + SIDE_WEIGHT * side;
+      return spreadOf(upper, axis) / partsAlong(root.space, axis, this.#leaves) + SIDE_WEIGHT * side;
     });
     // An axis on which all entries agree has no unit.
     const known = units.filter((unit) => unit > 0);

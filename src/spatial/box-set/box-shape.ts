@@ -28,6 +28,7 @@ export function parseAxes(axes: unknown): AxisType[] {
 export class BoxShape extends Shape {
   constructor(settings: EntrySettings) {
     const { axes = [] } = settings;
+    const dates = axes.filter((type) => type === 'date');
     const eachCoordinate = (name: (corner: string, axis: number) => string): string[] =>
       ['min', 'max'].flatMap((corner) => axes.map((_, axis) => name(corner, axis)));
     super(settings, {
@@ -35,7 +36,7 @@ export class BoxShape extends Shape {
       names: eachCoordinate((corner, axis) => `${corner}[${axis}]`),
       subjects: eachCoordinate((corner, axis) => `On axis ${axis}, ${corner}[${axis}]`),
       description: `boxes with the axes ${axes.join(', ')}`,
-      space: boxSpace(axes.length),
+      space: boxSpace(axes.length, dates.length === 1 ? axes.indexOf('date') : undefined),
       layout: {
         table: 'spanlite_boxes',
         columns: eachCoordinate((corner, axis) => `${corner}${axis}`),
