@@ -5,7 +5,15 @@ import { readCityPopulations } from '../test/real/readers.js';
 import { Random } from '../test/support/random.js';
 import { assertSame, perStep } from './indices/comparison.js';
 import { peerDatabase } from './indices/contenders.js';
-import { alternate, describeMachine, microseconds, printHeader, printRow, rounded, scratchPath } from './measure.js';
+import {
+  alternate,
+  describeMachine,
+  microseconds,
+  printHeader,
+  printRow,
+  rounded,
+  scratchPath,
+} from './measure.js';
 
 program
   .argument('<folder>', 'the folder of the real data sets')
@@ -44,7 +52,7 @@ function makeFixes(count: number): Point[] {
   return Array.from({ length: count }, (_, i) => {
     const person = random.next() * people;
     let low = 0;
-    for (let high = cities.length - 1; low < high; ) {
+    for (let high = cities.length - 1; low < high;) {
       const middle = (low + high) >> 1;
       if (totals[middle] <= person) low = middle + 1;
       else high = middle;
@@ -104,7 +112,12 @@ function rtree(): Contender {
 const [ours, peer] = [spanlite(), rtree()];
 
 function report(work: string, times: Record<string, number>): void {
-  printRow([work, rounded(times.ours), rounded(times.peer), rounded(Number((times.peer / times.ours).toPrecision(2)))]);
+  printRow([
+    work,
+    rounded(times.ours),
+    rounded(times.peer),
+    rounded(Number((times.peer / times.ours).toPrecision(2))),
+  ]);
 }
 
 /** The two sides take turns, so that a slow moment of the disk hits both. */
@@ -128,7 +141,10 @@ function compareWindows(work: string, degrees: number, seconds: number): void {
   const hits = hitsOf(ours);
   assertSame(work, hits, hitsOf(peer));
   const timed = (side: Contender) => () => perStep(windows.length, (i) => side.search(...windows[i]));
-  report(`${work}; ${rounded(hits / windows.length)} ids`, alternate(5, { ours: timed(ours), peer: timed(peer) }));
+  report(
+    `${work}; ${rounded(hits / windows.length)} ids`,
+    alternate(5, { ours: timed(ours), peer: timed(peer) }),
+  );
 }
 
 printHeader(describeMachine(), ['Work', 'Our µs', "R\\*Tree's µs", 'Ratio']);

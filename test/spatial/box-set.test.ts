@@ -24,8 +24,12 @@ test('remembers its axes, and takes a count for a list of numbers', () => {
   store.boxSet('it', { axes: 3 });
   expect(store.boxSet('it').axes).toEqual(['number', 'number', 'number']);
   expect(store.boxSet('it', { axes: ['number', 'number', 'number'] }).size).toBe(0);
-  expect(() => store.boxSet('it', { axes: AXES })).toThrow(expect.objectContaining({ code: 'INDEX_MISMATCH' }));
-  expect(() => store.boxSet('it').join(store.boxSet('other', { axes: AXES }))).toThrow(/same kind, keys and bounds/);
+  expect(() => store.boxSet('it', { axes: AXES })).toThrow(
+    expect.objectContaining({ code: 'INDEX_MISMATCH' }),
+  );
+  expect(() => store.boxSet('it').join(store.boxSet('other', { axes: AXES }))).toThrow(
+    /same kind, keys and bounds/,
+  );
 });
 
 test.each([
@@ -82,7 +86,10 @@ test('on the sphere, a further axis counts in metres, and the first two must be 
   set.insert([10, 50, 900], [10, 50, 900], 'above');
   set.insert([10, 50.001, 0], [10, 50.001, 0], 'beside');
   const found = set.nearest([10, 50, 0], { metric: 'sphere', limit: 2 });
-  expect(found.map(({ id, distance }) => [id, Math.round(distance)])).toEqual([['beside', 111], ['above', 900]]);
+  expect(found.map(({ id, distance }) => [id, Math.round(distance)])).toEqual([
+    ['beside', 111],
+    ['above', 900],
+  ]);
   expect(() => set.nearest([10, null, 0], { metric: 'sphere' })).toThrow(refusal(/axis 1/));
 });
 
