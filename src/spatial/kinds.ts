@@ -36,6 +36,13 @@ export interface OpenedEntries {
   required: Requirements;
 }
 
+/** An optional schema that is made at the first value. Without the pipe, zod would make it for a missing value too. */
+function ifGiven<S extends z.ZodMiniType>(
+  make: () => S,
+): z.ZodMiniOptional<z.ZodMiniPipe<z.ZodMiniUnknown, z.ZodMiniLazy<S>>> {
+  return z.optional(z.pipe(z.unknown(), z.lazy(make)));
+}
+
 const sharedSettings = z.strictObject({
   bounds: z.enum(['half-open', 'closed']),
   allowPoints: z.boolean(),
@@ -43,10 +50,10 @@ const sharedSettings = z.strictObject({
   weight: z.optional(z.string()),
   storage: z.optional(z.literal('packed')),
 });
-const rectangleSettings = z.extend(sharedSettings, { source: z.optional(z.lazy(() => rectangleSource())) });
+const rectangleSettings = z.extend(sharedSettings, { source: ifGiven(() => rectangleSource()) });
 const segmentSettings = z.extend(sharedSettings, {
   key: z.enum(['number', 'date', 'bigint']),
-  source: z.optional(z.lazy(() => intervalSource())),
+  source: ifGiven(() => intervalSource()),
 });
 
 const checks = {
@@ -61,7 +68,7 @@ const checks = {
 export const rectangleSetKind: EntryKind = {
   name: 'rectangleSet',
   settings: rectangleSettings,
-  options: z.partial(z.extend(rectangleSettings, checks)),
+  options: z.lazy(() => z.partial(z.extend(rectangleSettings, checks))),
   defaults: { bounds: 'half-open', allowPoints: false, overlap: 'allow' },
   head: entryHead,
   codec(settings) {
@@ -79,7 +86,7 @@ export const segmentTreeKind: EntryKind = {
   ...rectangleSetKind,
   name: 'segmentTree',
   settings: segmentSettings,
-  options: z.partial(z.extend(segmentSettings, checks)),
+  options: z.lazy(() => z.partial(z.extend(segmentSettings, checks))),
   defaults: { ...rectangleSetKind.defaults, key: 'number' },
 };
 
@@ -88,7 +95,7 @@ export const boxSetKind: EntryKind = {
   name: 'boxSet',
   settings: z.lazy(() =>
     z.extend(sharedSettings, {
-      source: z.optional(boxSource()),
+      source: ifGiven(() => boxSource()),
       axes: z.array(z.enum(['number', 'date'])).check(z.minLength(2), z.maxLength(MAX_AXES)),
     }),
   ),
@@ -96,7 +103,7 @@ export const boxSetKind: EntryKind = {
     z.partial(
       z.extend(sharedSettings, {
         ...checks,
-        source: boxSource(),
+        source: ifGiven(() => boxSource()),
         axes: z.pipe(z.unknown(), z.transform(parseAxes)),
       }),
     ),

@@ -64,9 +64,10 @@ const SELECT_NODE = 'SELECT bytes FROM spanlite_nodes WHERE key = ?';
  * - `unchecked`: it has not looked at the file.
  * - `confirmed`: it has read one node, and the stamp was ours in that same statement.
  * - `stale`: it has found another stamp, so its outcome is discarded.
+ * - `covered`: it runs inside the application's transaction, in which the stamp is ours.
  * - A `Reading`: it holds this read transaction, in which the stamp is ours.
  */
-type Attempt = 'unchecked' | 'confirmed' | 'stale' | Reading;
+type Attempt = 'unchecked' | 'confirmed' | 'stale' | 'covered' | Reading;
 
 /** What a read returns in place of its result if the follower wants to store its changes first. */
 const STORE_FIRST = Symbol();
@@ -203,8 +204,9 @@ export class StoredIndex<
     this.#assertAvailable();
     // An optimistic read that is under way checks this part of its work too.
     if (typeof this.#attempt === 'string') return work();
-    const { epoch, isOpen } = this.#transaction;
-    const isUnlocked = !isOpen && !epoch && !this.#attempt;
+    // The application's transaction is left out, because asking about it is expensive on some drivers.
+    const { epoch, state } = this.#transaction;
+    const isUnlocked = state === 'idle' && !epoch && !this.#attempt;
     return isUnlocked && this.#stored ? this.#readOptimistically(work) : this.readLocked(work);
   }
 
@@ -293,10 +295,11 @@ export class StoredIndex<
 
   /** Must precede every read of the index's nodes and rows. An optimistic read takes its lock here. */
   beforeFileRead(): void {
-    if (typeof this.#attempt !== 'string') return;
+    if (typeof this.#attempt !== 'string' || this.#attempt === 'covered') return;
     if (this.#attempt === 'stale') throw STALE;
     const reading = this.#transaction.beginRead();
     if (reading) this.#attempt = reading;
+    else if (this.#transaction.isOpen) this.#attempt = 'covered';
     if (!this.#isCurrent()) throw this.#giveUpAttempt();
     this.#markChecked();
   }

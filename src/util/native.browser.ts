@@ -1,5 +1,6 @@
 // The functions of `native.ts`, from what every browser has.
-import { deflateRaw, inflateRaw } from 'pako';
+// fflate adds a third as much to a bundle as pako does.
+import { deflateSync, inflateSync } from 'fflate';
 import { portableCrc32 } from './portable-crc.js';
 
 const encoder = new TextEncoder();
@@ -72,12 +73,13 @@ export function readAscii(bytes: Uint8Array, start: number, end: number): string
 }
 
 export function deflate(bytes: Uint8Array): Uint8Array {
-  return deflateRaw(bytes, { level: 1 });
+  return deflateSync(bytes, { level: 1 });
 }
 
 export function inflate(stream: Uint8Array, length: number): Uint8Array | undefined {
   try {
-    const bytes = inflateRaw(stream);
+    // It stops writing at the end of `out`, so the extra byte shows a stream that is too long.
+    const bytes = inflateSync(stream, { out: new Uint8Array(length + 1) });
     return bytes.length === length ? bytes : undefined;
   } catch {
     return undefined;
