@@ -15,6 +15,7 @@ import { RectangleSet, type RectangleSetOptions } from './spatial/rectangle-set/
 import { RangeMap, type RangeMapOptions } from './spatial/segment-tree/range-map.js';
 import { SegmentTree } from './spatial/segment-tree/segment-tree.js';
 import type { KeyType, SegmentTreeOptions } from './spatial/segment-tree/types.js';
+import type { Source } from './spatial/source/types.js';
 import type { Requirements } from './spatial/types.js';
 import { indexNames, readAnything } from './storage/tables/catalog.js';
 import { openConnection } from './storage/platform.js';
@@ -25,7 +26,6 @@ import type { IndexKindName } from './storage/stored-index.js';
 import { backup, compact } from './storage/maintenance.js';
 import { Registry, REGISTRY } from './storage/registry.js';
 import { Session } from './storage/session.js';
-import type { Json } from './util/json.js';
 import { parse } from './util/validate.js';
 import { isDeferred } from './util/values.js';
 
@@ -60,7 +60,12 @@ export interface IndexInfo {
   /** The number of entries, values or cells. Undefined if damage hides it. */
   size: number | undefined;
   /** The options that are kept in the file. */
-  options: Record<string, Json | undefined>;
+  options: Record<string, string | number | boolean | undefined> & {
+    /** Of a box set. */
+    axes?: AxisType[];
+    /** Of an index on the application's table. */
+    source?: Source;
+  };
   /** Present if the index belongs to a feature index, a workbook or a range map. Open it as that. */
   role?: 'features' | 'workbook' | 'rangeMap';
 }

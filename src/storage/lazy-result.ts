@@ -6,15 +6,11 @@ import type { StoredIndex } from './stored-index.js';
 const MAX_BATCH_WEIGHT = 512;
 
 type Batch<T> = Pick<T[], 'length' | 'at'>;
-type Readable = Pick<StoredIndex, 'name' | 'stamp' | 'changesUnseen' | 'read' | 'readLocked'>;
+type Readable = Pick<StoredIndex, 'name' | 'stamp' | 'isChecked' | 'changesUnseen' | 'read' | 'readLocked'>;
 
 /**
  * Turns `source`, which reads `index`, into a result that holds no lock between its steps.
- *
- * Each batch is read under a lock, after a check of the stamp. So all items come from one state of the index, and a
- * result that ends normally was current at its end. A step within a batch also checks the stamp if the caller can
- * know of a change: after a write of any store in this thread, and after an `await`. Other steps skip the check, which
- * would cost twenty times as much as the step.
+ * Every step checks the stamp, and throws `CHANGED` if the index has changed.
  *
  * `source` must keep node ids across a yield, not nodes: a write that rolls back may have changed those.
  * `weigh` returns an item's size, in units of about a kilobyte.
@@ -36,15 +32,31 @@ export function lazyResult<T>(
       yield batch;
     }
   }
-  return lazyBatches([index], batches());
+  return new LazyItems([index], batches(), () => index.isChecked) as Iterator<T> as Generator<
+    T,
+    void,
+    undefined
+  >;
 }
 
-/** The same for a source that reads any number of indices, and yields its items in batches. It may reuse a batch. */
+/**
+ * The same for a join, which reads any number of indices and yields its pairs in batches. It may reuse a batch.
+ *
+ * A check would cost twenty times as much as a pair. So within a batch, a step checks only if the caller can know of a
+ * change: after a write of any store in this thread, and after an `await`. Each batch is still read under a lock and
+ * after a check, so all pairs come from one state.
+ */
 export function lazyBatches<T>(
   indices: Readable[],
   source: Iterator<Batch<T>>,
 ): Generator<T, void, undefined> {
-  return new LazyItems(indices, source) as Iterator<T> as Generator<T, void, undefined>;
+  let checkedAt = -1;
+  const maySkipCheck = (): boolean => {
+    if (isQuietSince(checkedAt)) return !indices.some((index) => index.changesUnseen);
+    checkedAt = markActivity();
+    return false;
+  };
+  return new LazyItems(indices, source, maySkipCheck) as Iterator<T> as Generator<T, void, undefined>;
 }
 
 /** A generator written out by hand, because that makes each step several times faster. */
@@ -60,10 +72,10 @@ class LazyItems<T> implements Iterator<T, void> {
   #source: Iterator<Batch<T>> | undefined;
   #batch: Batch<T> = [];
   #next = 0;
-  /** The thread's activity at the last check. */
-  #checkedAt = -1;
+  readonly #maySkipCheck: () => boolean;
 
-  constructor(indices: Readable[], source: Iterator<Batch<T>>) {
+  constructor(indices: Readable[], source: Iterator<Batch<T>>, maySkipCheck: () => boolean) {
+    this.#maySkipCheck = maySkipCheck;
     this.#indices = indices;
     this.#stamps = indices.map((index) => index.read(() => index.stamp));
     this.#source = source;
@@ -91,9 +103,8 @@ class LazyItems<T> implements Iterator<T, void> {
   #needsNoCheck(): boolean {
     const indices = this.#indices;
     // A small write inside a transaction changes only the stamp in memory.
-    for (let i = 0; i < indices.length; i++)
-      if (indices[i].stamp !== this.#stamps[i] || indices[i].changesUnseen) return false;
-    return isQuietSince(this.#checkedAt);
+    for (let i = 0; i < indices.length; i++) if (indices[i].stamp !== this.#stamps[i]) return false;
+    return this.#maySkipCheck();
   }
 
   /** Looks at the file, and reads the next batch if one is needed. Returns whether there is an item. */
@@ -111,7 +122,6 @@ class LazyItems<T> implements Iterator<T, void> {
     } catch (error) {
       this.throw(error);
     }
-    this.#checkedAt = markActivity();
     return this.#source !== undefined;
   }
 

@@ -6,7 +6,7 @@ import { BoxSetPlane } from '../../formats/dataset/plane.js';
 import { openDataset, requireIndex } from '../../formats/dataset/open-dataset.js';
 import type { Cell } from '../../formats/export/write.js';
 import { describeCrs } from '../../formats/parse/geo/crs.js';
-import type { IndexInfo, Source, Store } from '../../index.js';
+import type { IndexInfo, Store } from '../../index.js';
 import { FAILURE, messageOf, SUCCESS } from '../failure.js';
 import { print, printable, tell } from '../output.js';
 import { withProgressBar } from '../progress-bar.js';
@@ -36,7 +36,7 @@ export function infoCommand(db: string, name: string | undefined): void {
 
 function factsOf(store: Store, { name, kind, size, options, role }: IndexInfo): Facts {
   const { source, ...plain } = options;
-  const table = (source as Source | undefined)?.table;
+  const table = source?.table;
   const stored = Object.entries({ ...plain, table }).map(([option, value]) => [
     option,
     value === undefined ? value : String(value),
