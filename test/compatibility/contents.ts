@@ -40,3 +40,17 @@ export const lists = {
     compose: (older: number, newer: number) => older + newer,
   },
 };
+
+/** From format 3 on: packed and weighted, with pooled groups, a repeated id and one payload too large for a block. */
+export const loads = Array.from({ length: 300 }, (_, i) => ({
+  id: i === 299 ? 0 : i,
+  begin: i,
+  end: i + 1,
+  group: i % 40,
+  data: { load: i / 4, note: 'é'.repeat(i === 7 ? 20_000 : 2) },
+}));
+
+export const fixes = Array.from({ length: 150 }, (_, id) => {
+  const corner: [number, number, Date] = [id, 200 - id, new Date(1000 * id)];
+  return { id, min: corner, max: corner };
+});

@@ -6,7 +6,7 @@ import { featureIndex } from 'spanlite/geo';
 import { absAddress, absRange, DirtyCellTracker, StringPool, Workbook } from 'spanlite/sheet';
 import { describe, expect, test } from 'vitest';
 import { expectError, sorted, tempPath, testStore, uncheckedStore } from '../support/stores.js';
-import { boxes, circle, edits, lists, spans, WIDE } from './contents.js';
+import { boxes, circle, edits, fixes, lists, loads, spans, WIDE } from './contents.js';
 
 const fixtureOf = (format: number) => join(import.meta.dirname, `fixtures/version-${format}.db`);
 
@@ -21,6 +21,8 @@ describe.each([
   [1, true],
   [2, false],
   [2, true],
+  [3, false],
+  [3, true],
 ])('format %i with readonly %s', (format, readonly) => {
   const openFixture = () => testStore(copyOfFixture(format), { readonly });
 
@@ -42,6 +44,26 @@ describe.each([
       ]).toEqual([['Prices'], 'text', 42, 'B1*2', [c1]]);
     },
   );
+
+  test.runIf(format >= 3)('its packed index, box set, range map and index on a table answer', () => {
+    const store = openFixture();
+    const packed = store.segmentTree('loads');
+    expect([...packed.scan({ order: 'begin' })]).toEqual(loads);
+    expect(packed.aggregate(0, 300)).toEqual({ count: 300, sum: (299 * 300) / 8, min: 0, max: 299 / 4 });
+    expect(store.boxSet('fixes').findRange([0, 0, new Date(7000)], [999, 999, new Date(7999)])).toEqual([
+      fixes[7],
+    ]);
+    expect(Array.from(store.rangeMap('prices').ranges(), ({ value }) => value)).toEqual([
+      'low',
+      'high',
+      'low',
+    ]);
+    expect(sorted(store.segmentTree<'date'>('stays').search('2026-03-03'))).toEqual([2, 3]);
+    expect(new Workbook(store, 'book').names()).toMatchObject([{ name: 'Answer' }]);
+    expect(new Set(store.list().map(({ role }) => role))).toEqual(
+      new Set([undefined, 'features', 'workbook', 'rangeMap']),
+    );
+  });
 
   test('its segment trees answer, for every type of key', () => {
     const store = openFixture();

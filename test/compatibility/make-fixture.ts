@@ -1,10 +1,11 @@
 // Usage: npx tsx test/compatibility/make-fixture.ts <new file>
 // Writes a small file with every kind of index and key. A released fixture is never made again: add a new one.
+import Database from 'better-sqlite3';
 import { existsSync } from 'node:fs';
 import { open } from 'spanlite';
 import { featureIndex } from 'spanlite/geo';
 import { absAddress, absRange, DirtyCellTracker, StringPool, Workbook } from 'spanlite/sheet';
-import { boxes, circle, edits, lists, spans, WIDE } from './contents.js';
+import { boxes, circle, edits, fixes, lists, loads, spans, WIDE } from './contents.js';
 
 const path = process.argv[2];
 if (existsSync(path)) throw new Error(`${path} exists.`);
@@ -72,6 +73,24 @@ book.setValue(a1, 'text');
 book.setFormula(b1, '6*7');
 book.setResult(b1, 42);
 book.setFormula(c1, 'B1*2');
+book.defineName('Answer', 'Prices!$B$1');
+
+store.segmentTree('loads', { storage: 'packed', weight: 'load' }).insertMany(loads);
+store.boxSet('fixes', { axes: ['number', 'number', 'date'], bounds: 'closed' }).insertMany(fixes);
+const prices = store.rangeMap('prices');
+prices.set(0, 10, 'low');
+prices.set(4, 6, 'high');
+
+// The last two changes stay in the queue.
+const db = new Database(path);
+db.exec(`CREATE TABLE bookings (id INTEGER PRIMARY KEY, room, starts, ends);
+  INSERT INTO bookings VALUES (1, 101, '2026-03-01', '2026-03-08'), (2, 102, '2026-03-01', NULL)`);
+const source = { table: 'bookings', begin: 'starts', end: 'ends', group: 'room' };
+store.segmentTree('stays', { key: 'date', overlap: 'reject', source });
+db.exec(
+  "DELETE FROM bookings WHERE id = 1; INSERT INTO bookings VALUES (3, 101, '2026-03-02', '2026-03-04')",
+);
+db.close();
 
 store.compact();
 store.close();
