@@ -4,6 +4,7 @@ import { deepStrictEqual, equal, ok, throws } from 'node:assert/strict';
 import { open, type RectangleSet, type SegmentTree, type Store } from 'spanlite';
 import { Random } from '../../support/random.js';
 import { compareIds, sorted } from '../../support/stores.js';
+import { addTriggers, mirroredIds, REFUSED_ID } from './application-triggers.js';
 import { BruteForce, type Filter, type Key, type Label, type Plain } from './brute-force.js';
 
 export interface Scenario {
@@ -20,6 +21,11 @@ export interface Scenario {
   start: number;
   steps: number;
   sharedHandle?: boolean;
+  exclusive?: boolean;
+  /** Whether the application has triggers on the entry tables. */
+  triggers?: boolean;
+  /** Long ids make long patches. Without this, the seed chooses among short ids. */
+  ids?: 'ulid' | 'japanese';
   storage?: 'packed';
 }
 
@@ -64,6 +70,7 @@ export class EntryModel {
 
   /** Gives the number of leaves that the first load made. */
   run() {
+    if (this.scenario.triggers) addTriggers(this.path);
     this.#open();
     try {
       if (this.scenario.overlap)
@@ -74,6 +81,8 @@ export class EntryModel {
       this.#compareTotals();
       this.#comparePairs();
       deepStrictEqual(this.#store.verify().problems, []);
+      if (this.scenario.triggers)
+        deepStrictEqual(sorted(mirroredIds(this.path)), sorted([...this.#model.entries.keys()]));
       return leaves;
     } finally {
       this.#close();
@@ -86,7 +95,8 @@ export class EntryModel {
     this.operations++;
     if (this.#depth === 0 && this.#random.chance(0.02)) this.#changeConnection();
     const roll = this.#random.next();
-    if (roll < 0.3) this.#insert();
+    if (roll < (this.scenario.ids ? 0.03 : 0.003)) this.#insertClusters();
+    else if (roll < 0.3) this.#insert();
     else if (roll < 0.42 && this.scenario.storage) this.#query();
     else if (roll < 0.39) this.#update();
     else if (roll < 0.4) this.#drag();
@@ -106,12 +116,13 @@ export class EntryModel {
   }
 
   #open() {
-    const { overlap, sharedHandle, storage } = this.scenario;
+    const { overlap, sharedHandle, exclusive, storage } = this.scenario;
     this.#handle = sharedHandle ? new Database(this.path).defaultSafeIntegers(true) : undefined;
     this.#handle?.pragma('synchronous = off');
     this.#store = open(this.#handle ?? this.path, {
       cacheBytes: this.#random.pick([0, 20_000, 100_000, 300_000, 2 ** 24]),
       durability: 'normal',
+      exclusive,
     });
     this.#index = this.#indexIn(this.#store, 'it', { overlap, storage });
   }
@@ -126,6 +137,7 @@ export class EntryModel {
   }
 
   #changeConnection() {
+    if (this.scenario.exclusive) return;
     const idle = this.#idle;
     this.#idle = [this.#handle, this.#store, this.#index];
     if (idle) [this.#handle, this.#store, this.#index] = idle;
@@ -172,6 +184,11 @@ export class EntryModel {
   }
 
   #insert() {
+    if (this.scenario.triggers && this.#random.chance(0.05)) {
+      const { at } = this.#entry(REFUSED_ID);
+      throws(() => this.#call.insert(...this.#outward(at), REFUSED_ID), { message: /not that one/ });
+      return equal(this.#index.has(REFUSED_ID), false);
+    }
     const repeats = this.#random.chance(0.05) && !this.scenario.storage;
     const entry = this.#entry(repeats ? this.#someId() : this.#newId());
     const isNew = !this.#model.entries.has(entry.id);
@@ -243,6 +260,18 @@ export class EntryModel {
     const doomed = this.#model.find(this.#range(SPAN / 8, false), { relation: 'within' });
     const surplus = this.#model.entries.size > this.scenario.start / 2;
     this.#store.transaction(() => doomed.slice(0, surplus ? 600 : 5).forEach(({ id }) => this.#remove(id)));
+  }
+
+  /** Each cluster goes to one leaf, so one write makes several patches that are near their size limit or over it. */
+  #insertClusters() {
+    if (this.scenario.overlap) return;
+    const entries = [0, 1, 2]
+      .map((id) => this.#entry(id))
+      .flatMap((place) =>
+        Array.from({ length: 14 + this.#random.int(11) }, () => ({ ...place, id: this.#newId() })),
+      );
+    equal(this.#call.insertMany(entries.map((entry) => this.#toEntry(entry))), entries.length);
+    for (const entry of entries) this.#model.entries.set(entry.id, entry);
   }
 
   #insertMany(count: number, deferBuild: boolean) {
@@ -515,6 +544,8 @@ export class EntryModel {
 
   /** Some scenarios keep to small integers or to ASCII, which leaves hold in other ways. */
   #idNumber(n: number): Label {
+    if (this.scenario.ids === 'ulid') return `01JB8ZK3V7${String(n).padStart(16, 'Q')}`;
+    if (this.scenario.ids === 'japanese') return `東京都千代田区丸の内一丁目の第${n}会議室`;
     if (this.scenario.seed % 3 === 0) return n;
     if (this.scenario.seed % 6 === 1) return `id ${n}`;
     return n % 7 === 1 ? String(n - 1) : n % 7 === 2 ? `é😀 ${n}` : n % 7 === 3 ? n * 2 ** 32 : n;
