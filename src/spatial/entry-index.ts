@@ -3,7 +3,7 @@ import { summarize } from '../rtree/query/summarize.js';
 import { invalid, show } from '../errors.js';
 import { decodePayload, encodePayload, type Json } from '../util/json.js';
 import { type ProgressOptions, progressOptions } from '../util/progress.js';
-import { readMetadata, writeMetadata } from '../storage/tables/catalog.js';
+import { readMetadata, sumOfMetadata, writeMetadata } from '../storage/tables/catalog.js';
 import { type EntryRow, weighRow } from '../storage/tables/entry-table.js';
 import { lazyResult } from '../storage/lazy-result.js';
 import { registryOf } from '../storage/registry.js';
@@ -83,7 +83,12 @@ export abstract class EntryIndex<
    * ```
    */
   get version(): Version {
-    return this.#index.read(() => this.#index.version);
+    const index = this.#index;
+    // Metadata leaves the stamp as it is, so that setting it does not end a lazy result.
+    return index.readLocked(() => {
+      const sum = sumOfMetadata(index.session, index.id);
+      return sum === undefined ? index.version : `${index.version}/${sum}`;
+    });
   }
 
   /** Whether entries and query ranges include their ends. */
@@ -124,10 +129,7 @@ export abstract class EntryIndex<
   /** Keeps one JSON value with the index, such as its units or its source. It survives `clear`. */
   setMetadata(value: Json): void {
     const json = encodePayload(value);
-    this.#index.write(() => {
-      writeMetadata(this.#index.session, this.#index.id, json);
-      this.#index.touch();
-    });
+    this.#index.write(() => writeMetadata(this.#index.session, this.#index.id, json));
   }
 
   /** The groups that have entries: integers ascending, then strings by code point. */

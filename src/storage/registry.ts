@@ -2,7 +2,7 @@ import { invalid, mismatch, show, SpanliteError } from '../errors.js';
 import { checkName } from '../util/validate.js';
 import { createIndex, deleteIndex, findIndex, type FoundIndex } from './tables/catalog.js';
 import { readRole, type Role, writeRole } from './tables/roles.js';
-import { formatVersion, migrate, requireIndices } from './schema/migrate.js';
+import { formatVersion, requireIndices } from './schema/migrate.js';
 import { HalfBuilt } from './half-built.js';
 import type { CachedNode } from './nodes/cache.js';
 import type { Driver } from './sqlite/driver.js';
@@ -119,7 +119,7 @@ export class Registry {
 
   /** Call it inside a write. A role whose state changes is set through `StoredIndex.role` instead. */
   setRole(name: string, role: Role): void {
-    this.#onDatabase(migrate);
+    this.session.migrate();
     writeRole(this.session, this.require(name).id, role);
   }
 
@@ -127,7 +127,7 @@ export class Registry {
   drop(name: string): boolean {
     this.restoreTables();
     return this.session.write(() => {
-      this.#onDatabase(migrate);
+      this.session.migrate();
       const row = this.find(name);
       HalfBuilt.on(this.session.db).assertNot(name);
       // Triggers outlive their index if a migration tool drops our tables.
@@ -168,7 +168,7 @@ export class Registry {
     const fields = { name, kind: kind.name, settings: JSON.stringify(kind.settings.parse(settings)) };
     return this.session.write(() => {
       // An older backup may have been restored since `open`.
-      this.#onDatabase(migrate);
+      this.session.migrate();
       // Another process may have made the index while we waited for the lock.
       if (!this.find(name)) {
         createIndex(this.session, { ...fields, head: JSON.stringify(head) });
@@ -184,7 +184,7 @@ export class Registry {
     this.session.assertUsable();
     if (!shared || readonly) return;
     if (!this.createsTables) this.#onDatabase(requireIndices);
-    this.#onDatabase(migrate);
+    this.session.migrate();
   }
 
   #onDatabase<T>(work: (db: Driver) => T): T {

@@ -2,6 +2,7 @@ import { hasCode, show, SpanliteError } from '../errors.js';
 import { Budget } from './budget.js';
 import { chooseFreshness, type Freshness, type Token } from './freshness.js';
 import { NodeCache } from './nodes/cache.js';
+import { migrate } from './schema/migrate.js';
 import type { Connection } from './sqlite/connection.js';
 import { Statements } from './sqlite/statement.js';
 import { Transaction } from './transaction.js';
@@ -33,6 +34,8 @@ export class Session extends Statements {
    * back a part of the transaction, and no trigger can leave a statement half done.
    */
   get canSkipSavepoint(): boolean {
+    // An index with unstored changes cannot be unloaded. A savepoint stores them all.
+    if (this.cache.tenants.isOverLimit) return false;
     return this.#freshness.ownsTransactions && !this.#refusesWrites && !this.transaction.mayHaveTriggers;
   }
 
@@ -88,6 +91,16 @@ export class Session extends Statements {
       if (hasCode(error, 'BUSY') || hasCode(error, 'READONLY') || (hasCode(error, 'DISK_FULL') && !wasOpen))
         return false;
       throw error;
+    }
+  }
+
+  /** Migrates a file that has gone back to an older format since `open`. That changes the row of every index. */
+  migrate(): void {
+    this.assertUsable();
+    try {
+      if (migrate(this.db)) this.transaction.renewEpoch();
+    } catch (error) {
+      throw this.failed(error);
     }
   }
 

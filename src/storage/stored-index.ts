@@ -15,7 +15,6 @@ import type { Session } from './session.js';
 import type { Participant, Reading, Transaction } from './transaction.js';
 import { WordPatches } from './schema/format-1.js';
 import { MIGRATIONS } from './schema/embedded-migrations.js';
-import { migrate } from './schema/migrate.js';
 import type { Statement } from './sqlite/statement.js';
 
 /** The kinds of index, named after the methods of `Store` that open them. */
@@ -299,7 +298,8 @@ export class StoredIndex<
     if (this.#attempt === 'stale') throw STALE;
     const reading = this.#transaction.beginRead();
     if (reading) this.#attempt = reading;
-    else if (this.#transaction.isOpen) this.#attempt = 'covered';
+    // A transaction of ours that is open now began inside this read, and will end before it.
+    else if (this.#transaction.state === 'idle' && this.#transaction.isOpen) this.#attempt = 'covered';
     if (!this.#isCurrent()) throw this.#giveUpAttempt();
     this.#markChecked();
   }
@@ -456,11 +456,7 @@ export class StoredIndex<
 
   /** An older backup was restored, or the application rolled back the transaction in which `open` migrated the file. */
   #migrateAgain(): void {
-    try {
-      migrate(this.session.db);
-    } catch (error) {
-      throw this.session.failed(error);
-    }
+    this.session.migrate();
     this.#reload();
   }
 

@@ -134,6 +134,11 @@ export class Transaction {
       this.#enter({ name: 'failed', error: translate(cause, this.#db.name) });
   }
 
+  /** Makes every index compare its stamp again. */
+  renewEpoch(): void {
+    this.epoch &&= {};
+  }
+
   /** Has `participant` flushed before the open write commits, and reset if it rolls back. */
   enlist(participant: Participant): void {
     const state = this.assertUsable();

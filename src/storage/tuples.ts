@@ -99,7 +99,7 @@ export function compareTuples(a: DataView, i: number, b: DataView, j: number): n
 /** Tuples in the order of their arrival, to be read once. All but the last few lie in the spill file. */
 export class TupleFile {
   /** The chunk that is being written, and later the one that is being read. */
-  readonly chunk = new Tuples();
+  chunk = new Tuples();
   /** Where each stored chunk lies, and its length. */
   readonly #stored: number[] = [];
   #next = 0;
@@ -111,9 +111,11 @@ export class TupleFile {
     if (this.chunk.length >= CHUNK_BYTES) this.#spill();
   }
 
-  /** Call it after the last tuple. */
+  /** Call it after the last tuple. A sort can have thousands of finished runs, so they keep no buffer. */
   finish(): void {
-    if (this.#stored.length > 0) this.#spill();
+    if (this.#stored.length === 0) return;
+    this.#spill();
+    this.chunk = new Tuples();
   }
 
   /** Returns whether a tuple is left. If so, it is the next one of `chunk`. */

@@ -5,6 +5,8 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { featureIndex } from 'spanlite/geo';
 import { expect, test, vi } from 'vitest';
+import { TemporaryFile } from '../../src/storage/node/spill-file.js';
+import { TupleFile } from '../../src/storage/tuples.js';
 import { Random } from '../support/random.js';
 import { sorted, tempPath, testStore, times } from '../support/stores.js';
 
@@ -125,4 +127,37 @@ test("feature handles share the store's budget, and a drop frees their part", ()
   expect(store.stats().cacheBytes).toBeLessThanOrEqual(cacheBytes);
   for (const name of ['a', 'b']) store.drop(name);
   expect(store.stats().cacheBytes).toBe(0);
+});
+
+test('a transaction that edits many indices stays near the budget, and rolls back whole', () => {
+  const cacheBytes = 2 ** 17;
+  const store = testStore(':memory:', { cacheBytes });
+  const trees = Array.from({ length: 60 }, (_, i) => store.segmentTree(`t${i}`));
+  function edit(id: number) {
+    for (const tree of trees) tree.insert(0, 1, id, { group: id });
+    expect(store.stats().cacheBytes).toBeLessThan(1.25 * cacheBytes);
+  }
+  store.transaction(() => [1, 2].forEach(edit));
+  expect(() =>
+    store.transaction(() => {
+      edit(3);
+      throw new Error('undo');
+    }),
+  ).toThrow('undo');
+  expect(trees.map((tree) => sorted(tree.search(0)))).toEqual(trees.map(() => [1, 2]));
+});
+
+test('the finished runs of a sort keep no buffers', () => {
+  const file = new TemporaryFile(undefined);
+  const run = new TupleFile(file);
+  for (let i = 0; i < 5000; i++) {
+    run.chunk.begin().write(i).end();
+    run.added();
+  }
+  run.finish();
+  expect(run.chunk.bytes).toHaveLength(0);
+  const values = [];
+  while (run.hasTuple()) values.push(run.chunk.readFirst());
+  file.close();
+  expect(values).toEqual([...times(5000, (i) => i)]);
 });

@@ -131,3 +131,21 @@ test.each([1, 2])(
     }
   },
 );
+
+test.each([1, 2])(
+  'an index keeps its role when a later write of the transaction migrates format %i',
+  async (format) => {
+    const backup = uncheckedStore(copyOfFixture(format), { readonly: true });
+    const path = copyOfFixture(format);
+    const store = uncheckedStore(path);
+    const [features, numbers] = [featureIndex(store, 'features'), store.segmentTree('numbers')];
+    for (const write of [() => numbers.insert(5, 6, 'new'), () => store.segmentTree('new')]) {
+      await backup.backup(path);
+      store.transaction(() => {
+        expect(features.size).toBe(2);
+        write();
+        expect(featureIndex(store, 'features').size).toBe(2);
+      });
+    }
+  },
+);

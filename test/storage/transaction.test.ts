@@ -115,3 +115,30 @@ test('a lazy result notices another process after an await or before its end, wh
   await Promise.resolve();
   expectError(() => awaiting.next(), 'CHANGED');
 });
+
+test('setting metadata changes the version for every store, and does not end a lazy result', () => {
+  const path = tempPath();
+  const [tree, other] = [testStore(path).segmentTree('t'), testStore(path).segmentTree('t')];
+  tree.insertMany(times(5, (id) => ({ id, begin: id, end: id + 1 })));
+  const versions = new Set([other.version]);
+  for (const { id } of tree.scan()) {
+    tree.setMetadata({ exportedUpTo: id });
+    versions.add(other.version);
+  }
+  expect([versions.size, tree.version]).toEqual([6, other.version]);
+});
+
+test('an unlocked read sees one state, even if it began to read under an inner lock that has ended', () => {
+  const path = tempPath();
+  const store = testStore(path);
+  const [tree, other] = [store.segmentTree('t'), testStore(path).segmentTree('t')];
+  tree.insert(0, 1, 'old');
+  const { index } = (tree as unknown as { entrySet: { index: { read<T>(work: () => T): T } } }).entrySet;
+  let runs = 0;
+  const seen = index.read(() => {
+    const before = store.snapshot(() => tree.has('new'));
+    if (++runs === 1) other.insert(0, 1, 'new');
+    return [before, tree.has('new')];
+  });
+  expect(seen).toEqual([true, true]);
+});

@@ -13,6 +13,10 @@ export class Tenants {
 
   constructor(private readonly limit: number) {}
 
+  get isOverLimit(): boolean {
+    return this.bytes > this.limit;
+  }
+
   add(tenant: Tenant): void {
     this.#all.add(tenant);
   }
@@ -23,7 +27,7 @@ export class Tenants {
 
   /** Returns to the limit, or as near to it as the tenants that are in use allow. */
   makeRoom(): void {
-    if (this.bytes <= this.limit) return;
+    if (!this.isOverLimit) return;
     let refusals = 0;
     for (const tenant of this.#all) {
       const before = this.bytes;
@@ -31,7 +35,7 @@ export class Tenants {
       this.#all.add(tenant);
       tenant.shrink();
       refusals = this.bytes < before ? 0 : refusals + 1;
-      if (this.bytes <= this.limit || refusals >= 2 * this.#all.size) return;
+      if (!this.isOverLimit || refusals >= 2 * this.#all.size) return;
     }
   }
 }

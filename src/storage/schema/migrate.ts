@@ -13,9 +13,9 @@ const STEPS: Record<number, ((sql: Statements) => void)[] | undefined> = {
   3: [moveRolesOutOfMetadata],
 };
 
-/** Applies the missing migrations, all or none. */
-export function migrate(db: Driver, migrations = MIGRATIONS): void {
-  if (formatVersion(db, migrations) === migrations.length) return;
+/** Applies the missing migrations, all or none. Returns whether any was missing. */
+export function migrate(db: Driver, migrations = MIGRATIONS): boolean {
+  if (formatVersion(db, migrations) === migrations.length) return false;
   atomically(db, 'BEGIN IMMEDIATE', () => {
     // Another process may have migrated while we waited for the lock.
     const found = formatVersion(db, migrations);
@@ -28,6 +28,7 @@ export function migrate(db: Driver, migrations = MIGRATIONS): void {
     // New stamps make every open store look at the format again.
     db.exec('UPDATE spanlite_indices SET stamp = abs(random() % 4503599627370496)');
   });
+  return true;
 }
 
 /** The number of migrations the file has been through. Throws if this release does not know them all. */

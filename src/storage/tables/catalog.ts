@@ -185,6 +185,14 @@ export function readStoredMetadata(
   );
 }
 
+/** Tells one value of the metadata from another, even a damaged one. Returns undefined if there is none. */
+export function sumOfMetadata(sql: Statements, id: number): number | undefined {
+  const json = sql
+    .statement<string>('SELECT CAST(json AS TEXT) FROM spanlite_metadata WHERE index_id = ?', 'value')
+    .get(id);
+  return json === undefined ? undefined : crc32(json, id);
+}
+
 export function writeMetadata(sql: Statements, id: number, json: string): void {
   sql
     .statement('INSERT OR REPLACE INTO spanlite_metadata (index_id, json, checksum) SELECT ?, ?, ?')
