@@ -61,11 +61,16 @@ export class WasmDriver implements Driver {
   /** `oo1` cannot tell. SQLite refuses to compile this pragma inside a transaction, and ignores it outside one. */
   get inTransaction(): boolean {
     if (!this.open) return false;
+    // An edit asks several times, and a stack trace for each refusal is expensive. A frozen `Error` is left alone.
+    const { stackTraceLimit } = Error;
+    Reflect.set(Error, 'stackTraceLimit', 0);
     try {
       this.db.prepare('PRAGMA temp.synchronous = OFF').finalize();
       return false;
     } catch (error) {
       return String(error).includes('inside a transaction') || this.#refusesToBegin();
+    } finally {
+      Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
     }
   }
 

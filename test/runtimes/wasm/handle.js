@@ -3,7 +3,8 @@ import { sqlite3 } from './sqlite.js';
 
 export default class Database {
   constructor(path = ':memory:') {
-    this.wasm = new sqlite3.oo1.DB(path === ':memory:' ? path : path.replaceAll('/', '-'));
+    // The default file system has no locks. This one has them, and a WAL, within one process.
+    this.wasm = new sqlite3.oo1.DB(path === ':memory:' ? path : path.replaceAll('/', '-'), 'c', 'unix-excl');
     this.wasm.exec('PRAGMA synchronous = OFF');
   }
 
@@ -13,7 +14,7 @@ export default class Database {
 
   prepare(sql) {
     let rowMode = 'object';
-    const all = (...bind) => this.wasm.exec({ sql, bind, rowMode, returnValue: 'resultRows' });
+    const all = (...bind) => this.#exec({ sql, bind, rowMode, returnValue: 'resultRows' });
     const statement = {
       all: (...bind) => all(...bind).map((row) => (rowMode === 'object' ? { ...row } : row)),
       get: (...bind) => statement.all(...bind)[0],
@@ -26,7 +27,7 @@ export default class Database {
   }
 
   exec(sql) {
-    this.wasm.exec(sql);
+    this.#exec(sql);
     return this;
   }
 
@@ -45,5 +46,14 @@ export default class Database {
 
   close() {
     this.wasm.close();
+  }
+
+  #exec(what) {
+    try {
+      return this.wasm.exec(what);
+    } catch (error) {
+      const [, code, message] = /^(\w+): sqlite3 result code \d+: (.*)/s.exec(error.message);
+      throw Object.assign(new Error(message), { code });
+    }
   }
 }
