@@ -63,7 +63,7 @@ const IDLE: Idle = { name: 'idle' };
 export class Transaction {
   /**
    * Set while the store is isolated and usable. Within one epoch, one look at an index's stamp is enough.
-   * Every rollback ends the epoch.
+   * Every rollback or migration ends the epoch.
    */
   epoch: Token | undefined = undefined;
 
