@@ -98,10 +98,9 @@ const roles = {
     });
   },
 
-  /** Searches as a user who may not write. Root may write anything, so it becomes nobody once the driver is loaded. */
+  /** Searches as a user who may not write. */
   unprivileged(readonly) {
-    open(':memory:').close();
-    if (process.getuid?.() === 0) process.setuid(65534);
+    dropPrivileges();
     const tree = open(path, { readonly: readonly === 'true' }).segmentTree('t');
     const attempt = (action) => {
       try {
@@ -115,6 +114,18 @@ const roles = {
     readFileSync(0);
     say(attempt(() => tree.search(0)));
   },
+
+  /** Counts the entries of an index on a table, as such a user and with a small cache. */
+  unprivilegedCount() {
+    dropPrivileges();
+    say(open(path, { readonly: true, cacheBytes: 30_000 }).segmentTree('s').size);
+  },
 };
+
+/** Root may write anything, so it becomes nobody once the driver is loaded. */
+function dropPrivileges() {
+  open(':memory:').close();
+  if (process.getuid?.() === 0) process.setuid(65534);
+}
 
 await roles[role](...args);

@@ -1,4 +1,4 @@
-import { show, SpanliteError } from '../../errors.js';
+import { hasCode, show, SpanliteError } from '../../errors.js';
 import {
   ChangeQueue,
   type ObjectNames,
@@ -55,8 +55,7 @@ export class TableFollower implements Follower {
   get table(): SourceTable {
     const index = this.#index;
     index.beforeFileRead();
-    const known = this.#known;
-    return (known && known.version === index.intactHead?.followed?.schema ? known : this.#look()).table;
+    return this.#knownAt(index.intactHead?.followed?.schema).table;
   }
 
   get version(): string {
@@ -66,9 +65,10 @@ export class TableFollower implements Follower {
 
   isCurrent(storedStamp: number): boolean {
     const followed = this.#index.intactHead?.followed;
-    return (
-      followed !== undefined && this.#queue.isAt(this.#index.id, storedStamp, followed.schema, followed.nonce)
-    );
+    if (!followed || !this.#queue.isAt(this.#index.id, storedStamp, followed.schema, followed.nonce))
+      return false;
+    // A file that was restored from a dump counts its schema's versions anew, and can reach ours by chance.
+    return this.#knownAt(followed.schema).triggers !== 'missing';
   }
 
   catchUp(mayStoreFirst: boolean): boolean {
@@ -94,10 +94,8 @@ export class TableFollower implements Follower {
 
   store(): void {
     const index = this.#index;
-    const work = (): void => index.write(() => this.#storeChanges());
-    if (index.session.tryWrite(work)) return;
-    // Without its triggers the index cannot answer at all, so this write waits for the lock.
-    if (this.#known?.triggers === 'missing') work();
+    const isStored = index.session.tryWrite(() => index.write(() => this.#storeChanges()));
+    if (!isStored && this.#known?.triggers === 'missing') this.#restore();
   }
 
   /** Packs the trees from the table, and makes sure of the queue and the triggers. Call it inside a write. */
@@ -129,14 +127,25 @@ export class TableFollower implements Follower {
     else this.rebuild({});
   }
 
+  /** Without its triggers the index cannot answer at all, so this write waits for the lock. */
   #restore(): void {
     const index = this.#index;
-    if (!index.session.connection.readonly) return index.write(() => this.rebuild({}));
-    throw new SpanliteError(
-      'READONLY',
-      `Index ${show(index.name)} has lost its triggers on table ${show(this.spec.table)}, so it may be stale. ` +
-        'A read-only store cannot restore them. Open the index once in a writable store.',
-    );
+    const lost = `Index ${show(index.name)} has lost its triggers on table ${show(this.spec.table)}, so it may be stale.`;
+    if (index.session.connection.readonly) {
+      throw new SpanliteError(
+        'READONLY',
+        `${lost} A read-only store cannot restore them. Open the index once in a writable store.`,
+      );
+    }
+    try {
+      index.write(() => this.#storeChanges());
+    } catch (error) {
+      if (!hasCode(error, 'BUSY') && !hasCode(error, 'READONLY')) throw error;
+      const { code, message } = error;
+      throw new SpanliteError(code, `${lost} Restoring them takes a write, which failed. ${message}`, {
+        cause: error,
+      });
+    }
   }
 
   /** Applies the queue. Returns false if that is not enough, and the trees must be packed again. */
@@ -159,6 +168,10 @@ export class TableFollower implements Follower {
       ...index.head,
       followed: { ...this.#queue.reset(), schema: schemaVersionOf(session), queueLimit },
     };
+  }
+
+  #knownAt(version: number | undefined): Known {
+    return this.#known && this.#known.version === version ? this.#known : this.#look();
   }
 
   #look(isNew = false): Known {

@@ -6,8 +6,8 @@ import { driverCode, translate } from '../sqlite/driver-errors.js';
 import { removeLeftover, spillPathOf } from './spill-path.js';
 
 /**
- * The file lies beside the database, because the system's temporary folder is often memory. It loses its name as
- * soon as it is open, so a crash frees it.
+ * The file lies beside the database if that folder can be written, because the system's temporary folder is often
+ * memory. It loses its name as soon as it is open, so a crash frees it.
  */
 export class TemporaryFile implements SpillFile {
   #path: string;
@@ -15,7 +15,7 @@ export class TemporaryFile implements SpillFile {
   #size = 0;
 
   constructor(databasePath: string | undefined) {
-    this.#path = databasePath ? spillPathOf(databasePath) : join(tmpdir(), `spanlite-${crypto.randomUUID()}`);
+    this.#path = databasePath ? spillPathOf(databasePath) : temporaryPath();
   }
 
   append(data: ArrayBufferView): number {
@@ -58,12 +58,18 @@ export class TemporaryFile implements SpillFile {
       removeLeftover(this.#path);
       descriptor = openSync(this.#path, 'wx+', 0o600);
     } catch (error) {
-      if (driverCode(error) !== 'EEXIST') throw error;
-      this.#path += `-${crypto.randomUUID()}`;
+      const code = driverCode(error);
+      if (code === 'EEXIST') this.#path += `-${crypto.randomUUID()}`;
+      else if (code === 'EACCES' || code === 'EPERM' || code === 'EROFS') this.#path = temporaryPath();
+      else throw error;
       descriptor = openSync(this.#path, 'wx+', 0o600);
     }
     // A process that is opening the database may have removed it already.
     rmSync(this.#path, { force: true });
     return descriptor;
   }
+}
+
+function temporaryPath(): string {
+  return join(tmpdir(), `spanlite-${crypto.randomUUID()}`);
 }

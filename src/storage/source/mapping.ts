@@ -1,5 +1,7 @@
 // Resolves what the caller has said of a table against its schema, and turns it into SQL over one row.
 import { show } from '../../errors.js';
+import type { Driver } from '../sqlite/driver.js';
+import { isBlockedByIterator } from '../sqlite/driver-errors.js';
 import type { Statements } from '../sqlite/statement.js';
 import { enclose, foldName, quoteName, readsClock } from './sql-text.js';
 import { type Column, readTableSchema, type TableSchema } from './table-schema.js';
@@ -198,14 +200,21 @@ export class Mapping {
       throw this.refuse(`${show(text)} is not deterministic, because it reads the clock or the time zone`);
     const indexed = what === 'expression' ? `(+${enclosed})` : `(0 + 0) WHERE ${enclosed}`;
     try {
-      // EXPLAIN compiles the statement without running it. A cached one would not notice a new schema.
-      this.sql.db.exec(
-        `EXPLAIN CREATE INDEX main.spanlite_trial ON ${quoteName(this.schema.name)} ${indexed}`,
-      );
+      compile(this.sql.db, `CREATE INDEX main.spanlite_trial ON ${quoteName(this.schema.name)} ${indexed}`);
     } catch (error) {
       throw this.refuse(`SQLite refuses the ${what} ${show(text)} (${(error as Error).message})`, error);
     }
     return enclosed;
+  }
+}
+
+/** Compiles a statement without running it. Some drivers cache what they prepare, and would not notice a new schema. */
+function compile(db: Driver, sql: string): void {
+  try {
+    db.exec(`EXPLAIN ${sql}`);
+  } catch (error) {
+    if (!isBlockedByIterator(error)) throw error;
+    db.prepare(sql);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Statements } from '../sqlite/statement.js';
-import { foldName, parseIndex } from './sql-text.js';
+import { foldName, functionsIn, parseDefault, parseIndex, ROWID_NAMES } from './sql-text.js';
 
 export interface Column {
   name: string;
@@ -53,7 +53,7 @@ export function readTableSchema(sql: Statements, table: string): TableSchema | s
   const columns = rows.map(({ name, type, notnull, dflt_value, hidden }) => ({
     name,
     type,
-    fallback: notnull ? dflt_value : null,
+    fallback: notnull && dflt_value !== null ? fallbackOf(sql, dflt_value) : null,
     isGenerated: hidden > 1,
   }));
   const keys = readUniqueKeys(sql, found.name, columns);
@@ -66,8 +66,15 @@ export function readTableSchema(sql: Statements, table: string): TableSchema | s
       isPrimary: true,
     });
   const isFree = (name: string): boolean => !columns.some((column) => foldName(column.name) === name);
-  const rowid = found.wr ? undefined : (rowidColumn?.name ?? ['rowid', '_rowid_', 'oid'].find(isFree));
+  const rowid = found.wr ? undefined : (rowidColumn?.name ?? ROWID_NAMES.find(isFree));
   return { name: found.name, columns, keys, rowidColumn, rowid };
+}
+
+/** A trigger that called a function of the application's would fail every write of a program that lacks it. */
+function fallbackOf(sql: Statements, defaultSql: string): string | null {
+  const isBuiltIn = (name: string): boolean =>
+    sql.statement('SELECT 1 FROM pragma_function_list WHERE builtin AND name = ?').get(name) !== undefined;
+  return functionsIn(defaultSql).every(isBuiltIn) ? parseDefault(defaultSql) : null;
 }
 
 function readUniqueKeys(sql: Statements, table: string, columns: Column[]): UniqueKey[] {
@@ -78,8 +85,10 @@ function readUniqueKeys(sql: Statements, table: string, columns: Column[]): Uniq
   const partsOf = sql.statement<{ cid: number; coll: string }>(
     "SELECT cid, coll FROM pragma_index_xinfo(?, 'main') WHERE key ORDER BY seqno",
   );
+  const names = columns.map((column) => column.name);
   return indices.all(table).map((index) => {
-    const { terms, where } = index.sql === null ? { terms: [], where: undefined } : parseIndex(index.sql);
+    const { terms, where } =
+      index.sql === null ? { terms: [], where: undefined } : parseIndex(index.sql, names);
     const parts = partsOf.all(index.name).map(({ cid, coll }, i) => ({
       ...(cid < 0 ? { sql: terms[i] } : { column: columns[cid] }),
       collation: coll,

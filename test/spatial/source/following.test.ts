@@ -1,4 +1,7 @@
+import { chmodSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { startActor } from '../../support/processes.js';
 import { expectError, sorted, tempPath, testStore, uncheckedStore } from '../../support/stores.js';
 import { connect, fill, queueLength, schemaOf, source, SPANS } from './tables.js';
 
@@ -43,6 +46,31 @@ describe('REPLACE removes the row that conflicts on', () => {
     );
     const spans = testStore(db).segmentTree('s', { source: { ...source, table: 't' } });
     db.exec(replace);
+    expect(spans.search(1)).toEqual(['new']);
+  });
+
+  test.each([
+    ['"x"', '', 'NULL'],
+    ['x', '', 'NULL'],
+    ["(lower('X') -- a comment\n)", '', 'NULL'],
+    ["(CAST('x' AS TEXT))", '', 'NULL'],
+    ['(only_in_another_program())', '', "'x'"],
+    ["'y'", 'WHERE "t"."x" <> "none" AND "lower"("X") = "x"', "'x'"],
+  ])('a column with the default %s, in an index %s', (fallback, where, value) => {
+    const db = connect(
+      tempPath(),
+      `CREATE TABLE t (id TEXT PRIMARY KEY, a, b, x NOT NULL DEFAULT ${fallback});
+       CREATE UNIQUE INDEX u ON t (x) ${where && 'WHERE true'}; INSERT INTO t VALUES ('old', 0, 5, 'x')`,
+    );
+    // This build reads double-quoted text in a schema, but only other builds write it.
+    db.unsafeMode().pragma('writable_schema = on');
+    db.prepare("UPDATE sqlite_master SET sql = replace(sql, 'WHERE true', ?)").run(where);
+    db.pragma('writable_schema = reset');
+    const spans = testStore(db).segmentTree('s', { source: { ...source, table: 't' } });
+    db.exec("INSERT INTO t VALUES ('far', 8, 9, 'z')");
+    // SQLite itself needs the function for a REPLACE.
+    db.function('only_in_another_program', () => 'x');
+    db.exec(`REPLACE INTO t VALUES ('new', 0, 5, ${value})`);
     expect(spans.search(1)).toEqual(['new']);
   });
 
@@ -98,6 +126,17 @@ describe('after a migration', () => {
     ]);
     expect([spans.search(10), spans.search(11), readonly.search(11)]).toEqual([[], [1], [1]]);
     expect(() => db.exec('UPDATE spans SET b = 99')).toThrow('OVERLAP');
+  });
+
+  test('a call that cannot write just now says that the triggers are lost', () => {
+    const { db, store, spans } = followed();
+    const other = store.segmentTree('other');
+    other.insert(0, 1, 1);
+    db.exec(`${REMAKE} BEGIN IMMEDIATE`);
+    expectError(() => spans.size, 'BUSY', /lost its triggers on table "spans"/);
+    db.exec('COMMIT');
+    expectError(() => other.nearest(0, { where: () => spans.size > 0 }), 'BUSY', /lost its triggers/);
+    expect(spans.search(11)).toEqual([1]);
   });
 
   test('opening the index is enough to restore them', () => {
@@ -167,6 +206,25 @@ describe('after a migration', () => {
     expect(spans.size).toBe(3);
     db.exec('ROLLBACK; CREATE UNIQUE INDEX u ON spans (a); REPLACE INTO spans VALUES (4, 10, 11, NULL)');
     expect(spans.search(10)).toEqual([4]);
+  });
+
+  test('lost triggers are noticed in a file whose schema version is ours by chance, as after a dump', () => {
+    const { db } = followed();
+    const version = db.pragma('schema_version', { simple: true });
+    db.unsafeMode().exec(`${REMAKE} PRAGMA schema_version = ${version}`);
+    const spans = testStore(db).segmentTree('s');
+    expect([spans.search(10), spans.search(11)]).toEqual([[], [1]]);
+  });
+
+  test("a condition is checked again while the application's iterator is open", () => {
+    const db = connect(tempPath(), SPANS + fill(1, 3));
+    const spans = uncheckedStore(db).segmentTree('s', { source: { ...source, where: 'note IS NULL' } });
+    const find = () =>
+      Array.from(db.prepare('SELECT a FROM spans').pluck().iterate(), (a) => spans.find(a as number)[0].id);
+    db.exec('CREATE TABLE other (a)');
+    expect(find()).toEqual([1, 2, 3]);
+    db.exec('ALTER TABLE spans RENAME COLUMN note TO remark');
+    expectError(find, 'INDEX_MISMATCH', /no such column: note/);
   });
 
   test('a column that the index does not use can be dropped', () => {
@@ -242,6 +300,20 @@ describe('the queue', () => {
       expect(store.stats().cacheBytes).toBeLessThanOrEqual(30_000);
       db.exec('COMMIT');
       expect(spans.size).toBe(0);
+    },
+  );
+
+  test.skipIf(process.platform === 'win32')(
+    'is applied within the budget in a folder without write permission',
+    async () => {
+      const { db, store } = followed(3000);
+      store.close();
+      db.exec(`${fill(3001, 6000)} PRAGMA journal_mode = DELETE`);
+      chmodSync(dirname(db.name), 0o555);
+      const said = await startActor('unprivilegedCount', db.name).finished.finally(() =>
+        chmodSync(dirname(db.name), 0o755),
+      );
+      expect(said).toEqual(['6000']);
     },
   );
 
