@@ -1,10 +1,12 @@
 // The measured side of scale.ts. Plain JavaScript, so that no compiler shares its memory.
 import { deepStrictEqual, ok } from 'node:assert';
+import { statSync } from 'node:fs';
 import { performance } from 'node:perf_hooks';
 import process from 'node:process';
 import { open } from 'spanlite';
 
-const { step, size, path, exclusive, intervals, uuids, rebuild } = JSON.parse(process.argv[2]);
+const job = JSON.parse(process.argv[2]);
+const { step, size, path, exclusive, intervals, uuids, rebuild, packed, payloads, batch, keep = size } = job;
 const side = intervals ? size : Math.sqrt(size);
 const QUERIES = 100_000;
 const EDITS = 90_000;
@@ -18,16 +20,23 @@ function hash(number, salt) {
 const HEX = Array.from({ length: 2 ** 16 }, (_, i) => i.toString(16).padStart(4, '0'));
 const hex = (number) => HEX[number >>> 16] + HEX[number & 0xffff];
 
+const timeOf = (number) => (number / size) * side;
+
 /** Each entry follows from its number, so answers can be checked without a list. */
 function entryOf(number) {
   const id = uuids ? `${hex(hash(number, 5e8))}-0000-4000-8000-0000${hex(number)}` : number;
-  const x1 = (hash(number, 0) / 2 ** 32) * side;
+  const x1 = batch ? timeOf(number) : (hash(number, 0) / 2 ** 32) * side;
   const y1 = (hash(number, 1e9) / 2 ** 32) * side;
-  return intervals ? { id, begin: x1, end: x1 + 1 } : { id, x1, y1, x2: x1 + 1, y2: y1 + 1 };
+  const data = payloads && {
+    device: hex(hash(number % 5000, 1)),
+    status: 'running',
+    reading: hash(number, 2),
+  };
+  return intervals ? { id, begin: x1, end: x1 + 1, data } : { id, x1, y1, x2: x1 + 1, y2: y1 + 1, data };
 }
 
-function* entries() {
-  for (let number = 0; number < size; number++) yield entryOf(number);
+function* entries(first, end) {
+  for (let number = first; number < end; number++) yield entryOf(number);
 }
 
 function microsecondsEach(count, work) {
@@ -37,9 +46,31 @@ function microsecondsEach(count, work) {
 }
 
 const store = open(path, { exclusive: exclusive && step === 'load' });
-const index = intervals ? store.segmentTree('it') : store.rectangleSet('it');
+const index = store[intervals ? 'segmentTree' : 'rectangleSet']('it', {
+  storage: packed ? 'packed' : 'rows',
+});
 const keysOf = ({ x1, y1, x2, y2, begin, end }) => (intervals ? [begin, end] : [x1, y1, x2, y2]);
-const scattered = (i) => entryOf(Math.floor((i * 0.6180339887 * size) % size));
+const scattered = (i) => entryOf(size - 1 - Math.floor((i * 0.6180339887 * keep) % keep));
+
+/** Also reports each tenth of the load, to show whether its cost and the file grow. */
+function loadInBatches() {
+  const tenths = [];
+  let [start, done] = [performance.now(), 0];
+  const load = microsecondsEach(size, () => {
+    for (let first = 0; first < size; first += batch) {
+      const end = Math.min(first + batch, size);
+      index.insertMany(entries(first, end));
+      const oldest = timeOf(end - keep);
+      const old = intervals ? [-Infinity, oldest] : [-Infinity, -Infinity, oldest, Infinity];
+      if (end > keep) index.removeRange(...old, { relation: 'within' });
+      if (end - done < size / 10) continue;
+      const each = ((performance.now() - start) * 1000) / (end - done);
+      tenths.push(`${each.toFixed(2)} µs, ${Math.round(statSync(path).size / 1e6)} MB`);
+      [start, done] = [performance.now(), end];
+    }
+  });
+  return { load, tenths };
+}
 
 function findMany() {
   for (let i = 0; i < QUERIES; i++) {
@@ -53,18 +84,23 @@ function editMany() {
   for (let i = 0; i < EDITS; i += 3) {
     const added = entryOf(size + i);
     ok(index.insert(...keysOf(added), added.id));
+    if (packed) {
+      for (const step of [0, 1]) index.removeRange(...keysOf(scattered(i + step)), { relation: 'within' });
+      continue;
+    }
     index.update(...keysOf(entryOf(size + i + 1)), scattered(i).id);
     index.remove(scattered(i + 1).id);
   }
 }
 
 const steps = {
-  load: () => ({ load: microsecondsEach(size, () => index.insertMany(entries())) }),
+  load: () =>
+    batch ? loadInBatches() : { load: microsecondsEach(size, () => index.insertMany(entries(0, size))) },
   use: () => ({
     point: microsecondsEach(QUERIES, findMany),
     rebuild: rebuild && microsecondsEach(size, () => index.rebuild()),
     edit: microsecondsEach(EDITS, () => store.transaction(editMany)),
-    verify: microsecondsEach(size, () => deepStrictEqual(store.verify().problems, [])),
+    verify: job.verify && microsecondsEach(index.size, () => deepStrictEqual(store.verify().problems, [])),
   }),
 };
 const result = steps[step]();

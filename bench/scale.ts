@@ -1,4 +1,4 @@
-// Usage: npm run bench:scale -- [--exclusive] [--intervals] [--uuids] [--rebuild] [sizes]
+// Usage: npm run bench:scale -- [--exclusive] [--intervals] [--uuids] [--rebuild] [--packed] [--batch N] [sizes]
 // Indices larger than memory. Each step runs in a process of its own, without Node flags, and reports its peak RSS.
 import { program } from 'commander';
 import { execFile } from 'node:child_process';
@@ -13,6 +13,11 @@ program
   .option('--intervals', 'in place of rectangles')
   .option('--uuids', 'in place of ascending integers as ids')
   .option('--rebuild', 'also rebuild, between the queries and the edits')
+  .option('--packed', 'in place of rows. Its edits are inserts and calls of removeRange')
+  .option('--payloads', 'give each entry about 60 bytes of data')
+  .option('--batch <count>', 'load in time order, with this many entries to a commit', Number)
+  .option('--keep <count>', 'after each batch, remove all but this many of the newest entries', Number)
+  .option('--no-verify', 'leave out verify()')
   .parse();
 const STEPS = join(import.meta.dirname, 'scale-steps.js');
 
@@ -44,7 +49,9 @@ for (const size of (program.processedArgs[0] as string[]).map(Number)) {
   const bytes = [Math.max(...results.map(({ peak }) => peak)), statSync(path).size, before - least];
   printRow([
     `${size / 1e6}M`,
-    ...[load, point, edit, verify, ...bytes.map((count) => count / 1e6)].map(rounded),
+    ...[load, point, edit, verify, ...bytes.map((count) => count / 1e6)].map((value) =>
+      value ? rounded(value) : '',
+    ),
   ]);
   rmSync(path);
 }

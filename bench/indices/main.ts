@@ -63,6 +63,7 @@ function chooseParts(): Record<string, Part> {
   }
   for (const name of ['uniform-rectangles', 'ring-boxes'].filter((each) => each in sets))
     parts[`packed:load:${name}`] = () => loadingPacked(sets[name]());
+  parts['packed:exclusive'] = () => loadingPacked(sets['uniform-rectangles'](), true);
   parts['packed:payloads'] = () => packedPayloads(sets['uniform-rectangles']());
   parts['load:exclusive'] = () => loading(sets['uniform-rectangles'](), true);
   parts['load:uuids'] = () => loadingUuids(rectangles('3M boxes', 3e6, 0));

@@ -14,7 +14,7 @@ const PEER_SMALL_CACHE_KIB = 24 * 1024;
 const KINDS = ['shop', 'cafe', 'school', 'park', 'clinic', 'station', 'hotel', 'museum'];
 const SYLLABLES = 'ba ren to mi lok sa vu del on ka ri ste no bur ag wil'.split(' ');
 
-export function* loadingPacked(data: Dataset): Generator<Comparison> {
+export function* loadingPacked(data: Dataset, exclusive = false): Generator<Comparison> {
   const bytes: number[] = [];
   const load = (contender: Durable): number => {
     const time = microseconds(contender.load) / data.count;
@@ -24,11 +24,12 @@ export function* loadingPacked(data: Dataset): Generator<Comparison> {
     return time;
   };
   yield {
-    work: `Packed: bulk load; ${data.name}`,
+    work: `Packed: bulk load${exclusive ? ' with `exclusive`' : ''}; ${data.name}`,
     rounds: 1,
-    ours: () => load(spanlite(data, { storage: 'packed' })),
+    ours: () => load(spanlite(data, { storage: 'packed', exclusive })),
     peer: () => load(rtree(data)),
   };
+  if (exclusive) return;
   yield {
     work: `Packed: bytes for a box; ${data.name}`,
     rounds: 1,
@@ -112,7 +113,7 @@ function loadOurs({ boxes, count }: Dataset, path: string): void {
   store.rectangleSet('it', { bounds: 'closed', storage: 'packed' }).insertMany(entries());
 }
 
-/** An auxiliary column makes a smaller file than a second table does. */
+/** The payloads are in an auxiliary column, which is the R*Tree's own way to hold them. */
 function loadPeer({ boxes, count }: Dataset, path: string): void {
   const db = peerDatabase(path);
   const next = payloads();
