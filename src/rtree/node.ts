@@ -1,10 +1,11 @@
-import { twoSumError } from '../util/double-double.js';
 import { CachedNode } from '../storage/nodes/cache.js';
 import { PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
 import type { Label } from '../util/labels.js';
 import { CHANGED_SLOT, CHANGED_TOTALS, SlotChanges } from './changes.js';
 import { bytesOfId, PackedIds } from './id-text.js';
 import {
+  GROUP_HIGH,
+  GROUP_LOW,
   HEADER_BYTES,
   INNER_REFS,
   INNER_WEIGHTS,
@@ -12,20 +13,15 @@ import {
   refsPerSlot,
   RUN,
   runsFor,
+  TAG_HIGH,
+  TAG_LOW,
+  TOTAL,
 } from './layout.js';
 import { LeafPayloads, type Payload } from './payloads.js';
+import { clearRange, widenRange, writeRefs, writeWeights } from './slot-summary.js';
 import { copy, isSameBox, type Space } from './space.js';
 
-export { INNER_REFS, RUN, runsFor };
-
-/** The integers of an inner node's slot. */
-export const CHILD = 0;
-export const TOTAL = 1;
-export const GROUP_LOW = 2;
-export const GROUP_HIGH = 3;
-/** Of the entries that have the slot's own box. Others are found by their boxes, and would only keep changing it. */
-export const TAG_LOW = 4;
-const TAG_HIGH = 5;
+export { CHILD, GROUP_HIGH, GROUP_LOW, INNER_REFS, RUN, runsFor, TAG_LOW, TOTAL } from './layout.js';
 
 /** Spare slots added when a node's arrays are full. */
 const GROWTH = 24;
@@ -52,7 +48,7 @@ export function tagOf(id: Label): number {
   return hash;
 }
 
-const oldRefs = new Int32Array(INNER_REFS);
+const newRefs = new Int32Array(INNER_REFS);
 /** Room for a node that a merge has left far over its page. */
 const spareBoxes = new Float64Array(PAGE_NODE_BYTES / 2);
 const spareRefs = new Int32Array(PAGE_NODE_BYTES);
@@ -279,52 +275,20 @@ export class BoxNode extends CachedNode {
     child.writeBounds(bounds, 0);
     const moved = !isSameBox(space, bounds, 0, this.boxes, this.boxAt(slot));
     if (moved) this.setBox(slot, bounds, 0);
-    for (let field = 0; field < INNER_REFS; field++) oldRefs[field] = refs[at + field];
-    refs[at + CHILD] = child.id;
-    refs[at + TOTAL] = child.total();
-    this.#clearRange(at + GROUP_LOW);
-    this.#clearRange(at + TAG_LOW);
-    const leaf = child.level === 0;
-    if (leaf) this.#widenRange(at + GROUP_LOW, child.group, child.group);
-    for (let i = 0; !leaf && i < child.count; i++)
-      this.#widenRange(at + GROUP_LOW, child.ref(i, GROUP_LOW), child.ref(i, GROUP_HIGH));
-    // Only a run that has the whole box can have a slot that has it.
-    for (let first = 0, run = 0; first < child.count; first += RUN, run += space.stride) {
-      if (!isSameBox(space, bounds, 0, child.boxes, run)) continue;
-      for (let i = first; i < Math.min(first + RUN, child.count); i++) {
-        if (!isSameBox(space, bounds, 0, child.boxes, child.boxAt(i))) continue;
-        if (leaf) this.#widenRange(at + TAG_LOW, child.refs[i], child.refs[i]);
-        else this.#widenRange(at + TAG_LOW, child.ref(i, TAG_LOW), child.ref(i, TAG_HIGH));
-      }
+    writeRefs(newRefs, child, bounds);
+    let what = 0;
+    for (let field = 0; field < INNER_REFS; field++) {
+      if (refs[at + field] === newRefs[field]) continue;
+      refs[at + field] = newRefs[field];
+      what = Math.max(what, field === TOTAL ? CHANGED_TOTALS : CHANGED_SLOT);
     }
-    const reweighed = this.reweigh(slot, child);
-    return this.#recordRefs(slot) || moved || reweighed;
+    if (what !== 0) this.#record(slot, what);
+    return this.reweigh(slot, child) || moved || what !== 0;
   }
 
   /** Recomputes a slot's weights from its child, so that no rounding error builds up. Returns whether they changed. */
   reweigh(slot: number, child: BoxNode): boolean {
-    const { weights } = this;
-    if (!weights) return false;
-    let sum = 0;
-    let error = 0;
-    let min = Infinity;
-    let max = -Infinity;
-    for (let i = 0; i < child.count; i++) {
-      const term = child.sumAt(i);
-      error += twoSumError(sum, term, sum + term) + child.sumErrorAt(i);
-      sum += term;
-      if (child.minAt(i) < min) min = child.minAt(i);
-      if (child.maxAt(i) > max) max = child.maxAt(i);
-    }
-    const at = slot * INNER_WEIGHTS;
-    // The error of a sum that has overflowed is NaN.
-    error ||= 0;
-    const isSameSum = Object.is(weights[at], sum) && weights[at + 3] === error;
-    if (isSameSum && weights[at + 1] === min && weights[at + 2] === max) return false;
-    weights[at] = sum;
-    weights[at + 1] = min;
-    weights[at + 2] = max;
-    weights[at + 3] = error;
+    if (!this.weights || !writeWeights(this.weights, slot * INNER_WEIGHTS, child)) return false;
     this.#record(slot, CHANGED_TOTALS);
     return true;
   }
@@ -333,17 +297,17 @@ export class BoxNode extends CachedNode {
   include(slot: number, child: BoxNode, { box, group }: Item, tag: number): void {
     const { space, boxes, refs } = this;
     const at = slot * INNER_REFS;
-    for (let field = 0; field < INNER_REFS; field++) oldRefs[field] = refs[at + field];
+    let grew = widenRange(refs, at + GROUP_LOW, group, group);
     if (!space.covers(boxes, this.boxAt(slot), box, 0)) {
       space.extend(boxes, this.boxAt(slot), box, 0);
       space.extend(boxes, (slot >> 3) * space.stride, box, 0);
-      this.#clearRange(at + TAG_LOW);
-      this.#record(slot, CHANGED_SLOT);
+      clearRange(refs, at + TAG_LOW);
+      grew = true;
     }
+    if (isSameBox(space, boxes, this.boxAt(slot), box, 0) && widenRange(refs, at + TAG_LOW, tag, tag))
+      grew = true;
     refs[at + TOTAL]++;
-    this.#widenRange(at + GROUP_LOW, group, group);
-    if (isSameBox(space, boxes, this.boxAt(slot), box, 0)) this.#widenRange(at + TAG_LOW, tag, tag);
-    this.#recordRefs(slot);
+    this.#record(slot, grew ? CHANGED_SLOT : CHANGED_TOTALS);
     this.reweigh(slot, child);
   }
 
@@ -421,18 +385,8 @@ export class BoxNode extends CachedNode {
   }
 
   #record(slot: number, what: number): void {
-    this.changes = this.#beginChange().with(slot, what);
+    this.changes = (this.changes ?? this.#beginChange()).with(slot, what);
     this.reportChange();
-  }
-
-  /** Records how an inner slot's integers differ from `oldRefs`. Returns whether they do. */
-  #recordRefs(slot: number): boolean {
-    let what = 0;
-    for (let field = 0; field < INNER_REFS; field++)
-      if (this.ref(slot, field) !== oldRefs[field])
-        what = Math.max(what, field === TOTAL ? CHANGED_TOTALS : CHANGED_SLOT);
-    if (what !== 0) this.#record(slot, what);
-    return what !== 0;
   }
 
   #putId(slot: number, id: Label, tag: number): void {
@@ -475,17 +429,6 @@ export class BoxNode extends CachedNode {
     copy(boxes, run * space.stride, boxes, this.boxAt(first), space.stride);
     for (let slot = first + 1; slot < end; slot++)
       space.extend(boxes, run * space.stride, boxes, this.boxAt(slot));
-  }
-
-  /** Makes the pair of integers at `at` a range that holds nothing. */
-  #clearRange(at: number): void {
-    this.refs[at] = 2 ** 31 - 1;
-    this.refs[at + 1] = -(2 ** 31);
-  }
-
-  #widenRange(at: number, low: number, high: number): void {
-    if (low < this.refs[at]) this.refs[at] = low;
-    if (high > this.refs[at + 1]) this.refs[at + 1] = high;
   }
 }
 

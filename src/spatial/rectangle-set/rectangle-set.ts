@@ -228,7 +228,7 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
 
   /**
    * Every entry, lazily, by id: integers ascending, then strings by code point. With a `group` or a window,
-   * no order is promised. If the index changes, the next step throws `CHANGED`.
+   * or in a packed index, no order is promised. If the index changes, the next step throws `CHANGED`.
    */
   scan(query?: Query): Generator<Entry<Rectangle, Data, R>, void, undefined>;
   /** The entries that `searchRange` finds, lazily. If the index changes, the next step throws `CHANGED`. */

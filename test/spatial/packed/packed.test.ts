@@ -230,3 +230,23 @@ test('blocks of every size read back, also after they shrink, and fill their pag
     store.drop('t');
   }
 });
+
+test('queries count each of many entries that share an id and a place', () => {
+  const tree = testStore().segmentTree('t', { ...PACKED, weight: 'seats' });
+  const entries = [
+    ...times(1500, (i) => ({ id: 'same', begin: i % 2, end: 5, data: { seats: 2, i }, group: i % 40 })),
+  ];
+  tree.insertMany(entries);
+  for (const reverse of [false, true])
+    expect(inOrder(tree.scan({ order: 'begin', reverse }))).toEqual(inOrder(entries));
+  expect(tree.aggregate(0, 9)).toEqual({ count: 1500, sum: 3000, min: 2, max: 2 });
+  expect([tree.peak(0, 9).depth, tree.nearest(9, { limit: 2000 }).length]).toEqual([1500, 1500]);
+  expect([...tree.overlappingPairs()].length).toBe(20 * ((38 * 37) / 2 + (37 * 36) / 2));
+  const book = (capacity: number) => tree.insert(2, 3, 'same', { data: { seats: 1 }, group: 39, capacity });
+  expectError(() => book(74), 'OVERLAP');
+  expect(book(75)).toBe(true);
+
+  const rows = testStore().segmentTree('rows');
+  rows.insertMany(tree.scan({ limit: 1 }));
+  expect(rows.size).toBe(1);
+});
