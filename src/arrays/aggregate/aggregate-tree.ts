@@ -10,15 +10,14 @@ import { sumOf } from './sums.js';
 /** Options of `Store.aggregateTree`. */
 export interface AggregateTreeOptions extends OpenOptions {
   /**
-   * The length of a new array; the default is 0.
-   * For one that exists, it must be the length it was created with or the length it has now.
+   * The length of a new array. The default is 0. For an existing array, it must be the initial or the present length.
    */
   length?: number;
-  /** What a new array's values start as. The default is 0. */
+  /** The initial value of every item of a new array. The default is 0. */
   fill?: number;
 }
 
-/** The minimum, maximum and sum of some values. Of none, they are `Infinity`, `-Infinity` and 0. */
+/** The minimum, maximum and sum of some values. Without any values, they are `Infinity`, `-Infinity` and 0. */
 interface Aggregates {
   /** The least value. */
   readonly min: number;
@@ -42,20 +41,21 @@ export interface AggregateNode extends Aggregates {
   readonly start: number;
   /** The last index. */
   readonly end: number;
-  /** From `start` to `floor((start + end) / 2)`; null at a leaf. */
+  /** The half from `start` to `floor((start + end) / 2)`. It is null at a leaf. */
   readonly left: AggregateNode | null;
-  /** The rest; null at a leaf. */
+  /** The other half. It is null at a leaf. */
   readonly right: AggregateNode | null;
 }
 
 const MAX_BUCKETS = 1_000_000;
-/** No feasible number of adds up to this size can take a finite value to infinity. */
+/** No realistic number of adds of this size can make a finite value overflow. */
 const HARMLESS_DELTA = 1e270;
-/** The difference of two values up to this size is finite, and so is any add that is pending between them. */
+/** Two values up to this size have a finite difference, so a pending add between them is finite too. */
 const HARMLESS_VALUE = 4e307;
 
 /**
- * An array of numbers with the minimum, maximum and sum of any half-open range, and range updates, in O(log n).
+ * An array of numbers. It returns the minimum, maximum or sum of any half-open range, and updates a range, in O(log
+ * n).
  *
  * @example
  * ```ts
@@ -110,12 +110,17 @@ export class AggregateTree extends StoredArray<number> {
     return this.#query(maxOf, begin, end);
   }
 
-  /** The sum of a range, added with about 30 digits and rounded once. NaN if the range holds both infinities. */
+  /**
+   * The sum of a range. It is computed with about 30 digits and rounded once. It is NaN if the range holds both
+   * infinities.
+   */
   sum(begin: number, end: number): number {
     return this.#query(sumOf, begin, end);
   }
 
-  /** The first index from `from` on whose value is `value` or more, or -1. `from` may be the length. */
+  /**
+   * Returns the first index at or after `from` whose value is at least `value`, or -1. `from` may equal the length.
+   */
   firstAtLeast(value: number, from = 0): number {
     checkNotNaN(value, 'The value to reach');
     checkInteger(from, 'from');
@@ -127,8 +132,8 @@ export class AggregateTree extends StoredArray<number> {
   }
 
   /**
-   * Cuts a range into `n` parts whose lengths differ by at most one, and gives the aggregates of each.
-   * Part `i` begins at `begin + floor(i * (end - begin) / n)`. With more parts than values, some are empty.
+   * Divides a range into `n` parts whose lengths differ by at most one, and returns the aggregates of each. Part `i`
+   * begins at `begin + floor(i * (end - begin) / n)`. If there are more parts than values, some parts are empty.
    *
    * @example
    * ```ts
@@ -149,7 +154,7 @@ export class AggregateTree extends StoredArray<number> {
     }
     return this.#tree.index.readLocked(() => {
       this.#tree.checkRange(begin, end);
-      // In two terms, because i * (end - begin) can pass 2^53.
+      // This is computed in two terms, because i * (end - begin) can exceed 2^53.
       const spare = (end - begin) % n;
       const width = (end - begin - spare) / n;
       const edge = (i: number): number => begin + i * width + Math.floor((i * spare) / n);
@@ -162,8 +167,8 @@ export class AggregateTree extends StoredArray<number> {
   }
 
   /**
-   * The array as a textbook binary segment tree, or null if it is empty. A child is worked out when it is first
-   * read; after a write to this index, that throws `CHANGED`.
+   * Returns the array as a textbook binary segment tree, or null if it is empty. A child is computed when you first
+   * read it. After a write to this index, that read throws `CHANGED`.
    *
    * @example
    * ```ts
@@ -239,7 +244,7 @@ export class AggregateTree extends StoredArray<number> {
     });
   }
 
-  /** A value that overflowed in a pending add could come back when the add is regrouped with a later one. */
+  /** Refuses an add that could overflow. Combined with a later add, the overflow could vanish again. */
   #checkHeadroom(begin: number, end: number, delta: number): void {
     for (const value of [minOf(this.#tree, begin, end), maxOf(this.#tree, begin, end)]) {
       if (Math.abs(value) <= HARMLESS_VALUE && Math.abs(value + delta) <= HARMLESS_VALUE) continue;

@@ -25,8 +25,8 @@ export function checkNotNaN(value: unknown, name: string): number {
 /**
  * Minimum, maximum and sum, under adds and assignments.
  *
- * Values are double-doubles, because lazy adds reach them grouped in whatever way the tree happens to hold them. With
- * one double the grouping would show: adding 1e20 and taking it away would wipe out some values and spare others.
+ * Values are double-doubles, because the tree combines lazy adds in no fixed way. With one double, that would show in
+ * the results. Adding 1e20 and subtracting it again would erase some values but not others.
  */
 export class NumberAlgebra implements Algebra<NumberNode, number, NumberUpdate> {
   readonly radix = numberRadix;
@@ -117,7 +117,7 @@ export class NumberAlgebra implements Algebra<NumberNode, number, NumberUpdate> 
   }
 }
 
-/** Adds `delta` to values for as long as none is rounded, and gives where it stopped. */
+/** Adds `delta` to one value after another until a sum would be rounded. Returns the index where it stopped. */
 function addWhileExact(values: Float64Array, from: number, to: number, delta: number): number {
   for (let i = from; i < to; i++) {
     const sum = values[i] + delta;

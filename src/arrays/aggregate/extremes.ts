@@ -1,4 +1,4 @@
-// Pending adds are applied on the way up, oldest first, by every query alike. So all of them round alike.
+// Every query applies pending adds on the way up, oldest first. So all queries round in the same way.
 import { DoubleDouble, isGreater } from '../../util/double-double.js';
 import type { NumberTree, NumberUpdate } from './algebra.js';
 import { ADDED, AFTER, BEFORE, CHILD_ID, extremesOf, isUniform, OWN } from './lookup-table.js';
@@ -52,7 +52,7 @@ function findGreatest(tree: NumberTree, node: NumberNode, begin: number, end: nu
   let first = Math.floor(begin / span);
   let last = Math.floor((end - 1) / span);
 
-  // First all but the slots at the ends. Where the range reaches an end of the node, the table has them ready.
+  // Start with the slots between the two ends. If the range reaches an end of the node, the table has their result.
   let best = -1;
   if (begin === 0) {
     best = last * TABLE_WIDTH + BEFORE;

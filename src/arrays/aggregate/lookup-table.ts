@@ -1,8 +1,7 @@
 /*
- * A lookup table is what a query reads of an inner node: each slot's aggregate with its pending update, and the prefix
- * and suffix aggregates beside it.
- * It is made at the first query and never stored. What a query needs of a slot lies together, because on a large
- * array its time goes into waiting for memory.
+ * A query reads an inner node through a lookup table. For each slot, the table has its aggregate with the pending
+ * update applied, and the aggregates of the slots before and after it. The table is built at the first query and
+ * never stored. The numbers of one slot are adjacent, because a query on a large array mostly waits for memory.
  */
 import { DoubleDouble } from '../../util/double-double.js';
 import {
@@ -63,7 +62,7 @@ function tabulateSums(node: NumberNode): number[] {
   return tabulate(node, 0, measure, (high, low) => running.add(high, low));
 }
 
-/** `measure` sets `own` from the summary in `row`, and `include` takes an aggregate into `running`. */
+/** `measure` sets `own` from the summary in `row`. `include` merges an aggregate into `running`. */
 function tabulate(
   node: NumberNode,
   identity: number,

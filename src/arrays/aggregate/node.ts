@@ -15,7 +15,10 @@ export const MAX = 0;
 export const NEGATED_MIN = 2;
 export const SUM = 4;
 export const SUMMARY_WIDTH = 7;
-/** A double-double to add to all below the slot or, if `ASSIGNS` is 1, to replace it with. The summary is without them. */
+/**
+ * A double-double to add to every value below the slot. If `ASSIGNS` is 1, it replaces them. The summary does not
+ * include it.
+ */
 export const PENDING = 7;
 export const ASSIGNS = 9;
 export const SLOT_WIDTH = 10;
@@ -53,7 +56,7 @@ export class NumberNode extends ArrayNode {
     this.numbers = new Float64Array(buffer, byteOffset + ARRAY_HEADER_BYTES, doubles);
   }
 
-  /** With room for all three lookup tables. */
+  /** The size includes all three lookup tables. */
   byteSize(): number {
     const stored = this.numbers.byteLength + (this.lows?.byteLength ?? 0) + this.children.byteLength;
     return stored + 3 * 8 * TABLE_WIDTH * this.children.length;
@@ -66,7 +69,7 @@ function innerSlots(level: number, size: number): number {
   return level === 0 ? 0 : Math.ceil(size / numberRadix.spans[level]);
 }
 
-/** Without a leaf's low parts. */
+/** The size leaves out a leaf's low parts. */
 function storedBytes(level: number, size: number): number {
   return ARRAY_HEADER_BYTES + (level === 0 ? 8 * size : (8 * SLOT_WIDTH + 4) * innerSlots(level, size));
 }
@@ -107,7 +110,7 @@ function hasSoundSlots({ numbers, children }: NumberNode): boolean {
   });
 }
 
-/** No NaN, and a low part that is too small to move the high one. */
+/** Whether neither part is NaN, and the low part is too small to change the high one. */
 function isSound(high: number, low: number): boolean {
   return high + low === high && Number.isFinite(low);
 }

@@ -1,15 +1,15 @@
 import { CompensatedSum, DoubleDouble, twoSumError } from '../../util/double-double.js';
 
-/** Values this close to each other, for their size, are summed as distances from the first. */
+/** Values whose relative difference is below this are summed as distances from the first. */
 const CLOSE = 2 ** -10;
 
 const shifted = new DoubleDouble();
 
 /**
- * A sum of shifted data: that of `count` values, as `pivot * count + high + low`, with the pivot near the values.
+ * The sum of `count` values, kept as `pivot * count + high + low`. The pivot is near the values.
  *
- * An add moves the pivot and leaves the rest alone, so a huge one that is later taken back costs the sum nothing.
- * An infinite value or an overflow makes the result NaN or infinite, and then it means nothing.
+ * An add changes only the pivot. So a huge add that is later subtracted again costs no precision. After an infinite
+ * value or an overflow, the result is NaN or infinite and must not be used.
  */
 export class ShiftedSum extends CompensatedSum {
   pivot = 0;
@@ -35,7 +35,7 @@ export class ShiftedSum extends CompensatedSum {
     return this;
   }
 
-  /** Takes in the total of further values. */
+  /** Adds the total of more values. */
   merge(pivot: number, high: number, low: number, count: number): this {
     if (this.count === 0) {
       this.pivot = pivot;
@@ -51,7 +51,7 @@ export class ShiftedSum extends CompensatedSum {
     return this;
   }
 
-  /** Takes in a total that `store` wrote. */
+  /** Adds a total that `store` wrote. */
   mergeStored(row: Float64Array, at: number, count: number): this {
     return this.merge(row[at], row[at + 1], row[at + 2], count);
   }

@@ -6,7 +6,7 @@ import { type NumberNode, PENDING, SLOT_WIDTH, SUM, SUMMARY_WIDTH, TABLE_WIDTH }
 import { ShiftedSum } from './shifted-sum.js';
 import { summarizeSlot, uniformValue } from './summary.js';
 
-/** A sum below this share of the pending adds that went into it may have lost digits to them. */
+/** If a sum is below this fraction of the pending adds in it, cancellation may have cost it digits. */
 const CANCELLED = 2 ** -30;
 /** Small enough that no sum of finite values overflows. */
 const OVERFLOW_SCALE = 2 ** -64;
@@ -33,7 +33,7 @@ function addRange(tree: NumberTree, node: NumberNode, begin: number, end: number
   let first = Math.floor(begin / span);
   let last = Math.floor((end - 1) / span);
 
-  // First all but the slots at the ends. Where the range reaches an end of the node, the table has them ready.
+  // Start with the slots between the two ends. If the range reaches an end of the node, the table has their result.
   if (begin === 0) {
     addPair(table, last * TABLE_WIDTH + BEFORE);
     first = last;
@@ -51,7 +51,7 @@ function addRange(tree: NumberTree, node: NumberNode, begin: number, end: number
   }
 }
 
-/** Adds what a slot knows of `count` values below it. Gives its child if the rest is to be found there. */
+/** Adds the slot's share of the sum of `count` values below it. Returns its child if the rest must be read there. */
 function enter(tree: NumberTree, node: NumberNode, slot: number, count: number): NumberNode | undefined {
   const table = sumsOf(node);
   const at = slot * TABLE_WIDTH;
@@ -86,7 +86,7 @@ function addValues({ numbers, lows }: NumberNode, from: number, to: number): voi
   if (lows) for (let i = from; i < to; i++) total.low += lows[i];
 }
 
-/** The slow way, for ranges with infinities, with values near overflow, or with adds that cancel. */
+/** The slow path, for ranges with infinities, with values near overflow, or with adds that cancel. */
 function carefulSum(tree: NumberTree, begin: number, end: number): number {
   const sum = addUp(tree, tree.root(), begin, end).round();
   if (Number.isFinite(sum)) return sum;
@@ -96,7 +96,7 @@ function carefulSum(tree: NumberTree, begin: number, end: number): number {
   return addUpScaled(tree, begin, end, new ShiftedSum()).round() / OVERFLOW_SCALE;
 }
 
-/** For finite values that overflow on the way to their sum: halves the range until they do not. */
+/** Sums finite values whose partial sums overflow. It halves the range until they no longer do. */
 function addUpScaled(tree: NumberTree, begin: number, end: number, total: ShiftedSum): ShiftedSum {
   const { pivot, high, low, count } = addUp(tree, tree.root(), begin, end);
   if (Number.isFinite(pivot + high + low) || count === 1) {

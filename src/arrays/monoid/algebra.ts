@@ -9,9 +9,9 @@ import { isDeepEqual } from '../../util/values.js';
 export interface LazyUpdates<T, Op> {
   /** Types the updates, and checks each. */
   schema: Schema<Op>;
-  /** Given the merge of `length` values, gives their merge after `op` has changed each. */
+  /** Takes the merge of `length` values, and returns their merge after `op` has changed each of them. */
   apply(value: T, op: NoInfer<Op>, length: number): T;
-  /** One update that does what `older` and then `newer` do. */
+  /** Returns one update that has the effect of `older` followed by `newer`. */
   compose(older: NoInfer<Op>, newer: NoInfer<Op>): NoInfer<Op>;
 }
 
@@ -32,7 +32,7 @@ export function lacksLazy(name: string): Error {
   return mismatch(name, 'has had range updates, which may be pending. Open it with the same lazy option');
 }
 
-/** The caller's monoid over stored text. Its functions get values of their own, and may change or keep them. */
+/** Runs the caller's monoid on stored text. Its functions receive copies, which they may change or keep. */
 export class MonoidAlgebra implements Algebra<MonoidNode, string, string> {
   readonly radix = monoidRadix;
 

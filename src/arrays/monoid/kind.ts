@@ -69,7 +69,7 @@ export function openMonoid(registry: Registry, name: string, options: unknown): 
   if (!('identity' in (options as object))) {
     throw invalid('monoidTree() needs an identity: the value that merge leaves any other unchanged with.');
   }
-  // The identity skips the schema, which need not allow it as a value: z.number() refuses Infinity.
+  // The identity is not checked, because the schema need not allow it. For example, z.number() refuses Infinity.
   const identity = encodeValue(given.identity);
   const fillsWithIdentity = given.fill === undefined || Object.is(given.fill, given.identity);
   const fill = fillsWithIdentity ? identity : encodeValue(applySchema(given.schema, given.fill, 'fill'));

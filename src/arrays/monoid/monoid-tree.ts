@@ -6,11 +6,11 @@ import type { LazyUpdates } from './algebra.js';
 import type { OpenedMonoid } from './kind.js';
 import { decodeValue, encodeValue } from './value-text.js';
 
-/** Options of `Store.monoidTree`. The file cannot keep functions: give the same ones each time. */
+/** Options of `Store.monoidTree`. The file cannot store functions, so pass the same ones each time. */
 export interface MonoidTreeOptions<T, Op = never> extends OpenOptions {
   /**
-   * Types the values, and checks each that is written. A value can be made of JSON, infinities, bigints,
-   * `undefined`, and `Date`, `Set` and `Map` objects.
+   * Types the values, and checks each one that you write. A value can contain JSON, infinities, bigints, `undefined`,
+   * and `Date`, `Set` and `Map` objects.
    */
   schema: Schema<T>;
   /** The merge of no values. It need not pass the schema. */
@@ -20,16 +20,15 @@ export interface MonoidTreeOptions<T, Op = never> extends OpenOptions {
   /** Makes `update` work. */
   lazy?: LazyUpdates<NoInfer<T>, Op>;
   /**
-   * The length of a new array; the default is 0.
-   * For one that exists, it must be the length it was created with or the length it has now.
+   * The length of a new array. The default is 0. For an existing array, it must be the initial or the present length.
    */
   length?: number;
-  /** What a new array's values start as. The default is the identity. */
+  /** The initial value of every item of a new array. The default is the identity. */
   fill?: NoInfer<T>;
 }
 
 /**
- * An array with the merge of any half-open range, by the caller's own function, in O(log n).
+ * An array that merges any half-open range with your own function, in O(log n).
  *
  * @example
  * ```ts

@@ -21,11 +21,11 @@ const MAX_STRING_LENGTH = 2 ** 29 - 24;
 /** A node's lines are read as one string, and a UTF-16 unit takes up to three bytes. */
 const MAX_NODE_CHARACTERS = Math.floor(MAX_STRING_LENGTH / 4);
 
-/** Nodes hold text, so that no function of the caller's can change what the cache has. */
+/** Nodes hold text, so that the caller's functions cannot change cached values. */
 export class MonoidNode extends ArrayNode {
   /** A leaf's values, or the summary of each slot's child. */
   texts: string[] = [];
-  /** An inner node: each slot's pending update, or ''. The slot's summary is without it. */
+  /** In an inner node: each slot's pending update, or ''. The slot's summary does not include it. */
   updates: string[] = [];
 
   constructor(level: number, size: number) {

@@ -34,8 +34,8 @@ export function decodeValue(text: string): unknown {
 }
 
 /**
- * What cannot be tagged is passed on as it is, for `encodePayload` to refuse. A part that occurs many times is
- * tagged once, so the result is no larger in memory than the value.
+ * A value that cannot be tagged is passed on unchanged, and `encodePayload` then refuses it. A part that occurs many
+ * times is tagged once, so the result takes no more memory than the value.
  */
 function tagged(value: unknown, ancestors: object[], done: Map<object, unknown>): unknown {
   if (value === Infinity || value === -Infinity) return { $number: String(value) };

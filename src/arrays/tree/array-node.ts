@@ -1,7 +1,7 @@
 /*
- * Both array trees are segment trees with lazy propagation, laid out as radix trees: a value's index alone says
- * which slot of which node covers it.
- * Their nodes begin alike, after the envelope. Everything is little-endian.
+ * Both array trees are segment trees with lazy propagation. They are laid out as radix trees, so a value's index
+ * determines the slot that covers it in each node. Their nodes have the same header, after the envelope. Everything
+ * is little-endian.
  *
  *    8  u8    level; 0 is a leaf
  *    9        seven zero bytes
@@ -49,7 +49,7 @@ interface SlotRange {
   isWhole: boolean;
 }
 
-/** A leaf holds values. A slot of an inner node holds a child, its summary, and an update that it has yet to get. */
+/** A leaf holds values. A slot of an inner node holds a child, its summary, and an update that is pending for it. */
 export abstract class ArrayNode extends CachedNode {
   /** The values below one full slot. */
   readonly span: number;
@@ -94,12 +94,12 @@ export function writeHeader(node: ArrayNode, bytes: Uint8Array): void {
   writeDouble(bytes, node.size, SIZE_OFFSET);
 }
 
-/** Gives undefined for a level or a size that no node can have. */
+/** Returns undefined if the level or the size is impossible. */
 export function readHeader(radix: Radix, bytes: Uint8Array): { level: number; size: number } | undefined {
   if (bytes.length < ARRAY_HEADER_BYTES) return undefined;
   const level = bytes[BODY_OFFSET];
   const size = readDouble(bytes, SIZE_OFFSET);
   if (!(Number.isSafeInteger(size) && size > 0 && size <= radix.capacity(level))) return undefined;
-  // Math.floor gives a small integer unboxed, which spares each query a trip to memory.
+  // Math.floor returns an unboxed small integer, which saves each query a memory access.
   return { level, size: Math.floor(size) };
 }

@@ -8,7 +8,7 @@ export const arrayHead = z.lazy(() =>
     length: z.int().check(z.nonnegative()),
     /** 0 until the first write. */
     root: z.int32().check(z.nonnegative()),
-    /** There has been a range update since the last build, so some may be pending. */
+    /** Whether there has been a range update since the last build. If so, some updates may be pending. */
     updated: z.boolean(),
   }),
 );
@@ -16,32 +16,32 @@ export const arrayHead = z.lazy(() =>
 export type ArrayHead = z.infer<typeof arrayHead>;
 
 /**
- * All that differs between the two trees. `Cell` is a value and `Op` an update, in the form that nodes hold.
- * A method that changes a node is given a fresh copy, so it may throw halfway.
+ * Everything that differs between the two trees. `Cell` is a value and `Op` is an update, both as nodes hold them. A
+ * method that changes a node receives a fresh copy, so it may throw halfway.
  */
 export interface Algebra<N extends ArrayNode, Cell, Op> {
   readonly radix: Radix;
-  /** Checks a value of the caller's. */
+  /** Checks a value that the caller passed. */
   toCell(value: unknown): Cell;
   fromCell(cell: Cell): unknown;
   /** The memory that a cell takes, in kilobytes. */
   weigh(cell: Cell): number;
   /** A node whose values are all the fill value. */
   blank(level: number, size: number): N;
-  /** A copy with the same id. Slots that it gains are for the caller to fill. */
+  /** Returns a copy with the same id. The caller must fill any new slots. */
   copy(node: N, size: number): N;
   cellAt(leaf: N, slot: number): Cell;
   put(leaf: N, slot: number, cell: Cell): void;
-  /** Changes values of a leaf, or adds to what is pending in slots of an inner node. */
+  /** Changes values of a leaf, or adds to the pending updates in slots of an inner node. */
   update(node: N, from: number, to: number, op: Op): void;
   pending(node: N, slot: number): Op | undefined;
-  /** Gives a slot the summary of `child`, with nothing pending. */
+  /** Sets a slot's summary from `child`, and clears its pending update. */
   summarize(node: N, slot: number, child: N): void;
-  /** Whether a slot has the summary of `child`, or without one, that of a stretch of the fill value. */
+  /** Whether a slot has the summary of `child`. Without a child, it must have the summary of the fill value. */
   agrees(node: N, slot: number, child: N | undefined): boolean;
 }
 
-/** The way to the nodes of one array. Use it inside a read or a write of its index. */
+/** Reads the nodes of one array. Use it inside a read or a write of its index. */
 export class ArrayTree<N extends ArrayNode, Cell, Op> {
   constructor(
     readonly index: StoredIndex<Settings, ArrayHead, N>,
@@ -93,7 +93,9 @@ export class ArrayTree<N extends ArrayNode, Cell, Op> {
     if (begin > end) throw invalid(`The range [${begin}, ${end}) is reversed; begin must not be above end.`);
   }
 
-  /** A copy of the leaf with value `at`, in which `count` values from there have had every pending update. */
+  /**
+   * Returns a copy of the leaf that holds index `at`. Every pending update is applied to `count` values from there.
+   */
   #currentLeaf(node: N, at: number, count: number): N {
     if (node.level === 0) return this.algebra.copy(node, node.size);
     const slot = Math.floor(at / node.span);

@@ -15,7 +15,7 @@ export function build<N extends ArrayNode, Cell, Op>(
   });
   const unfinished = [start(0)];
 
-  /** A full node is finished only when more comes, so that the last one at the top is the root. */
+  /** A full node is finished only when another value arrives. So the last node at the top is the root. */
   function withRoom(level: number): { node: N; size: number } {
     const open = (unfinished[level] ??= start(level));
     if (open.size < open.node.size) return open;

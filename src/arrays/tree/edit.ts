@@ -3,8 +3,8 @@ import { type ArrayNode, MAX_LENGTH } from './array-node.js';
 import type { Algebra, ArrayTree } from './array-tree.js';
 
 /**
- * One change to an array, by path copying. It works on copies of the nodes and stores them last, so whatever throws on the way,
- * a damaged node or a function of the caller's, leaves the tree as it was.
+ * One change to an array, by path copying. It works on copies of the nodes and stores them last. So the tree stays as
+ * it was if a damaged node or the caller's function throws.
  */
 export class Edit<N extends ArrayNode, Cell, Op> {
   readonly #algebra: Algebra<N, Cell, Op>;
@@ -21,7 +21,7 @@ export class Edit<N extends ArrayNode, Cell, Op> {
     this.#store(this.#put(this.#copyOf(this.tree.root()), index, cell));
   }
 
-  /** Gives the new length. */
+  /** Returns the new length. */
   push(cell: Cell): number {
     const root = this.tree.root();
     if (root.size === MAX_LENGTH) {
@@ -76,7 +76,9 @@ export class Edit<N extends ArrayNode, Cell, Op> {
     return this.#algebra.copy(node, node.size);
   }
 
-  /** Lazy propagation. Handing the pending update down first keeps the older of two updates the lower in the tree. */
+  /**
+   * Lazy propagation. The pending update moves down first, so the older of two updates is always lower in the tree.
+   */
   #copyOfChild(node: N, slot: number): N {
     const copy = this.#copyOf(this.tree.child(node, slot));
     const op = this.#algebra.pending(node, slot);

@@ -15,7 +15,7 @@ export const arrayKind = {
   size: (head: ArrayHead): number => head.length,
 };
 
-/** Opens or creates an array. `given` has the stored options that the caller named; a new array gets `initial`. */
+/** Opens or creates an array. `given` has the stored options that the caller named. A new array gets `initial`. */
 export function openArray<S extends ArraySettings, N extends ArrayNode>(
   registry: Registry,
   kind: IndexKind<S, ArrayHead, N>,
@@ -29,7 +29,7 @@ export function openArray<S extends ArraySettings, N extends ArrayNode>(
     mayCreate,
     create: () => ({ settings: initial, head: { length: initial.length, root: 0, updated: false } }),
   });
-  // The call that created the array must go on working after it has grown.
+  // The call that created the array must still work after the array has grown.
   if (given.length === undefined || given.length === index.settings.length) return index;
   const length = index.read(() => index.head.length);
   if (given.length === length) return index;

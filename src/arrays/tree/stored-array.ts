@@ -56,14 +56,17 @@ export abstract class StoredArray<T> {
     });
   }
 
-  /** Appends a value, and gives the new length. */
+  /** Appends a value, and returns the new length. */
   push(value: T): number {
     const tree = this.#tree;
     const cell = tree.algebra.toCell(value);
     return tree.index.writeSmall(() => new Edit(tree).push(cell));
   }
 
-  /** The values of a range, by default all, lazily. After a write to this index, the next step throws `CHANGED`. */
+  /**
+   * Returns the values of a range lazily. The default is all values. After a write to this index, the next step
+   * throws `CHANGED`.
+   */
   values(begin = 0, end?: number): Generator<T, void, undefined> {
     const tree = this.#tree;
     const { index, algebra } = tree;
