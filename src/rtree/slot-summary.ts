@@ -1,11 +1,28 @@
 // What a slot of an inner node says about its child, beside the box.
 import { twoSumError } from '../util/double-double.js';
 import { CHILD, GROUP_HIGH, GROUP_LOW, RUN, TAG_HIGH, TAG_LOW, TOTAL } from './layout.js';
-import type { BoxNode } from './node.js';
-import { isSameBox } from './space.js';
+import { isSameBox, type Space } from './space.js';
+
+/** What these functions read of a `BoxNode`. */
+interface Child {
+  readonly id: number;
+  readonly level: number;
+  readonly group: number;
+  readonly count: number;
+  readonly space: Space;
+  readonly boxes: Float64Array;
+  readonly refs: Int32Array;
+  total(): number;
+  boxAt(slot: number): number;
+  ref(slot: number, field: number): number;
+  sumAt(slot: number): number;
+  sumErrorAt(slot: number): number;
+  minAt(slot: number): number;
+  maxAt(slot: number): number;
+}
 
 /** Writes the integers that describe a child. `bounds` is the child's box. */
-export function writeRefs(refs: Int32Array, child: BoxNode, bounds: Float64Array): void {
+export function writeRefs(refs: Int32Array, child: Child, bounds: Float64Array): void {
   const { space, boxes, count } = child;
   const leaf = child.level === 0;
   refs[CHILD] = child.id;
@@ -27,7 +44,7 @@ export function writeRefs(refs: Int32Array, child: BoxNode, bounds: Float64Array
 }
 
 /** Writes the sum, minimum, maximum and error of the sum of a child's weights. Returns whether they changed. */
-export function writeWeights(weights: Float64Array, at: number, child: BoxNode): boolean {
+export function writeWeights(weights: Float64Array, at: number, child: Child): boolean {
   let sum = 0;
   let error = 0;
   let min = Infinity;
