@@ -107,8 +107,8 @@ const storeOptions = z.strictObject({
 });
 
 /**
- * Opens a store on a file, on `':memory:'`, or on the application's own database,
- * whose settings are left alone and which `close` leaves open.
+ * Opens a store on a file, on `':memory:'`, or on the application's own connection. It leaves the settings of such a
+ * connection alone, and `close` leaves it open.
  *
  * @example
  * ```ts
@@ -267,9 +267,9 @@ export class Store {
   }
 
   /**
-   * Runs `fn` against one state of the file, without the check for other writers that each query otherwise makes.
-   * Writes in `fn` commit when it ends, even if it throws. They throw `BUSY` if another writer came first.
-   * `fn` must not be async.
+   * Runs `fn` against one state of the file. Queries in it skip their check for other writers. Writes in `fn` commit
+   * when it ends, even if it throws. They throw `BUSY` if another writer has committed since it began. `fn` must not
+   * be async.
    *
    * @example
    * ```ts

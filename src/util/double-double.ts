@@ -2,7 +2,7 @@
 
 const SPLITTER = 2 ** 27 + 1;
 
-/** Knuth's TwoSum: exactly what rounding took from `sum`, which is `a + b`. */
+/** Knuth's TwoSum. Returns the exact rounding error of `sum`, which is `a + b`. */
 export function twoSumError(a: number, b: number, sum: number): number {
   const partOfB = sum - a;
   return a - (sum - partOfB) + (b - partOfB);
@@ -39,7 +39,7 @@ export class DoubleDouble {
     return this.set(most + rest, twoSumError(most, rest, most + rest));
   }
 
-  /** Becomes the greater of itself and the other. */
+  /** Sets this number to the other one, if that is greater. */
   raise(high: number, low: number): void {
     if (isGreater(high, low, this.high, this.low)) this.set(high, low);
   }
@@ -61,7 +61,7 @@ export class CompensatedSum {
     this.high = sum;
   }
 
-  /** Adds some values, each less `offset`. Local variables make it faster than a loop of `add`. */
+  /** Adds some values, subtracting `offset` from each. Local variables make it faster than a loop of `add`. */
   addAll(values: Float64Array, from: number, to: number, offset = 0): void {
     let { high, low } = this;
     for (let i = from; i < to; i++) {

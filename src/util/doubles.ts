@@ -5,7 +5,7 @@ const SAFE_FROM_UNDERFLOW = 2 ** -960;
 const float = new Float64Array(1);
 const bits = new BigInt64Array(float.buffer);
 
-/** The smallest double above `x`. Infinity stays. */
+/** The smallest double above `x`. Infinity is unchanged. */
 export function nextUp(x: number): number {
   const magnitude = Math.abs(x);
   if (magnitude >= SAFE_FROM_UNDERFLOW && magnitude < Infinity) return x + magnitude * ONE_STEP;
@@ -16,7 +16,7 @@ export function nextUp(x: number): number {
   return float[0] + 0;
 }
 
-/** The largest double below `x`. -Infinity stays. */
+/** The largest double below `x`. -Infinity is unchanged. */
 export function nextDown(x: number): number {
   return 0 - nextUp(-x);
 }

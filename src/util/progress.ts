@@ -46,7 +46,7 @@ export class ProgressMeter {
     if (this.#done >= this.#nextReport) this.#report(this.total);
   }
 
-  /** Counts work on entries that are done as far as reports go, so that the caller can still abort. */
+  /** Counts more work on entries that were already reported as done, so that the caller can still abort. */
   keepAlive(count: number): void {
     this.#nextReport -= count;
     this.advance(0);

@@ -31,11 +31,13 @@ export function longitudeGap(longitude: number, west: number, east: number): num
   const direct = longitude < west ? west - longitude : longitude > east ? longitude - east : 0;
   const room = 360 - (east - west);
   if (direct + direct <= room) return direct;
-  // The way to the far side of the range is `room - direct`, and whole turns make no difference.
+  // The distance to the far side of the range is `room - direct`. Whole turns make no difference.
   return room > 0 ? Math.max(Math.min(direct % 360, room - (direct % 360)), 0) : 0;
 }
 
-/** Refuses a box that lies far off the globe. Real data overshoots a pole a little, and 180° by up to a turn. */
+/**
+ * Refuses a box that lies far off the globe. Real data can exceed a pole by a little, and 180° by up to a full turn.
+ */
 export function checkDegrees(west: number, south: number, east: number, north: number): void {
   if (south > 91 || north < -91 || west > 720 || east < -720) throw notDegrees(west, south);
 }

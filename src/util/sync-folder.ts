@@ -1,9 +1,9 @@
 import { closeSync, fsyncSync, openSync } from 'node:fs';
 
-/** How Windows, some network file systems and a folder that may not be listed refuse. */
+/** The errors that Windows, some network file systems and unreadable folders raise. */
 const UNSUPPORTED = ['EACCES', 'EINVAL', 'EISDIR', 'ENOTSUP', 'EPERM'];
 
-/** Makes the names in a folder survive a power cut, where the system can. Syncing a file does not. */
+/** Makes the names in a folder survive a power cut, where the system supports that. Syncing a file is not enough. */
 export function syncFolder(folder: string): void {
   let descriptor: number | undefined;
   try {

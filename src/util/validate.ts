@@ -36,8 +36,8 @@ interface ZodSchema<T> {
 }
 
 /**
- * A synchronous schema that gives a `T`: from any version of zod, or from any library that implements
- * [Standard Schema](https://standardschema.dev), such as valibot or arktype.
+ * A synchronous schema whose output is a `T`. It can come from any version of zod, or from any library that
+ * implements [Standard Schema](https://standardschema.dev), such as valibot or arktype.
  */
 export type Schema<T = unknown> = StandardSchema<T> | ZodSchema<T>;
 
@@ -45,8 +45,8 @@ export type Schema<T = unknown> = StandardSchema<T> | ZodSchema<T>;
 const IN_ENGLISH = { error: english().localeError };
 
 /**
- * Parses with one of our own schemas, and reports the first complaint as `INVALID_INPUT`. Those that many programs
- * never need are lazy, because making a schema slows the start of a process.
+ * Parses with one of our own schemas, and reports the first issue as `INVALID_INPUT`. Rarely used schemas are lazy,
+ * because building a schema slows the start of a process.
  */
 export function parse<S extends z.ZodMiniType>(schema: S, value: unknown, what: string): z.output<S> {
   const result = schema.safeParse(value, IN_ENGLISH);
@@ -101,7 +101,7 @@ export const anySchema = z.custom<Schema>((value) => {
   return typeof (schema.safeParse ?? schema['~standard']?.validate) === 'function';
 }, 'expected a Standard Schema, such as one of zod or valibot');
 
-/** Checks that SQLite will give this text back unaltered. */
+/** Checks that SQLite will return this text unchanged. */
 export function checkName(text: string, what: string): string {
   if (text.length > MAX_NAME_LENGTH) {
     throw new SpanliteError(

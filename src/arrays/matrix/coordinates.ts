@@ -30,7 +30,7 @@ export function checkLine(size: MatrixSize, what: 'row' | 'column', line: number
   throw outOfRange(`A matrix of ${showSize(size)} has no ${what} ${line}. Count from 0, or resize() it.`);
 }
 
-/** The place of a cell when all are counted column by column. */
+/** The index of a cell when the cells are counted column by column. */
 export function indexOf(size: MatrixSize, row: number, col: number): number {
   checkLine(size, 'row', row);
   checkLine(size, 'column', col);
@@ -48,7 +48,7 @@ export function checkPosition(position: MatrixPosition | undefined): MatrixPosit
   throw invalid(`A position is an object with a row and a col, not ${show(position)}.`);
 }
 
-/** Takes a cell, named by a position or by a row and a column, from the front of a method's arguments. */
+/** Takes a cell from the front of a method's arguments. It is given as a position, or as a row and a column. */
 export function takeCell(args: unknown[]): MatrixPosition {
   if (typeof args[0] === 'object') return checkPosition(args.shift() as MatrixPosition);
   return { row: args.shift() as number, col: args.shift() as number };

@@ -45,7 +45,10 @@ export const matrixKind: IndexKind<MatrixSettings, MatrixHead, MatrixNode> = {
   },
 };
 
-/** The decoder has checked the order within each node, so true descriptions put the whole tree in order. */
+/**
+ * The decoder has checked the order within each node. So if every parent describes its children correctly, the whole
+ * tree is in order.
+ */
 function checkSubtree(child: Child, audit: NodeAudit<MatrixNode>): void {
   const node = audit.load(child.id);
   if (!node) return;

@@ -12,7 +12,7 @@ import { walk } from './walk.js';
 /** The arguments that name a cell. */
 export type CellArguments = [row: number, col: number] | [position: MatrixPosition];
 
-/** The inclusive corners of a part of a matrix, or nothing for all of it. */
+/** The first and the last cell of a part of a matrix. Without them, the whole matrix is meant. */
 type Corners = [] | [start: MatrixPosition, end: MatrixPosition];
 
 /** The methods of `Matrix` that change nothing. */
@@ -57,7 +57,7 @@ export abstract class MatrixReader {
     return cellCount(this.size()) === 0;
   }
 
-  /** Whether there are cells, and each is numeric, an integer or a boolean. It reads no node. */
+  /** Whether the matrix has cells, and each is a number, an integer or a boolean. It reads no node. */
   numeric(): boolean {
     return this.stored.read(() => {
       const { head } = this.stored;
@@ -74,7 +74,7 @@ export abstract class MatrixReader {
 
   /** The value of a cell, or null if it is empty. */
   get(...cell: CellArguments): CellValue;
-  /** The value of a cell that must be of exactly this type; otherwise it throws `TYPE_MISMATCH`. */
+  /** The value of a cell that must have exactly this type. Any other type throws `TYPE_MISMATCH`. */
   get<T extends CellType>(...args: [...CellArguments, type: T]): ValueOf<T>;
   get(...args: unknown[]): CellValue {
     const position = takeCell(args);
@@ -97,7 +97,7 @@ export abstract class MatrixReader {
     return toNumber(this.#cellAt(takeCell(cell)));
   }
 
-  /** Like `getNumeric`, cut toward zero. It throws `OUT_OF_RANGE` for NaN and for what exceeds 32 bits. */
+  /** Like `getNumeric`, but rounded toward zero. It throws `OUT_OF_RANGE` for NaN and for numbers beyond 32 bits. */
   getInteger(...cell: CellArguments): number {
     const position = takeCell(cell);
     const value = toNumber(this.#cellAt(position));
@@ -105,7 +105,7 @@ export abstract class MatrixReader {
     throw outOfRange(`${showCell(position)} holds ${value}, which no 32-bit integer can. Use getNumeric().`);
   }
 
-  /** Whether `getNumeric` gives anything but zero. */
+  /** Whether `getNumeric` returns anything but zero. */
   getBoolean(...cell: CellArguments): boolean {
     return this.getNumeric(...cell) !== 0;
   }
@@ -115,7 +115,7 @@ export abstract class MatrixReader {
     return this.get(takeCell(cell), 'string');
   }
 
-  /** The position of a cell that exists. A hint is accepted and not needed. */
+  /** The position of a cell that exists. It accepts mdds's hint argument, and ignores it. */
   position(
     ...args: [row: number, col: number] | [hint: MatrixPosition, row: number, col: number]
   ): MatrixPosition {
@@ -130,7 +130,7 @@ export abstract class MatrixReader {
     return row === 0 && col === this.cols ? { row, col } : this.position(row, col);
   }
 
-  /** The position below, or at the top of the next column, or after the last cell `endPosition()`. */
+  /** The position below this one, or the top of the next column. After the last cell it is `endPosition()`. */
   nextPosition(position: MatrixPosition): MatrixPosition {
     const { row, col } = checkPosition(position);
     const size = this.size();
@@ -138,7 +138,10 @@ export abstract class MatrixReader {
     return next < cellCount(size) ? positionOf(size, next) : this.endPosition();
   }
 
-  /** Row 0 of the column after the last. It is one object while the size stays, so `===` can test for it. */
+  /**
+   * Row 0 of the column after the last. It is the same object until the size changes, so you can compare it with
+   * `===`.
+   */
   endPosition(): MatrixPosition {
     const { cols } = this;
     if (this.#end?.col !== cols) this.#end = Object.freeze({ row: 0, col: cols });
@@ -146,8 +149,8 @@ export abstract class MatrixReader {
   }
 
   /**
-   * The blocks, lazily: the longest stretches of one type, column by column. Without corners they run on from
-   * one column into the next; with corners they are cut at each column's end.
+   * Returns the blocks lazily, column by column. A block is a longest sequence of cells of one type. Without corners,
+   * a block can continue into the next column. With corners, it ends with its column.
    *
    * @example
    * ```ts
@@ -161,7 +164,7 @@ export abstract class MatrixReader {
     return walk([this.stored], start, end, ([block]) => block);
   }
 
-  /** Like `blocks`, for two matrices side by side, cut wherever either changes type. */
+  /** Like `blocks`, for two matrices side by side. A pair of blocks ends wherever either matrix changes type. */
   parallelBlocks(
     right: MatrixReader,
     ...[start, end]: Corners
@@ -170,9 +173,9 @@ export abstract class MatrixReader {
     return walk(matrices, start, end, (pair) => pair as [MatrixBlock, MatrixBlock]);
   }
 
-  /** Calls `visit` with each of `blocks`, and gives `visit`. A write to this matrix ends the walk with `CHANGED`. */
+  /** Calls `visit` with each of `blocks`, and returns `visit`. A write to this matrix ends the walk with `CHANGED`. */
   walk<Visit extends (block: MatrixBlock) => unknown>(visit: Visit, ...corners: Corners): Visit;
-  /** Calls `visit` with each pair of `parallelBlocks`, and gives `visit`. */
+  /** Calls `visit` with each pair of `parallelBlocks`, and returns `visit`. */
   walk<Visit extends (left: MatrixBlock, right: MatrixBlock) => unknown>(
     visit: Visit,
     right: MatrixReader,

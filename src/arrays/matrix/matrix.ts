@@ -14,7 +14,7 @@ import { checkRoom, fillWith, Series, topLeft, toTypedValue, wrapping } from './
 const SHORT_SERIES = 1024;
 
 /**
- * A grid of empty, boolean, integer, numeric and string cells, in order column by column. `Store.matrix` opens one.
+ * A grid of empty, boolean, integer, numeric and string cells, ordered column by column. `Store.matrix` opens one.
  *
  * A number is stored as `'numeric'`, unless the method's `type` is `'integer'` or it comes in an `Int32Array`.
  * Null empties a cell.
@@ -39,8 +39,9 @@ export class Matrix extends MatrixReader {
   }
 
   /**
-   * Sets one cell, or one for each of a list of values, down the column and on into the next ones. Gives the
-   * position of the first. An iterable is read lazily, in bounded memory, and must not use this matrix.
+   * Sets one cell, or one cell for each value of a list. A list fills the column downward and continues in the next
+   * columns. It returns the position of the first cell. An iterable is read lazily, in bounded memory, and must not
+   * use this matrix.
    *
    * @example
    * ```ts
@@ -68,7 +69,10 @@ export class Matrix extends MatrixReader {
     return { row, col };
   }
 
-  /** Sets a column from its top. Values that do not fit are not read, and cells that get none stay. */
+  /**
+   * Sets a column from its top. Extra values are not read. If there are too few, the remaining cells stay as they
+   * are.
+   */
   setColumn(col: number, values: Iterable<CellValue>, type?: ValueType): void {
     const series = new Series(values, type);
     this.#writeSeries(series, () => {
@@ -78,7 +82,10 @@ export class Matrix extends MatrixReader {
     });
   }
 
-  /** Empties `length` cells, one by default, down the column and on into the next ones. Gives the first position. */
+  /**
+   * Empties `length` cells, or one by default. It goes down the column and continues in the next columns. It returns
+   * the position of the first cell.
+   */
   setEmpty(...args: [...CellArguments, length?: number]): MatrixPosition {
     const { stored } = this;
     const { row, col } = takeCell(args);
@@ -112,20 +119,23 @@ export class Matrix extends MatrixReader {
     });
   }
 
-  /** Changes the size. Cells keep their coordinates, and new ones get `fill`. A zero gives 0 × 0. */
+  /**
+   * Changes the size. Cells keep their coordinates, and new ones get `fill`. If either number is 0, the size becomes
+   * 0 × 0.
+   */
   resize(rows: number, cols: number, fill: CellValue = null, type?: ValueType): void {
     const size = checkSize(rows, cols);
     const cell = toTypedValue(fill, type);
     this.stored.write(() => resize(this.stored, size, cell));
   }
 
-  /** Turns the rows into columns, in bounded memory, and gives this matrix. */
+  /** Turns the rows into columns, in bounded memory, and returns this matrix. */
   transpose(): this {
     this.stored.write(() => transpose(this.stored));
     return this;
   }
 
-  /** Overwrites the top-left cells that both matrices have with those of `source`, empty ones included. */
+  /** Copies the top-left cells that both matrices have from `source`. Empty cells are copied too. */
   copy(source: Matrix): void;
   /** Overwrites the top-left `rows` × `cols` cells with exactly that many values, column by column. */
   copy(rows: number, cols: number, values: Iterable<CellValue>, type?: ValueType): void;
@@ -142,18 +152,21 @@ export class Matrix extends MatrixReader {
     }
   }
 
-  /** Takes the size and the cells of `source`, which may be in another store. */
+  /** Copies the size and the cells of `source`, which may be in another store. */
   assign(source: Matrix): void {
     this.#writeWith(source, 'assign', (other) => overwrite(this.stored, other));
   }
 
-  /** Makes an independent copy under a name that is not in use, in this store or in the `Store` given, and gives it. */
+  /**
+   * Makes an independent copy and returns it. The name must not be in use. The copy goes into `store`, or by default
+   * into this matrix's store.
+   */
   copyTo(name: string, store?: { matrix(name: string): Matrix }): Matrix {
     const registry = store === undefined ? this.#registry : registryOf(store);
     return new Matrix(registry, createCopy(registry, name, this.stored));
   }
 
-  /** Exchanges size and cells with `other`, which may be in another store. The names stay. */
+  /** Exchanges the size and the cells with `other`, which may be in another store. Both keep their names. */
   swap(other: Matrix): void {
     this.#writeWith(other, 'swap', (stored) => swap(this.stored, stored, other.#registry));
   }
@@ -172,7 +185,7 @@ export class Matrix extends MatrixReader {
     }
   }
 
-  /** Runs a write that involves another matrix. With this matrix itself there is nothing to do. */
+  /** Runs a write that involves another matrix. It does nothing if that is this matrix. */
   #writeWith(matrix: unknown, method: string, work: (other: StoredMatrix) => void): void {
     const { session, name } = this.stored;
     const other = Matrix.storedOf(matrix, method);

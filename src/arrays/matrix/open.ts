@@ -32,7 +32,7 @@ export function openMatrix(registry: Registry, name: string, options: MatrixOpti
     create: mayCreate,
   } = parse(matrixOptions, options, 'matrix options') as MatrixOptions;
   const size = checkSize(rows ?? 0, cols ?? 0);
-  if (fill !== undefined && values !== undefined) throw invalid('Give a matrix a fill or values, not both.');
+  if (fill !== undefined && values !== undefined) throw invalid('Pass a fill or values, not both.');
   const cell = toTypedValue(fill ?? null, type);
   const series = values === undefined ? undefined : new Series(values, type);
 
@@ -59,7 +59,7 @@ export function openMatrix(registry: Registry, name: string, options: MatrixOpti
   return matrix;
 }
 
-/** The call that created a matrix must go on working after a resize, and so must one that names the new size. */
+/** The call that created a matrix must still work after a resize. So must a call that names the new size. */
 function checkAgreement(matrix: StoredMatrix, { rows, cols }: MatrixOptions): void {
   const agrees = (size: MatrixSize): boolean =>
     (rows ?? size.rows) === size.rows && (cols ?? size.cols) === size.cols;

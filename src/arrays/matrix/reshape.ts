@@ -43,8 +43,8 @@ export function emptyRow(matrix: StoredMatrix, row: number): void {
 }
 
 /**
- * Writes the tree under `from`, whose nodes are in `source`, over the cells of `matrix` from row `top` of the
- * first column, as far as it fits. Columns in which both repeat the same value, or are empty, cost nothing.
+ * Copies the tree under `from`, whose nodes are in `source`, over the cells of `matrix`. It starts at row `top` of
+ * the first column, and copies as much as fits. It skips columns in which both repeat the same value or are empty.
  */
 export function overlay(matrix: StoredMatrix, source: StoredMatrix, from: MatrixHead, top = 0): void {
   const { rows, cols } = matrix.head;
@@ -107,7 +107,8 @@ export function createCopy(registry: Registry, name: string, source: StoredMatri
 /**
  * Exchanges two matrices through a spare copy of `b` in its store.
  *
- * Two files cannot commit together. That of `b` commits first, with the spare, so no failure loses any cells.
+ * Two files cannot commit together. The file of `b` commits first, with the spare copy, so that no failure loses any
+ * cells.
  */
 export function swap(a: StoredMatrix, b: StoredMatrix, registryOfB: Registry): void {
   const isOneTransaction = a.session.db === b.session.db;

@@ -1,6 +1,6 @@
 /*
  * A transposed run begins at each cell that differs from its left neighbour. So those cells, sorted by their new
- * place, describe the whole result, and the work is in proportion to what is stored before and after.
+ * place, describe the whole result. The work is proportional to what is stored before and after.
  */
 import { CellSorter } from './cell-sorter.js';
 import { reset } from './reshape.js';
@@ -34,7 +34,7 @@ function collectRunStarts(matrix: StoredMatrix, sorter: CellSorter): void {
   const cells = cellCount(matrix.head);
   const [cursor, neighbors] = [new RunCursor(matrix), new RunCursor(matrix)];
 
-  /** `shift` leads from a cell to the one that will come before it. */
+  /** `shift` is the distance from a cell to the one that will come before it. */
   function collect(from: number, to: number, shift?: number): void {
     for (let at = from, end; at < to; at = end) {
       const run = cursor.at(at);
@@ -60,7 +60,7 @@ function collectRunStarts(matrix: StoredMatrix, sorter: CellSorter): void {
 
 function writeFromRunStarts(matrix: StoredMatrix, sorter: CellSorter): void {
   const writer = new Writer(matrix);
-  // Single numbers wait here, which spares most cells of a dense matrix a run of their own.
+  // Single numbers are collected here, so that most cells of a dense matrix do not need a run of their own.
   const numbers = new Float64Array(WAITING_NUMBERS);
   let waiting = 0;
   let start = 0;

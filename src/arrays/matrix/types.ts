@@ -1,12 +1,12 @@
 import type { OpenOptions } from '../../util/validate.js';
 
-/** The type of a cell that holds a value. An `'integer'` has 32 bits and a sign; a `'numeric'` is any double. */
+/** The type of a cell that holds a value. An `'integer'` is a signed 32-bit integer. A `'numeric'` is any double. */
 export type ValueType = 'boolean' | 'integer' | 'numeric' | 'string';
 
 /** The type of a cell. */
 export type CellType = 'empty' | ValueType;
 
-/** The contents of a cell; null if it is empty. */
+/** The contents of a cell. It is null if the cell is empty. */
 export type CellValue = boolean | number | string | null;
 
 /** What a cell of type `T` holds. */
@@ -48,11 +48,14 @@ export interface MatrixOptions extends OpenOptions {
   type?: ValueType;
 }
 
-/** The values of a block. They are read when they are asked for, any number of times, until the matrix changes. */
+/**
+ * The values of a block. They are read when you iterate. You can do that any number of times, until the matrix
+ * changes.
+ */
 export interface CellValues<Value, Chunk> extends Iterable<Value> {
   /**
-   * The same values, up to some thousands at a time, in arrays that are the caller's to keep.
-   * With `reuse`, which is faster, each array may be overwritten by the next.
+   * Returns the same values in arrays of up to a few thousand, which you may keep. `reuse` is faster, but then each
+   * array may be overwritten by the next.
    */
   chunks(options?: { reuse?: boolean }): Generator<Chunk, void, undefined>;
 }

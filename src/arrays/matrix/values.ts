@@ -55,9 +55,9 @@ function typeOf(value: unknown, given: ValueType | undefined): CellType {
   throw invalid(`The value ${show(value)} is not ${what}. Omit the type to store it as it is.`);
 }
 
-/** The caller's values on their way into cells. */
+/** Converts the caller's values to cells. */
 export class Series {
-  /** Undefined for an iterable that must be read to know. */
+  /** It is undefined for an iterable whose length is not known in advance. */
   readonly length: number | undefined;
   readonly #type: ValueType | undefined;
 
@@ -163,7 +163,7 @@ export function* topLeft(size: MatrixSize, area: MatrixSize, series: Series): Ge
   const cells = cellCount(area);
   const wrongLength = (given: number | string): Error =>
     invalid(
-      `${showSize(area)} cells take exactly ${cells} values, not ${given}. Give null for an empty cell.`,
+      `${showSize(area)} cells take exactly ${cells} values, not ${given}. Pass null for an empty cell.`,
     );
   if ((series.length ?? cells) !== cells) throw wrongLength(series.length ?? 0);
   let count = 0;

@@ -22,7 +22,7 @@ class Walker {
     this.matrix = new PinnedMatrix(stored, stamp);
   }
 
-  /** Moves forward to a cell, and gives how many cells its block has from there on. */
+  /** Moves forward to a cell, and returns how many cells its block has from there on. */
   moveTo(index: number): number {
     this.#index = index;
     if (index < this.#block.end) this.matrix.check();
@@ -40,8 +40,8 @@ class Walker {
 }
 
 /**
- * Walks matrices side by side, cutting wherever one of them changes type, and gives what `combine` makes of
- * each cut's blocks. The arguments are checked at once, and the blocks are read lazily.
+ * Walks matrices side by side, and cuts wherever one of them changes type. For each cut it yields what `combine`
+ * returns for the blocks. The arguments are checked at once, and the blocks are read lazily.
  */
 export function walk<T>(
   matrices: StoredMatrix[],
@@ -74,7 +74,7 @@ function wholeArea([{ size }, ...others]: Walker[]): Area {
   for (const other of others) {
     if (other.size.rows === size.rows && other.size.cols === size.cols) continue;
     throw invalid(
-      `Matrices of ${showSize(size)} and ${showSize(other.size)} cannot be walked together. Give corners that fit both.`,
+      `Matrices of ${showSize(size)} and ${showSize(other.size)} cannot be walked together. Pass corners that fit both.`,
     );
   }
   return { row: 0, col: 0, rows: cellCount(size), cols: 1 };
@@ -84,7 +84,7 @@ function areaBetween(walkers: Walker[], start: MatrixPosition, end: MatrixPositi
   for (const { size } of walkers) for (const { row, col } of [start, end]) indexOf(size, row, col);
   if (start.row > end.row || start.col > end.col) {
     throw invalid(
-      `The corners (${start.row}, ${start.col}) and (${end.row}, ${end.col}) are reversed. Give the top left one first.`,
+      `The corners (${start.row}, ${start.col}) and (${end.row}, ${end.col}) are reversed. Pass the top left one first.`,
     );
   }
   return { ...start, rows: end.row - start.row + 1, cols: end.col - start.col + 1 };
@@ -113,7 +113,7 @@ class PinnedMatrix {
     this.read(() => undefined);
   }
 
-  /** Sees only this store's own writes, and is cheap enough to call for every value. */
+  /** It detects only this store's own writes, and is cheap enough to call for every value. */
   checkOwnWrites(): void {
     if (this.stored.stamp !== this.stamp) this.check();
   }
@@ -186,7 +186,7 @@ function runsOfChunk(matrix: StoredMatrix, start: number, end: number): Run[] {
   const limit = Math.min(start + CHUNK_CELLS, end);
   for (let at = start, bytes = 0; at < limit && bytes < CHUNK_BYTES;) {
     const run = cursor.at(at);
-    // To cut a list is to copy it twice, so leave it for the next chunk.
+    // Cutting a list would copy it twice, so it is left for the next chunk.
     if (at > start && Math.min(run.end, end) > limit) break;
     runs.push(run.start === at && run.end <= limit ? run : cut(run, at, Math.min(run.end, limit)));
     bytes += run.bytes;

@@ -8,7 +8,7 @@
  *   16  u32   the bytes of a leaf's text
  *   20  u32   1 if the text is UTF-16, which keeps lone surrogates; 0 if it is UTF-8
  *
- * A branch goes on with 21 bytes for each child: f64 start, f64 end, i32 id, u8 types. A leaf goes on with:
+ * A branch continues with 21 bytes for each child: f64 start, f64 end, i32 id, u8 types. A leaf continues with:
  *
  *   24  f64   the values of its numeric runs
  *       i32   the values of its integer runs
@@ -120,7 +120,7 @@ function encodeLeaf({ runs, bytes: size }: Leaf): Uint8Array {
   return bytes.subarray(0, at);
 }
 
-/** Gives how many numbers it placed. */
+/** Returns how many numbers it placed. */
 function placeNumbers(
   runs: readonly Run[],
   type: CellType,
@@ -143,7 +143,7 @@ function writeVarint(bytes: Uint8Array, at: number, value: number): number {
   return at + 1;
 }
 
-/** Lists of numbers are laid over the blob. */
+/** Lists of numbers are views of the blob, not copies. */
 class LeafDecoder {
   /** For each kind of value: where the next one is, and where they end. */
   readonly #numeric: { at: number; end: number };
@@ -202,7 +202,7 @@ class LeafDecoder {
     return values;
   }
 
-  /** Gives NaN for one that is too long or cut off. */
+  /** Returns NaN if the varint is too long or truncated. */
   #varint(): number {
     let value = 0;
     for (let scale = 1; scale < 2 ** 53 && this.#tableAt < this.bytes.length; scale *= 128) {

@@ -25,9 +25,9 @@ export function loadNode(matrix: StoredMatrix, child: Child): MatrixNode {
   return node;
 }
 
-/** Finds the runs of one tree. It keeps its last leaf, so it does not see later writes to that leaf's cells. */
+/** Finds the runs of one tree. It keeps the last leaf that it read, so it does not see later writes to that leaf. */
 export class RunCursor {
-  /** The leaf that the last `at` found its cell in, or next to. */
+  /** The leaf in which, or next to which, the last call of `at` found its cell. */
   leaf: Leaf | undefined;
   #run = emptyRun(0, 0);
   readonly #cells: number;
@@ -41,7 +41,7 @@ export class RunCursor {
     this.#root = head.root;
   }
 
-  /** The whole run, or the whole empty stretch, that has this cell. */
+  /** The whole run, or the whole empty stretch, that contains this cell. */
   at(index: number): Run {
     if (index < this.#run.start || index >= this.#run.end) this.#run = this.#find(index);
     return this.#run;

@@ -7,14 +7,14 @@ import { CELL_TYPES, type Run } from './run.js';
 
 export const MATRIX_HEADER_BYTES = 24;
 export const CHILD_BYTES = 21;
-/** What a node may hold, unless it is a large leaf or one with one long string. */
+/** The bytes that a node may hold. A large leaf, or a leaf with one long string, holds more. */
 export const CAPACITY = PAGE_NODE_BYTES - MATRIX_HEADER_BYTES;
 /**
- * A large leaf has one long list of numbers, on seven more pages of SQLite's, each of 4,092 bytes.
- * A scan reads such a row more than twice as fast as eight small ones.
+ * A large leaf has one long list of numbers. It takes seven more SQLite pages, of 4,092 bytes each. A scan reads such
+ * a row more than twice as fast as eight small ones.
  */
 export const LARGE_CAPACITY = CAPACITY + 7 * 4092;
-/** Far above any real tree, and it bounds the recursion over a forged one. */
+/** This is far above any real tree. It bounds the recursion in a forged one. */
 export const MAX_MATRIX_LEVEL = 15;
 export const ALL_TYPES = 2 ** CELL_TYPES.length - 1;
 

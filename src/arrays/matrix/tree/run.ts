@@ -1,7 +1,7 @@
 import type { CellType, CellValue } from '../types.js';
 import { utf8Length } from '../../../util/bytes.js';
 
-/** By the number that stands for each in a file: never reorder. */
+/** A type's position in this list is stored in files, so never reorder it. */
 export const CELL_TYPES: readonly CellType[] = ['empty', 'boolean', 'integer', 'numeric', 'string'];
 
 /** The most that the tag, the place and the length of a run take in a leaf. */
@@ -12,8 +12,8 @@ const STRING_LENGTH_BYTES = 3;
 export type ValueList = Float64Array | Int32Array | CellValue[];
 
 /**
- * The cells from `start` up to `end`, counted column by column, which are all of one type.
- * A run lists a value for each cell, or repeats one value. A single cell and an empty stretch are repeats.
+ * The cells from `start` up to `end`, counted column by column. They all have one type. A run is either a list, with
+ * a value for each cell, or a repeat of one value. A single cell and an empty stretch are repeats.
  */
 export interface Run {
   readonly start: number;

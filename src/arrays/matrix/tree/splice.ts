@@ -14,7 +14,7 @@ import {
 } from './node.js';
 import { coalesce, countStarted, cut, endThatFits, type Run } from './run.js';
 
-/** A node that an edit leaves this small joins a neighbour, if the two fit in one. */
+/** If an edit leaves a node this small, it merges with a neighbour, provided that both fit in one node. */
 const SMALL = CAPACITY / 3;
 
 /** Replaces the cells from `start` up to `end` by `runs`, which are sorted and lie within them. The rest become empty. */
@@ -46,7 +46,7 @@ class Splice {
     private readonly end: number,
     /** Whether all the cells were empty, so that no node shrinks. */
     private readonly fillsGap: boolean,
-    /** Whether, moreover, they continue a run, so that the next write is likely to continue them. */
+    /** Whether they also continue a run. The next write is then likely to continue them. */
     private readonly appends: boolean,
   ) {}
 
@@ -66,7 +66,7 @@ class Splice {
     head.root = root ?? null;
   }
 
-  /** Empties the range in one subtree and puts `runs` there. Gives the subtrees that take its place. */
+  /** Empties the range in one subtree and puts `runs` there. Returns the subtrees that replace it. */
   #into(child: Child, runs: readonly Run[]): Child[] {
     const { start, end } = this;
     if (runs.length === 0) {
@@ -104,7 +104,7 @@ class Splice {
     const all = coalesce(before.concat(runs, after));
     const bytes = bytesOf(all);
     if (bytes <= CAPACITY) return packLeaves(all);
-    // Halves leave room for writes anywhere. Cells that are written in order would never use it.
+    // Half-full leaves have room for writes anywhere. Cells that are written in order would never use that room.
     if (this.appends) return [...packLeaves(coalesce(before.concat(runs))), ...packLeaves(after)];
     return packLeaves(all, Math.min(bytes / 2, CAPACITY));
   }
@@ -126,7 +126,7 @@ class Splice {
     children.splice(left, 2, ...this.#store([joined], children[left]));
   }
 
-  /** Stores nodes in the place of `old`, whose id the first one takes. */
+  /** Stores nodes in place of `old`. The first of them takes its id. */
   #store(nodes: MatrixNode[], old?: Child): Child[] {
     const table = this.matrix.nodes;
     if (old && nodes.length === 0) table.free(old.id);
@@ -136,7 +136,7 @@ class Splice {
         node.used = true;
         table.replace(node);
       } else if (i < nodes.length - 2) {
-        // The middle of a long write would only push other nodes out of the cache.
+        // Caching the middle of a long write would only evict other nodes.
         table.append(node);
       } else {
         table.add(node);

@@ -5,10 +5,10 @@ import { splice } from './splice.js';
 
 /** How much goes into the tree at once. It bounds the memory of every long write. */
 export const BATCH_BYTES = 2 ** 19;
-/** Writing this many cells again costs less than another trip through the tree. */
+/** Rewriting this many cells costs less than descending the tree again. */
 const BRIDGED_CELLS = 256;
 
-/** Takes runs, empty ones too, in the order of their cells. The cells between them stay as they are. */
+/** Writes runs, including empty ones, in the order of their cells. The cells between them stay as they are. */
 export class Writer {
   #runs: Run[] = [];
   #bytes = 0;
