@@ -1,7 +1,7 @@
-// Cuts geometry at 180°, as RFC 7946 asks its writers to, taking each edge longer than 180° the short way round.
+// Cuts geometry at 180°, as RFC 7946 recommends. An edge that is longer than 180° is taken to cross that meridian.
 //
-// A ring is not clipped, which would leave edges along 180° where the polygon is not. It becomes arcs between its
-// crossings and a loop of chords (see split.ts). The stretches of 180° that lie inside the polygon are added as lines.
+// Clipping a ring would add edges along 180° outside the polygon. So a ring becomes the arcs between its crossings,
+// plus a loop of chords (see split.ts). The stretches of 180° that lie inside the polygon are added as lines.
 import type { Position } from 'geojson';
 import type { Path } from './outline.js';
 import { isInDegrees, NEAR } from './wrap.js';
@@ -14,7 +14,7 @@ export function seemsToCross(paths: Path[]): boolean {
   );
 }
 
-/** Gives paths that hold the same positions in the same order, and no edge that jumps. */
+/** Returns paths with the same positions in the same order, but without any edge that jumps across the map. */
 export function cutAtAntimeridian(paths: Path[]): Path[] {
   const cut: Path[][] = [];
   for (let start = 0, end = 1; start < paths.length; start = end++) {
@@ -25,7 +25,10 @@ export function cutAtAntimeridian(paths: Path[]): Path[] {
   return cut.flat();
 }
 
-/** A feature comes back as it went in, so only the points that its index says it `holds` tell whether it was cut. */
+/**
+ * A feature is returned as it was inserted. So to tell whether it was cut, this asks the index which points it
+ * `holds`.
+ */
 export function cutAsStored(paths: Path[], holds: (x: number, y: number) => boolean): Path[] {
   if (!seemsToCross(paths)) return paths;
   const cut = cutAtAntimeridian(paths);
@@ -44,13 +47,16 @@ function jumpsAfter(path: Path, i: number): boolean {
   const to = positions[i + 1] ?? (kind === 'ring' ? positions[0] : from);
   const length = Math.abs(to[0] - from[0]);
   if (length < 360 - 2 * NEAR) return length > 180;
-  // From one side of the map to the other. That is real along a pole, as in Antarctica, and as the bottom or
-  // top of a box, where the path goes on along both sides in the same direction.
+  // An edge from one side of the map to the other is real in two cases. It may run along a pole, as in Antarctica. Or
+  // it may be the bottom or top of a box, whose path continues along both sides in the same direction.
   if (Math.abs(from[1] + to[1]) >= 180 - 2 * NEAR) return false;
   return !(turnAt(path, i, -1) * turnAt(path, (i + 1) % positions.length, 1) >= 0);
 }
 
-/** How the path goes on from a position on a side of the map: north (1), south (-1), not at all (0), or off it (NaN). */
+/**
+ * How the path continues from a position on a side of the map: north (1), south (-1), not at all (0), or away from it
+ * (NaN).
+ */
 function turnAt({ kind, positions }: Path, start: number, direction: number): number {
   const { length } = positions;
   const [x, y] = positions[start];
@@ -64,7 +70,10 @@ function turnAt({ kind, positions }: Path, start: number, direction: number): nu
   return 0;
 }
 
-/** The parts of a path between its crossings. Each but the last ends on 180°, and the next begins across from it. */
+/**
+ * The parts of a path between its crossings. Each part but the last ends on 180°, and the next begins on the other
+ * side.
+ */
 function stretchesOf(path: Path): Path[] {
   const { positions, polygon } = path;
   const isRing = path.kind === 'ring';
@@ -98,7 +107,7 @@ function crossingLatitude(a: Position, b: Position): number {
 
 function cutPolygon(rings: Path[]): Path[] {
   const cutRings = rings.map(stretchesOf);
-  // A ring that crosses an odd number of times goes round a pole: the one that it is nearer to.
+  // A ring that crosses an odd number of times surrounds the pole that it is nearer to.
   const round = rings.filter((_, i) => cutRings[i].length % 2 === 0);
   const pole = round.length > 0 && meanLatitude(round[0]) > 0 ? 90 : -90;
   const crossings: number[] = [];

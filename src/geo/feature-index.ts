@@ -57,8 +57,8 @@ const insertManyOptions = z.strictObject({
 const EXTRAS = ['group', 'cutAntimeridian'];
 
 /**
- * A persistent index of GeoJSON features that answers by their true geometry. `featureIndex` opens one.
- * Edges are straight and count as part of a shape, holes do not, and Z is ignored.
+ * A persistent index of GeoJSON features that searches their true geometry. `featureIndex` opens one. Edges are
+ * straight, and belong to their shape. Holes do not belong to it. Z is ignored.
  *
  * @example
  * ```ts
@@ -95,16 +95,19 @@ export class FeatureIndex {
 
   /** The number of features. */
   get size(): number {
-    // The rectangle set's own clear() leaves the count behind.
+    // The rectangle set's own clear() does not reset this count.
     return this.#reader.read(({ size }) => (this.#pieces.set.isEmpty ? 0 : size));
   }
 
-  /** The coordinate system that the imported file named or `setCrs` was given, or undefined. */
+  /** The coordinate system from the imported file or from `setCrs`. It is undefined if there is none. */
   get crs(): string | undefined {
     return this.#reader.read(({ crs }) => crs);
   }
 
-  /** Names the coordinate system, by a code such as `'EPSG:3857'` or in WKT. It converts nothing, and survives `clear`. */
+  /**
+   * Names the coordinate system, by a code such as `'EPSG:3857'` or in WKT. It converts no coordinates. The name
+   * survives `clear`.
+   */
   setCrs(crs: string | undefined): void {
     parse(crsSchema, crs, 'crs');
     this.#write((state) => writeState(this.#pieces, { ...state, crs, crsDefinition: undefined }));
@@ -153,12 +156,15 @@ export class FeatureIndex {
     return this.#write((state) => new FeatureLoader(this.#pieces, state, options).addAll(features));
   }
 
-  /** Gives false, and changes nothing, if the id is already there. The feature must have a geometry. */
+  /** Returns false, and changes nothing, if the id already exists. The feature must have a geometry. */
   insert(feature: InputFeature, id: Id, extras?: FeatureExtras): boolean {
     return this.#storeOne(feature, id, checkOptions(extras, EXTRAS), 'skip');
   }
 
-  /** Replaces a feature's geometry and properties. Gives false if it is not there. An omitted `group` stays. */
+  /**
+   * Replaces a feature's geometry and properties. Returns false if there is no such feature. Without `group`, its
+   * group stays.
+   */
   update(feature: InputFeature, id: Id, changes?: FeatureChanges): boolean {
     const given: FeatureChanges = checkOptions(changes, EXTRAS);
     return this.#write(() => {
@@ -196,7 +202,7 @@ export class FeatureIndex {
     });
   }
 
-  /** Gives whether the feature was there. */
+  /** Removes a feature. Returns false if there is no such feature. */
   remove(id: Id): boolean {
     const first = firstPieceId(id);
     return this.#write((state) => {
@@ -219,12 +225,12 @@ export class FeatureIndex {
     return this.#reader.read(() => this.#pieces.set.has(firstPieceId(id)));
   }
 
-  /** The feature as it went in, or undefined. */
+  /** Returns the feature as it was inserted, or undefined. */
   get(id: Id): Feature | undefined {
     return this.#withFirstPiece(id, (first) => assemble(this.#pieces, first));
   }
 
-  /** The feature's group and properties, without loading its geometry, or undefined. */
+  /** Returns the feature's group and properties, or undefined. It does not load the geometry. */
   describe(id: Id): FeatureInfo | undefined {
     return this.#withFirstPiece(id, (first) => ({
       ...labelsOf(first),
@@ -233,8 +239,8 @@ export class FeatureIndex {
   }
 
   /**
-   * Every feature, lazily, by id: integers ascending, then strings by code point.
-   * If the index changes, the next step throws `CHANGED`.
+   * Returns every feature lazily, ordered by id: integers ascending, then strings by code point. If the index
+   * changes, the next step throws `CHANGED`.
    */
   scan(): Generator<FeatureEntry, void, undefined> {
     const pieces = this.#pieces;
@@ -252,14 +258,15 @@ export class FeatureIndex {
     })();
   }
 
-  /** The ids of the features that hold the point, each once, in no promised order. */
+  /** Returns the ids of the features that contain the point, each once and in no particular order. */
   search(x: number, y: number, query?: FeatureQuery): Id[] {
     return this.#reader.search(atPoint(x, y), query);
   }
 
   /**
-   * The ids of the features that share a point with the box, each once, in no promised order. The box wraps at 180°
-   * if `west > east`, or if it reaches beyond ±180 and all the features lie within longitudes and latitudes.
+   * Returns the ids of the features that share a point with the box, each once and in no particular order. The box
+   * wraps at 180° if `west > east`. It also wraps if it reaches beyond ±180 and all features lie within longitudes
+   * and latitudes.
    *
    * @example
    * ```ts
@@ -276,7 +283,7 @@ export class FeatureIndex {
   }
 
   /**
-   * The ids of the features that share a point with a GeoJSON geometry, each once, in no promised order.
+   * Returns the ids of the features that share a point with a GeoJSON geometry, each once and in no particular order.
    *
    * @example
    * ```ts
@@ -294,7 +301,8 @@ export class FeatureIndex {
   }
 
   /**
-   * The features that `search` finds, with their groups and properties. The objects are the caller's own.
+   * Returns the features that `search` finds, with their groups and properties. The objects are copies that you may
+   * change.
    *
    * @example
    * ```ts
@@ -310,7 +318,10 @@ export class FeatureIndex {
     return this.#reader.find(atPoint(x, y), query);
   }
 
-  /** The features that `searchRange` finds, with their groups and properties. The objects are the caller's own. */
+  /**
+   * Returns the features that `searchRange` finds, with their groups and properties. The objects are copies that you
+   * may change.
+   */
   findRange(
     west: number,
     south: number,
@@ -321,14 +332,15 @@ export class FeatureIndex {
     return this.#reader.find(inBox(west, south, east, north), query);
   }
 
-  /** How many ids `searchRange` would give. */
+  /** Returns how many ids `searchRange` would return. */
   count(west: number, south: number, east: number, north: number, query?: FeatureQuery): number {
     return this.searchRange(west, south, east, north, query).length;
   }
 
   /**
-   * The features nearest to the point, nearest first and ties by id. The distance is 0 inside a polygon. It is
-   * planar, in the units of the coordinates, or with `metric: 'sphere'` in metres along a great circle.
+   * Returns the features nearest to the point, ordered by distance and then by id. The distance is 0 inside a
+   * polygon. By default it is planar, in the units of the coordinates. With `metric: 'sphere'` it is in metres along
+   * a great circle.
    *
    * @example
    * ```ts
@@ -370,19 +382,19 @@ export class FeatureIndex {
   }
 
   /**
-   * Covers the geometry with at most `limit` boxes, from the upper nodes only. `count` is of stored boxes:
-   * one for each point, line and ring, and several for a long line or ring.
+   * Covers the geometry with at most `limit` boxes. It reads only the upper nodes. `count` is the number of stored
+   * boxes. Each point, line and ring has one, and a long line or ring has several.
    */
   summarize(options?: SummaryOptions): (Rectangle & { count: number })[] {
     return this.#reader.read(() => this.#pieces.set.summarize(options));
   }
 
-  /** Packs the nodes anew. This is also the repair for damaged nodes. */
+  /** Builds the tree again. This also repairs damaged nodes. */
   rebuild(options?: ProgressOptions): void {
     this.#pieces.set.rebuild(options);
   }
 
-  /** Makes an independent copy under a name that is not in use, in this store or another, and gives it. */
+  /** Makes an independent copy and returns it. The name must not be in use. The copy can be in another store. */
   copyTo(name: string, store: Store = this.#store): FeatureIndex {
     readState(this.#pieces);
     this.#pieces.set.copyTo(name, store);

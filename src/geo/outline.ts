@@ -3,7 +3,7 @@ import { invalid, show, SpanliteError } from '../errors.js';
 import type { Piece } from '../storage/tables/piece-codec.js';
 import { encodePayload, isJsonObject, MAX_PAYLOAD_LENGTH } from '../util/json.js';
 
-/** Beyond this, the products in the exact predicates overflow. */
+/** With larger coordinates, the products in the exact predicates overflow. */
 export const MAX_COORDINATE = 1e150;
 const MAX_COLLECTION_DEPTH = 32;
 const MAX_TEXT_LENGTH = MAX_PAYLOAD_LENGTH / 4;
@@ -16,9 +16,9 @@ export interface Path extends Pick<Piece, 'kind' | 'polygon' | 'from' | 'to'> {
   positions: Position[];
 }
 
-/** A checked feature, taken apart. */
+/** A feature that has been checked and split into its paths and its other members. */
 export interface Outline {
-  /** The feature as JSON, with counts in the place of its positions. */
+  /** The feature as JSON, with counts in place of its positions. */
   text: string;
   paths: Path[];
 }
@@ -26,8 +26,8 @@ export interface Outline {
 type Members = Record<string, unknown>;
 
 /**
- * Throws the error that `FeatureIndex.insertMany` would throw for this feature, its id and group aside.
- * A null geometry passes, and so do unclosed rings and rings or lines with too few positions.
+ * Throws the error that `FeatureIndex.insertMany` would throw for this feature. It does not check the id or the
+ * group. It accepts a null geometry, unclosed rings, and rings or lines with too few positions.
  */
 export function checkFeature(feature: unknown): void {
   outline(feature);
@@ -58,7 +58,7 @@ export function textOf(skeleton: object): string {
   return text;
 }
 
-/** Checks a bare geometry, and takes it apart. */
+/** Checks a bare geometry, and returns its paths. */
 export function pathsOf(geometry: unknown): Path[] {
   const walk = new GeometryWalk();
   walk.geometry(geometry, 0);
@@ -68,7 +68,7 @@ export function pathsOf(geometry: unknown): Path[] {
 class GeometryWalk {
   readonly paths: Path[] = [];
   #polygons = 0;
-  /** The way to the value at hand, for messages. */
+  /** The path to the current value, for messages. */
   readonly #way: (string | number)[] = ['geometry'];
 
   geometry(value: unknown, depth: number): Members {

@@ -1,8 +1,8 @@
 // Splits paths into pieces, each of which becomes an entry with its own box.
 //
-// A long ring becomes arcs, each closed by a chord, and the loop of those chords, which is split again if it is long.
-// Every chord is then there twice, so by the even-odd rule a point is inside the ring exactly if it is inside an odd
-// number of the pieces, and only pieces whose box holds the point need to be read.
+// A long ring becomes arcs, each closed by a chord, plus the loop of those chords. A long loop is split again. Every
+// chord then occurs twice. So by the even-odd rule, a point is inside the ring exactly if it is inside an odd number
+// of pieces. Only the pieces whose box contains the point need to be read.
 import type { Position } from 'geojson';
 import type { Piece } from '../storage/tables/piece-codec.js';
 import type { Path } from './outline.js';

@@ -7,8 +7,8 @@ export type InputFeature = Feature<Geometry | null>;
 /** Options of `featureIndex`. None is kept in the file. */
 export interface FeatureIndexOptions extends OpenOptions {
   /**
-   * The most geometry and properties that this handle keeps loaded. The default is 32 MiB. They also count against
-   * the store's `cacheBytes`, of which they can take half.
+   * The most bytes of geometry and properties that this handle keeps loaded. The default is 32 MiB. They also count
+   * against the store's `cacheBytes`, and can take up to half of that.
    */
   cacheBytes?: number;
 }
@@ -16,26 +16,26 @@ export interface FeatureIndexOptions extends OpenOptions {
 /** Options of `FeatureIndex.insertMany`. Progress counts features while loading, and boxes while building. */
 export interface InsertFeaturesOptions<F = InputFeature> extends Omit<InsertManyOptions, 'deferBuild'> {
   /**
-   * Gives a feature's id. The default is its own `id` member. A feature without one is numbered, from 0 in a
-   * new index and otherwise from above the greatest integer id so far.
+   * Returns a feature's id. The default is its own `id` member. A feature without one gets a number. In a new index
+   * the numbers start at 0, and otherwise above the greatest integer id so far.
    */
   id?: (feature: F, position: number) => Id;
-  /** Gives a feature's group, if it has one. */
+  /** Returns a feature's group, if it has one. */
   group?: (feature: F, position: number) => Group | undefined;
   /**
-   * Takes each edge longer than 180° the short way round. `get` still gives the feature as it went in.
-   * An edge from -180 to 180 stays if it runs along a pole, as in Antarctica, or is the side of a box.
+   * Treats each edge longer than 180° as crossing that meridian. `get` still returns the feature as it was inserted.
+   * An edge from -180 to 180 is not cut if it runs along a pole, as in Antarctica, or is the side of a box.
    */
   cutAntimeridian?: boolean;
 }
 
-/** What `FeatureIndex.insert` takes beside the feature and its id. */
+/** The options of `FeatureIndex.insert`. */
 export interface FeatureExtras extends Pick<InsertFeaturesOptions, 'cutAntimeridian'> {
-  /** Queries can be kept to one group. */
+  /** A query can be limited to one group. */
   group?: Group;
 }
 
-/** What `FeatureIndex.update` takes beside the feature and its id. */
+/** The options of `FeatureIndex.update`. */
 export interface FeatureChanges extends Omit<FeatureExtras, 'group'> {
   /** If it is omitted, the group stays. `null` takes the feature out of its group. */
   group?: Group | null;
@@ -47,7 +47,10 @@ export interface InsertFeaturesResult {
   stored: number;
   /** Features whose geometry is null or has no positions. */
   skipped: number;
-  /** Stored features that have an edge which `cutAntimeridian` cuts, or would cut. Left out if there are none. */
+  /**
+   * The number of stored features with an edge that `cutAntimeridian` cuts, or would cut. It is absent if there are
+   * none.
+   */
   crossing?: number;
 }
 
@@ -55,7 +58,7 @@ export interface InsertFeaturesResult {
 export interface FeatureQuery {
   /** One group, or a list of groups. Without it, every group is searched. An empty list matches nothing. */
   group?: Group | readonly Group[];
-  /** The most results to give. */
+  /** The most results to return. */
   limit?: number;
 }
 
@@ -64,7 +67,10 @@ export interface GeometryQuery extends FeatureQuery, Pick<InsertFeaturesOptions,
 
 /** Narrows `find` and `findRange`. */
 export interface FindFeaturesQuery extends FeatureQuery {
-  /** Keeps the features for which it is true, and `limit` counts those. It runs once for each, and must not write. */
+  /**
+   * Keeps the features for which it returns true. `limit` counts only those. It runs once for each feature, and must
+   * not write.
+   */
   where?: (feature: FeatureInfo) => boolean;
 }
 
@@ -72,9 +78,9 @@ export interface FindFeaturesQuery extends FeatureQuery {
 export interface NearestFeaturesOptions
   extends Omit<NearestOptions, 'where' | 'minLength'>, Pick<FindFeaturesQuery, 'where'>, MetricOption {}
 
-/** A feature as `scan` gives it. */
+/** A feature as `scan` returns it. */
 export interface FeatureEntry extends Omit<FeatureInfo, 'properties'> {
-  /** The feature as it went in. */
+  /** The feature as it was inserted. */
   feature: Feature;
 }
 
@@ -82,9 +88,9 @@ export interface FeatureEntry extends Omit<FeatureInfo, 'properties'> {
 export interface FeatureInfo {
   /** The id that it is stored under, which need not be its own `id` member. */
   id: Id;
-  /** Left out if it has none. */
+  /** It is absent if the feature has no group. */
   group?: Group;
-  /** Null if it has none. */
+  /** It is null if the feature has no properties. */
   properties: GeoJsonProperties;
 }
 

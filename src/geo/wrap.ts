@@ -2,12 +2,12 @@ import { invalid } from '../errors.js';
 import type { Rectangle } from '../index.js';
 import { parseNumber } from '../spatial/keys.js';
 
-/** Files often miss 180°, or a pole, by a little. In degrees. */
+/** Files often overshoot 180° or a pole by a little. This is the tolerance, in degrees. */
 export const NEAR = 1e-3;
 
 /**
- * Gives a box as the rectangles that it covers: itself, or with `west > east` one on each side of 180°.
- * A box that does not wrap may have any coordinates, such as projected ones.
+ * Returns the rectangles that a box covers. With `west > east` there is one on each side of 180°. A box that does not
+ * wrap may have any coordinates, such as projected ones.
  */
 export function splitBox(west: number, south: number, east: number, north: number): Rectangle[] {
   parseNumber(west, 'west');
@@ -28,8 +28,8 @@ export function splitBox(west: number, south: number, east: number, north: numbe
 }
 
 /**
- * Like `splitBox`, for a query. If the data's extent is in degrees, a box that reaches beyond ±180, as a map's window
- * does, also comes round on the other side. An open side does not, nor does a box whose y cannot be a latitude.
+ * Like `splitBox`, for a query. A map's window can reach beyond ±180. If the data's extent is in degrees, that part
+ * wraps to the other side. An open side does not wrap, and neither does a box whose y cannot be a latitude.
  */
 export function wrapBox(
   west: number,

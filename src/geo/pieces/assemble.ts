@@ -4,7 +4,7 @@ import { pieceId, type PieceStore, type StoredPiece } from './piece-store.js';
 
 type Counts = number | Counts[];
 
-/** The feature of a first piece, with counts in the place of its positions. */
+/** The feature that a first piece holds, with counts in place of its positions. */
 export function skeletonOf(pieces: PieceStore, first: StoredPiece): Feature {
   if (first.feature === undefined) throw pieces.damaged(first.id);
   return decodePayload(first.feature) as Feature;

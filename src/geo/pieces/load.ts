@@ -9,7 +9,7 @@ import { splitPath } from '../split.js';
 import { markLoading, type State, writeState } from './state.js';
 import type { InputFeature, InsertFeaturesOptions, InsertFeaturesResult } from '../types.js';
 
-/** Features wait in batches, because the set cannot be asked for an id while it loads. */
+/** Features are stored in batches, because the set cannot look up an id while it loads. */
 const BATCH_BYTES = 2 ** 21;
 const ENTRY_BYTES = 200;
 /** Once the new pieces are this share of the old ones, one build at the end is faster than inserting more. */
@@ -57,7 +57,7 @@ export class FeatureLoader<F extends InputFeature> {
     return this.#result;
   }
 
-  /** Gives whether the feature was stored. It must have a geometry. */
+  /** Returns whether the feature was stored. It must have a geometry. */
   addOne(feature: F, id: Id): boolean {
     this.#add(feature, 0);
     const { stored, skipped } = this.#result;
@@ -72,7 +72,7 @@ export class FeatureLoader<F extends InputFeature> {
     const state = this.#state;
     const parts = outline(feature);
     if (parts.paths.length === 0) {
-      // It uses up its number, so that the numbers of the others are their positions in the file.
+      // A skipped feature uses up its number, so that every other feature's number is its position in the file.
       if (!options.id && (feature.id ?? null) === null) state.nextId++;
       this.#result.skipped++;
       return;
@@ -116,7 +116,7 @@ export class FeatureLoader<F extends InputFeature> {
     this.#batch.clear();
     this.#batchBytes = 0;
     this.#oneByOne -= entries.length;
-    // Replacing covers pieces that outlived their feature's first one, through damage.
+    // Replacing also overwrites pieces that damage has left without their first piece.
     if (entries.length > 0)
       this.pieces.set.insertMany(entries, { onDuplicate: 'replace', deferBuild: this.#oneByOne < 0 });
   }

@@ -13,7 +13,7 @@ const PIECE_BYTES = 720;
 const DESCRIPTION_BYTES = 160;
 /** A property's slot, its value's header, and a share of the object's hidden class. */
 const MEMBER_BYTES = 64;
-/** The share of each map that one turn of the clock's hand looks at. */
+/** The share of each map that one sweep of the clock algorithm examines. */
 const SWEEP = 1 / 8;
 
 interface Cached {
@@ -58,7 +58,7 @@ export class PieceCache {
 
   /** Frees some memory. The store calls this when it is short of room. */
   shrink(): void {
-    // Each new iterator of a map walks over its deleted slots, so evicting many at once is faster.
+    // Each new iterator of a map must skip its deleted slots, so evicting many at once is faster.
     let freed = 0;
     while (freed === 0 && this.bytes > 0) freed = this.#sweep(this.#pieces) + this.#sweep(this.#descriptions);
     this.#charge(-freed);

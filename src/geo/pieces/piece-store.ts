@@ -1,7 +1,8 @@
-// How features lie in a store. This is the seam: the one file of src/geo that goes past a rectangle set's interface.
+// How features are stored. This is the only file of src/geo that bypasses a rectangle set's public interface.
 //
-// Each piece of a feature is an entry of a rectangle set with closed bounds, and a row of the geometry table.
-// Their id is 7 or `'name` for the first piece of feature 7 or "name", and `~7.1`, `~7.2`, … or `~'name.1`, … for the rest.
+// Each piece of a feature is an entry of a rectangle set with closed bounds, and a row of the geometry table. The
+// first piece of feature 7 has the id 7, and the others have `~7.1`, `~7.2` and so on. For the feature "name", the
+// ids are `'name`, `~'name.1` and so on.
 import { show, SpanliteError } from '../../errors.js';
 import type { Group, Id, RectangleEntry, RectangleSet, Store } from '../../index.js';
 import type { EntrySet } from '../../spatial/entries/entry-set.js';
@@ -14,7 +15,7 @@ export interface StoredPiece extends Piece {
   group: Group | undefined;
 }
 
-/** Leaves room for what the ids of the pieces add. */
+/** Leaves room for the prefix and the suffix of a piece's id. */
 const MAX_ID_LENGTH = MAX_NAME_LENGTH - 192;
 
 /** The pieces of one feature index. Use it inside a read or a write of `index`. */
@@ -25,7 +26,8 @@ export class PieceStore {
 
   constructor(store: Store, name: string) {
     this.set = store.rectangleSet(name, { create: false });
-    // From the handle, because the store may come from another copy of this code, with its own state for the index.
+    // It is taken from the handle, because the store may come from another copy of this code, which has its own
+    // state.
     this.#entries = this.set.entrySet;
     this.index = this.#entries.index;
   }
@@ -44,7 +46,7 @@ export class PieceStore {
     return Object.assign(piece, { id, group: row.group ?? undefined });
   }
 
-  /** A piece that the tree or the first piece says is there. */
+  /** A piece that must exist, because the tree or the first piece refers to it. */
   get(id: Id): StoredPiece {
     const piece = this.find(id);
     if (!piece) throw this.damaged(id);
@@ -65,7 +67,7 @@ export class PieceStore {
     if (this.set.get(first.id)?.data !== undefined) this.set.setData(first.id, undefined);
   }
 
-  /** Stores the pieces of a feature, and gives their entries, which the caller must insert. */
+  /** Stores the pieces of a feature, and returns their entries. The caller must insert those. */
   add(first: Id, group: Group | undefined, feature: string, pieces: Piece[]): RectangleEntry[] {
     Object.assign(pieces[0], { feature, more: pieces.length - 1 });
     return pieces.map((piece, number) => {
@@ -76,7 +78,7 @@ export class PieceStore {
     });
   }
 
-  /** Gives whether the feature was there. It reads no piece, so it also removes a damaged feature. */
+  /** Returns whether the feature existed. It reads no piece, so it can remove a damaged feature. */
   remove(first: Id): boolean {
     for (let number = 0; ; number++) {
       const id = pieceId(first, number);

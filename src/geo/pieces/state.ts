@@ -19,7 +19,7 @@ export type State = z.infer<typeof stateSchema>;
 
 export const EMPTY: State = { size: 0, nextId: 0, onlyPoints: true };
 
-/** Stands in for the state during a load. It is never committed. */
+/** Replaces the state during a load. It is never committed. */
 const LOADING = 'loading';
 
 export function readState({ index, set }: PieceStore): State {
@@ -41,7 +41,7 @@ export function writeState({ index }: PieceStore, state: State): void {
   index.role = { name: 'features', state: { ...state, onlyPoints: state.onlyPoints || state.size === 0 } };
 }
 
-/** Keeps every handle off the index until `writeState`. */
+/** Blocks every handle from using the index until `writeState`. */
 export function markLoading({ index }: PieceStore): void {
   index.role = { name: 'features', state: LOADING };
 }

@@ -20,7 +20,7 @@ import type { FeatureInfo } from '../types.js';
 import { wrapBox } from '../wrap.js';
 import { checkOptions } from '../../util/validate.js';
 
-/** A place to look, as the function that gives the features there. */
+/** A place to search, as a function that returns the features there. */
 type Place = (scope: Scope) => Id[];
 
 const SEARCH_OPTIONS = ['group', 'limit'];
@@ -31,7 +31,7 @@ const NEAREST_OPTIONS = [...FIND_OPTIONS, 'maxDistance', 'metric'];
 export class FeatureReader {
   readonly cache: PieceCache;
   #scope: Scope;
-  /** Of the index as the state and the cache know it. Every write changes it, and none brings one back. */
+  /** The index's stamp when the state and the cache were loaded. Every write changes it, and no stamp is reused. */
   #stamp: number | undefined;
 
   constructor(

@@ -59,7 +59,7 @@ function* pairsOf(
   sameGroup: boolean,
   isAskedFirst: boolean,
 ): Generator<Pair[]> {
-  // A search cannot be kept to the features that have no group.
+  // A search cannot be limited to the features that have no group.
   const mustSift = sameGroup && asked.pieces.hasGroups;
   let batch: Pair[] = [];
   let probed = 0;

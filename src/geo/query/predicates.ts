@@ -8,12 +8,15 @@ export interface Figure extends Pick<Piece, 'kind' | 'polygon' | 'xy'> {
   slabs: Slabs;
 }
 
-/** Where a point lies to a piece. A point on a chord is inside or outside, alike for both copies of the chord. */
+/**
+ * Where a point lies relative to a piece. A point on a chord is inside or outside, and the same for both copies of
+ * the chord.
+ */
 export const OUTSIDE = 0;
 export const INSIDE = 1;
 export const ON_EDGE = 2;
 
-/** Like `locate`. A window that no edge enters lies where its corner does. */
+/** Like `locate`, for a window. If no edge enters the window, its corner decides. */
 export function locateWindow(piece: Figure, window: Rectangle): number {
   const { x1, y1, x2, y2 } = window;
   return (x1 < x2 || y1 < y2) && touches(piece, window) ? ON_EDGE : locate(piece, x1, y1);
@@ -99,7 +102,7 @@ function straddle(side: number, otherSide: number): boolean {
   return Math.sign(side) * Math.sign(otherSide) <= 0;
 }
 
-/** To the nearest edge or vertex of the geometry within this piece. */
+/** The distance to the nearest edge or vertex of the geometry within this piece. */
 export function distanceTo(piece: Figure, x: number, y: number): number {
   if (piece.kind === 'chords') return Infinity;
   const { xy } = piece;
@@ -109,7 +112,10 @@ export function distanceTo(piece: Figure, x: number, y: number): number {
   return least;
 }
 
-/** A ring starts with its closing edge. Any other piece starts with an edge of no length, which is all of a point. */
+/**
+ * A ring starts with its closing edge. Any other piece starts with an edge of no length, which is a point's only
+ * edge.
+ */
 export function firstEdgeStart({ kind, xy }: Figure): number {
   return kind === 'ring' ? xy.length - 2 : 0;
 }

@@ -21,11 +21,11 @@ interface Nearness {
   metric: 'planar' | 'sphere';
   limit: number;
   maxDistance: number;
-  /** Is called at most once for each feature. */
+  /** It is called at most once for each feature. */
   accepts?: (id: Id) => unknown;
 }
 
-/** The features that hold the point. Most queries are these, and most have one hit, which is spared all merging. */
+/** The features that contain the point. This is the most common query. Most have one hit, which needs no merging. */
 export function searchPoint(scope: Scope, x: number, y: number): Id[] {
   const { set, cache, group, state } = scope;
   const candidates = set.search(x, y, group === undefined ? undefined : { group });
@@ -46,7 +46,10 @@ export function searchWindow(scope: Scope, window: Rectangle): Id[] {
   return scope.state.onlyPoints ? candidates.map(featureIdOf) : refine(scope, window, candidates);
 }
 
-/** A hit has an edge or a vertex in the window, or else a polygon that holds all of it, and so its corner. */
+/**
+ * A feature is a hit if it has an edge or a vertex in the window. Otherwise it must have a polygon that contains the
+ * whole window, and so the window's corner.
+ */
 function refine(scope: Scope, window: Rectangle, candidates: Id[]): Id[] {
   const { set, cache, group } = scope;
   const { x1, y1, x2, y2 } = window;
@@ -67,8 +70,8 @@ function refine(scope: Scope, window: Rectangle, candidates: Id[]): Id[] {
 }
 
 /**
- * The features that share a point with the region. Either an edge or a vertex of each meet,
- * or a whole point, line or ring of one lies inside the other.
+ * The features that share a point with the region. Either their edges or vertices meet, or a whole point, line or
+ * ring of one lies inside the other.
  */
 export function searchRegion(scope: Scope, region: PieceRegion): Id[] {
   const hits = new Set<Id>();
@@ -104,7 +107,7 @@ export function findNearest(scope: Scope, x: number, y: number, nearness: Nearne
     else refused.add(id);
   }
   const ruler = metric === 'sphere' ? new SphereRuler(x, y) : undefined;
-  // On the sphere, the data may call this longitude by another number.
+  // On the sphere, the data may have this longitude plus or minus 360.
   for (const alias of ruler ? [-360, 0, 360].map((turn) => (x % 360) + turn) : [x])
     for (const id of searchPoint(scope, alias, y)) note(id, 0);
 

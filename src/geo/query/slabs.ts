@@ -2,7 +2,10 @@ const SLABS = 32;
 /** A mask of this many bits is a small integer to V8. */
 const MAX_RUNS = 30;
 
-/** Divides a piece into horizontal slabs, and knows which runs of edges enter each, so that a ray skips the rest. */
+/**
+ * Divides a piece into horizontal slabs. It records which runs of edges enter each slab, so that a ray skips the
+ * others.
+ */
 export class Slabs {
   /** The edges in each run. Edge i ends at vertex i, so edge 0 closes the loop. */
   readonly runLength: number;
@@ -32,7 +35,7 @@ export class Slabs {
     return this.#masks[this.#slabOf(y)];
   }
 
-  /** However it rounds, it never falls as y rises, so no edge is missed. */
+  /** Despite rounding, the result never falls as y rises. So no edge is missed. */
   #slabOf(y: number): number {
     return Math.max(Math.min((y - this.#low) * this.#scale, SLABS - 1), 0) | 0;
   }

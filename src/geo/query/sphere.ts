@@ -1,11 +1,11 @@
 // Great-circle distances to edges that are straight in longitude and latitude.
 //
-// There is no closed form, and a long edge can come near a point twice. So the least haversine along an edge is found
-// by branch and bound: a bound on its second derivative puts a parabola under each stretch (Breiman and Cutler).
+// There is no closed form, and a long edge can come near a point twice. So branch and bound finds the least haversine
+// along an edge. A bound on its second derivative puts a parabola under each stretch (Breiman and Cutler).
 import { checkDegrees, cosLatitude, haversine, longitudeGap, metresOf, RADIANS } from '../../util/sphere.js';
 import { type Figure, firstEdgeStart } from './predicates.js';
 
-/** A stretch is left alone if it cannot lower the haversine by this share, or by what is under a micrometre. */
+/** A stretch is skipped if it cannot lower the haversine by this fraction, or the distance by a micrometre. */
 const PRECISION = 1e-13;
 const NEGLIGIBLE = 1e-28;
 
@@ -57,7 +57,7 @@ export class SphereRuler {
       : this.#descend(ax, ay, ah, x, y, h, this.#descend(x, y, h, bx, by, bh, least));
   }
 
-  /** No haversine along the stretch is lower. */
+  /** A lower bound of the haversine along the stretch. */
   #floor(ax: number, ay: number, ah: number, bx: number, by: number, bh: number): number {
     const dx = Math.abs(bx - ax) * RADIANS;
     const dy = Math.abs(by - ay) * RADIANS;
