@@ -7,7 +7,7 @@ import { checkLabel, checkOptions } from '../util/validate.js';
 import { isDate } from '../util/values.js';
 import type { Shape } from './shape.js';
 
-/** The groups that a query is kept to: one, a list without repeats, or undefined for all. */
+/** The groups that a query is limited to: one, a list without repeats, or undefined for all. */
 export type GroupFilter = Label | readonly Label[] | undefined;
 
 export interface Filter {
@@ -40,7 +40,7 @@ export function parseFilter(given: Record<string, unknown>): Filter {
   };
 }
 
-/** A test of whole entries that the caller gave. */
+/** The caller's filter on whole entries. */
 export type Where = (entry: object, distance?: number | bigint) => unknown;
 
 export function parseFindQuery(query: unknown): [Filter, Where | undefined] {

@@ -33,7 +33,10 @@ const EXTRAS = ['data', 'group'];
 /** @internal Runs inside a write, before anything has changed, and throws to refuse the row. */
 export type WriteCheck = (row: EntryRow, isUpdate: boolean) => void;
 
-/** What `SegmentTree` and `RectangleSet` share. `Box` has an entry's coordinates, and `BoxInput` those that a write takes. */
+/**
+ * The methods that every index of entries has. `Box` has an entry's coordinates, and `BoxInput` has those that a
+ * write accepts.
+ */
 export abstract class EntryIndex<
   Box extends object,
   Data,
@@ -106,14 +109,14 @@ export abstract class EntryIndex<
     return this.size === 0;
   }
 
-  /** The number of leaf nodes; 0 while entries await a build. */
+  /** The number of leaf nodes. It is 0 while a deferred build is pending. */
   get leafCount(): number {
     return this.#index.read(() => this.#index.head.leaves);
   }
 
   /**
-   * The least begin and the greatest end on each axis, or undefined if there are no entries. It is quick, with one
-   * exception: if you move or remove an outermost entry between `deferBuild` and the build, it reads every entry.
+   * The least begin and the greatest end on each axis, or undefined if there are no entries. It is fast, with one
+   * exception. If you move or remove an outermost entry between `deferBuild` and the build, it reads every entry.
    */
   get extent(): Box | undefined {
     const extent = this.#index.read(() => extentOf(this.#set));
@@ -126,7 +129,7 @@ export abstract class EntryIndex<
     return json === undefined ? undefined : (decodePayload(json) as Json);
   }
 
-  /** Keeps one JSON value with the index, such as its units or its source. It survives `clear`. */
+  /** Stores one JSON value with the index, such as its units or its origin. The value survives `clear`. */
   setMetadata(value: Json): void {
     const json = encodePayload(value);
     this.#index.write(() => writeMetadata(this.#index.session, this.#index.id, json));
@@ -137,7 +140,7 @@ export abstract class EntryIndex<
     return this.#index.read(() => Array.from(this.#set.groups.all(), (group) => group.name));
   }
 
-  /** The entry with this id, or undefined. */
+  /** Returns the entry with this id, or undefined. */
   get(id: IdOf<R>): Entry<Box, Data, R> | undefined {
     const label = checkLabel(id, 'id');
     const row = this.#index.read(() => this.#set.storage.get(label));
@@ -150,7 +153,7 @@ export abstract class EntryIndex<
     return this.#index.read(() => this.#set.storage.has(label));
   }
 
-  /** Gives whether the entry was there. */
+  /** Removes an entry. Returns false if there is no such id. */
   remove(id: IdOf<R>): boolean {
     const label = checkLabel(id, 'id');
     const writer = this.#set.storage.writer();
@@ -158,7 +161,8 @@ export abstract class EntryIndex<
   }
 
   /**
-   * Changes an entry's payload alone, or removes it if `data` is undefined. Gives whether the entry is there.
+   * Changes only an entry's payload, or removes the payload if `data` is undefined. Returns false if there is no such
+   * id.
    *
    * @example
    * ```ts
@@ -184,8 +188,8 @@ export abstract class EntryIndex<
   }
 
   /**
-   * Stores all the entries or none, and gives how many it stored. The iterable is read lazily, in bounded memory,
-   * and must not use this index, nor must `onProgress`. If an entry is refused, the error's `position` says which.
+   * Stores all the entries or none, and returns how many it stored. The iterable is read lazily, in bounded memory.
+   * Neither it nor `onProgress` may use this index. If an entry is refused, the error's `position` says which.
    *
    * @example
    * ```ts
@@ -205,15 +209,17 @@ export abstract class EntryIndex<
       const total = Array.isArray(entries) ? entries.length : undefined;
       return this.#index.writeExclusive(() => writer.load(rows, checked, total));
     } catch (error) {
-      // The write may fail before it reads the entries, and an open iterator of the driver's blocks its handle.
+      // The write may fail before it reads the entries. They may come from a driver's iterator, which blocks its
+      // connection until it is closed.
       (entries as Partial<Iterator<unknown>>).return?.();
       throw error;
     }
   }
 
   /**
-   * `insertMany` for an async iterable, such as a stream. The entries wait in a temporary file beside the database
-   * until the last has come, so no transaction is open across an `await`, and the index stays usable meanwhile.
+   * `insertMany` for an async iterable, such as a stream. The entries are kept in a temporary file beside the
+   * database until the last has arrived. So no transaction is open across an `await`, and the index stays usable
+   * meanwhile.
    *
    * @example
    * ```ts
@@ -236,22 +242,22 @@ export abstract class EntryIndex<
   }
 
   /**
-   * Packs the nodes anew from the entries. Searches never need it. It repairs damaged nodes, and accepts entry rows
-   * that were written in SQL.
+   * Builds the tree again from the entries. Searches never need it. It repairs damaged nodes, unless the index is
+   * packed. It also picks up entry rows that were written in SQL.
    */
   rebuild(options: ProgressOptions = {}): void {
     const checked = parse(progressOptions, options, 'rebuild options');
     this.#index.writeExclusive(() => this.#set.storage.rebuild(checked));
   }
 
-  /** False while entries stored with `deferBuild` await a build. A search then builds first. */
+  /** Returns false while a build is pending after `deferBuild`. The next search then builds the tree first. */
   isTreeValid(): boolean {
     return this.#index.read(() => !this.#index.head.pending);
   }
 
   /**
-   * Covers the entries with at most `limit` boxes, each with the number of entries in it, for a picture of an
-   * index that is too large to draw. It reads the upper nodes only. Each entry is counted once.
+   * Covers the entries with at most `limit` boxes, each with the number of entries in it. Use it to picture an index
+   * that is too large to draw. It reads only the upper nodes, and counts each entry once.
    */
   summarize(options?: SummaryOptions): (Box & { count: number })[] {
     const given = checkOptions(options, ['limit', 'group']);
@@ -280,7 +286,10 @@ export abstract class EntryIndex<
     return this.#index.readLocked(() => other.#index.readLocked(compare));
   }
 
-  /** Makes an independent copy under a name that is not in use, in this store or in the `Store` given, and gives it. */
+  /**
+   * Makes an independent copy and returns it. The name must not be in use. The copy goes into `store`, or by default
+   * into this index's store.
+   */
   copyTo(name: string, store?: { rectangleSet(name: string): object }): this {
     const registry = store === undefined ? this.#opened.registry : registryOf(store);
     const source = this.#index;
@@ -375,7 +384,7 @@ export abstract class EntryIndex<
     })();
   }
 
-  /** Puts a query range in the searcher's box, and gives whether it is empty. */
+  /** Puts a query range in the searcher's box, and returns whether it is empty. */
   #placeRange(values: unknown[]): boolean {
     const range = this.shape.parseRange(values);
     this.shape.toBox(range, this.searcher.box);

@@ -5,7 +5,7 @@ import { isDate } from '../util/values.js';
 
 export type KeyName = 'number' | 'date' | 'bigint';
 
-/** How one type of key passes between the caller, the entry rows and the nodes. */
+/** Converts one type of key between the caller, the entry rows and the nodes. */
 export interface KeyCodec {
   /** Checks a caller's value. `name` is the argument's name, for the message. */
   parse(value: unknown, name: string): Coordinate;

@@ -28,7 +28,7 @@ export interface EntryKind extends IndexKind<EntrySettings, EntryHead, BoxNode> 
   >;
 }
 
-/** What a handle on a segment tree or a rectangle set is made from. */
+/** Everything that a handle on an index of entries needs. */
 export interface OpenedEntries {
   registry: Registry;
   index: StoredEntryIndex;

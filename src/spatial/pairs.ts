@@ -15,7 +15,9 @@ export function joinable(other: unknown): Searcher {
   throw invalid(`join() takes a segment tree, a rectangle set or a box set, not ${show(other)}.`);
 }
 
-/** The ids of the entries of two indices that overlap, lazily; without `right`, of those within `left`. */
+/**
+ * Returns the ids of the overlapping entries of two indices, lazily. Without `right`, it pairs the entries of `left`.
+ */
 export function overlappingIds(
   left: Searcher,
   right: Searcher | undefined,
@@ -24,7 +26,7 @@ export function overlappingIds(
   const sameGroup = parseFlag(checkOptions(options, ['sameGroup']).sameGroup, 'sameGroup', true);
   if (right) checkAlike(left.set, right.set);
   const searchers = right ? [left, right] : [left];
-  // A read builds the trees of an index that awaits that.
+  // A read builds the trees if their build was deferred.
   for (const searcher of searchers) searcher.read(() => true);
   return lazyBatches(
     searchers.map(({ set }) => set.index),

@@ -21,7 +21,7 @@ type Aim = Pick<Filter, 'group'> & Partial<Filter>;
 
 export const NEAREST_OPTIONS = ['limit', 'maxDistance', 'group', 'minLength', 'where'];
 
-/** Runs queries on the trees of one index, building them first if entries await that. */
+/** Runs queries on the trees of one index. It builds them first if their build was deferred. */
 export class Searcher {
   /** The box of the next `search` or `count`. It is reused, so that a query allocates only its result. */
   readonly box: Float64Array;
@@ -36,7 +36,7 @@ export class Searcher {
     this.box = this.#query.box;
   }
 
-  /** A query of its own, for a result that outlives the call. Without a range it covers everything. */
+  /** Returns a new query, for a result that outlives the call. Without a range it covers everything. */
   rangeQuery(range: Coordinate[] | undefined, filter: Aim): BoxQuery {
     const { shape } = this.set;
     const query = queryOfAll(everywhere(shape.space));
@@ -74,7 +74,7 @@ export class Searcher {
     return this.readOnce(() => findEntries(set, this.#aim(query, filter, isEmpty), filter.limit, where));
   }
 
-  /** Like `read`, for work that calls the caller's `where`: it runs once, and nothing in it can write. */
+  /** Like `read`, for work that calls the caller's `where`. It runs once, and nothing in it can write. */
   readOnce<T>(work: () => T): T {
     const index = this.#index;
     const guarded = (): T => index.whileUnchanged(work);

@@ -1,4 +1,4 @@
-// The door between a caller's values and what an index stores: rows, and the closed boxes of the trees.
+// Converts a caller's values to what an index stores: rows, and the closed boxes of the trees.
 import { nextUp } from '../util/doubles.js';
 import { NodeLayout } from '../rtree/layout.js';
 import type { TreeSpace } from '../rtree/spaces.js';

@@ -4,7 +4,7 @@ import type { OpenOptions, Schema } from '../util/validate.js';
 /** A string or a safe integer, unique in its index. `1` and `'1'` differ. */
 export type Id = string | number;
 
-/** A chromosome, a room, a layer: a string or a safe integer. */
+/** A string or a safe integer that names a group, such as a chromosome, a room or a layer. */
 export type Group = string | number;
 
 /** Whether an entry or a query range includes its end: `begin <= p < end`, or `begin <= p <= end`. */
@@ -45,13 +45,13 @@ export type InsertExtras<Data, R extends Requirements, More = unknown> = R['data
   : [extras?: EntryExtras<Data> & More];
 
 /**
- * Options of both indices. All but `data` and `require` are kept in the file: omitted ones are adopted, and
- * conflicting ones throw.
+ * Options of every index of entries. All except `create`, `data` and `require` are stored in the file. An omitted
+ * option takes its stored value, and a conflicting one throws `INDEX_MISMATCH`.
  */
 export interface EntryIndexOptions<Data, R extends Requirements = Requirements> extends OpenOptions {
-  /** Governs entries and range queries alike. The default is `'half-open'`. */
+  /** It applies to both entries and query ranges. The default is `'half-open'`. */
   bounds?: Bounds;
-  /** Half-open only: accept `begin === end` as the single coordinate. */
+  /** With half-open bounds, accepts `begin === end` as a single point. */
   allowPoints?: boolean;
   /** With `'reject'`, an entry that overlaps another in its group throws `OVERLAP`. */
   overlap?: 'allow' | 'reject';
@@ -63,7 +63,7 @@ export interface EntryIndexOptions<Data, R extends Requirements = Requirements> 
    * The default is `'rows'`.
    */
   storage?: 'rows' | 'packed';
-  /** Types `data` and checks it on write. What the schema gives is stored, and must be JSON. */
+  /** Types `data` and checks it on write. The schema's output is stored, and must be JSON. */
   data?: Schema<Data>;
   /** Narrows the types of ids, `data` and keys, and checks them on write. */
   require?: R;
@@ -73,11 +73,11 @@ export interface EntryIndexOptions<Data, R extends Requirements = Requirements> 
 export interface EntryExtras<Data> {
   /** The payload: any JSON value. */
   data?: Data;
-  /** Queries can be kept to one group. */
+  /** A query can be limited to one group. */
   group?: Group;
 }
 
-/** What `update` may change beside the coordinates. What is omitted stays. */
+/** What `update` may change besides the coordinates. An omitted member stays as it is. */
 export interface EntryChanges<Data> {
   /** Replaces the payload. */
   data?: Data;
@@ -91,23 +91,29 @@ export interface Query {
   group?: Group | readonly Group[];
   /** Keeps the entries whose `end - begin`, or longest side, is at least this. For dates it is in milliseconds. */
   minLength?: number | bigint;
-  /** The entry shares a point with the query (the default), lies inside it, or holds all of it. */
+  /**
+   * How an entry must relate to the query: it shares a point with it (the default), lies inside it, or contains all
+   * of it.
+   */
   relation?: 'overlaps' | 'within' | 'contains';
-  /** The most results to give. */
+  /** The most results to return. */
   limit?: number;
 }
 
 /** Narrows `find` and `findRange`. */
 export interface FindQuery<Found> extends Query {
-  /** Keeps the entries for which it is true, and `limit` counts those. It runs once for each, and must not write. */
+  /**
+   * Keeps the entries for which it returns true. `limit` counts only those. It runs once for each entry, and must not
+   * write.
+   */
   where?: (entry: Found) => boolean;
 }
 
 /** Options of `nearest` and `nearestRange`. */
 export interface NearestOptions<Distance = number, Found = Entry<unknown, unknown>> {
   /**
-   * The most entries to give. The default is 1. Of entries at one distance, integer ids come first, and then strings
-   * as `<` orders them. To find that order, all entries at the last distance are read.
+   * The most entries to return. The default is 1. Among entries at one distance, integer ids come first, and then
+   * strings as `<` orders them. To find that order, it reads all entries at the last distance.
    */
   limit?: number;
   /** Entries at exactly this distance are included. */
@@ -117,8 +123,8 @@ export interface NearestOptions<Distance = number, Found = Entry<unknown, unknow
   /** Keeps the entries whose `end - begin`, or longest side, is at least this. For dates it is in milliseconds. */
   minLength?: number | bigint;
   /**
-   * Keeps the entries for which it is true, and `limit` counts those. It runs once for each, and must not write.
-   * With a packed index, which has no `get`, it is also the way to read the entries that are near.
+   * Keeps the entries for which it returns true. `limit` counts only those. It runs once for each entry, and must not
+   * write. A packed index has no `get`, so there this is also the way to read the nearest entries.
    */
   where?: (entry: Found, distance: Distance) => boolean;
 }
@@ -133,25 +139,28 @@ export interface JoinOptions {
 export interface Neighbor<Distance = number, I extends Id = Id> {
   /** The entry's id. */
   id: I;
-  /** To the entry's nearest edge; 0 inside it. An excluded end is still an edge, so a point on it is at 0. */
+  /**
+   * The distance to the entry's nearest edge, or 0 inside the entry. An excluded end is still an edge, so a point on
+   * it has the distance 0.
+   */
   distance: Distance;
 }
 
 /** Options of `insertMany`. */
 export interface InsertManyOptions extends ProgressOptions {
-  /** What an id that is already there does. The default, `'error'`, throws `DUPLICATE_ID`. */
+  /** What to do with an id that already exists. The default, `'error'`, throws `DUPLICATE_ID`. */
   onDuplicate?: 'error' | 'skip' | 'replace';
   /**
-   * Stores the entries and drops the tree, until the next search or `rebuild` builds it, even after a restart.
-   * That search is a write: it throws on a read-only store, and can be `BUSY`. With `overlap: 'reject'` the tree
-   * is needed at once, so this has no effect.
+   * Stores the entries and drops the tree. The next search or `rebuild` builds it, even after a restart. That search
+   * is a write, so it throws on a read-only store and can be `BUSY`. The option has no effect on a packed index or
+   * with `overlap: 'reject'`.
    */
   deferBuild?: boolean;
 }
 
 /** Options of `summarize`. */
 export interface SummaryOptions {
-  /** The most boxes to give. The default is 1,000. */
+  /** The most boxes to return. The default is 1,000. */
   limit?: number;
   /** One group, or a list of groups. Without it, every group is covered. */
   group?: Group | readonly Group[];

@@ -144,7 +144,7 @@ export class BoxSet<
     return gridOf(this.searcher, this.#keysOf(min, max), { columns, rows }, options);
   }
 
-  /** The ids of the entries that `searchRange` finds, and each one's `min` and `max`. No payload is read. */
+  /** Returns the ids of the entries that `searchRange` finds, and each one's `min` and `max`. It reads no payload. */
   coordinatesIn(min: CornerInput<A>, max: CornerInput<A>, query?: Query): Coordinates<IdOf<R>> {
     return coordinatesIn(this.searcher, this.#keysOf(min, max), query) as Coordinates<IdOf<R>>;
   }

@@ -98,7 +98,7 @@ export function matchesRows(set: EntrySet, rows: Iterable<EntryRow>): boolean {
   return items.isZero;
 }
 
-/** Gives the row's group number, if the row is fit to be compared with the trees. */
+/** Returns the row's group number, or undefined if the row is too damaged to compare with the trees. */
 export function checkRow(set: EntrySet, row: EntryRow, audit: NodeAudit<BoxNode>): number | undefined {
   if (row.data !== null && parseJson(row.data) === undefined)
     audit.report(`entry ${show(row.id)} has data that is not JSON`);
@@ -135,7 +135,7 @@ function nameDisagreements(set: EntrySet, audit: NodeAudit<BoxNode>): void {
       continue;
     set.forEachItem(row, group, (item) => {
       const place = findLeaf(forest, item);
-      if (!place) audit.report(`no node holds entry ${show(row.id)} as its row gives it`);
+      if (!place) audit.report(`no node holds entry ${show(row.id)} as its row describes it`);
       else if (weightAt(place) !== item.weight)
         audit.report(`a node holds another weight for entry ${show(row.id)}`);
     });

@@ -4,7 +4,7 @@ import type { Coordinate } from '../../storage/tables/entry-table.js';
 import type { EntrySet } from './entry-set.js';
 import { queryOfAll } from './groups.js';
 
-/** The least begin and the greatest end on each axis, exactly as some entry gave them. */
+/** The least begin and the greatest end on each axis, exactly as they were inserted. */
 export function extentOf(set: EntrySet): Coordinate[] | undefined {
   const { shape, forest } = set;
   const { head } = set.index;
@@ -18,7 +18,9 @@ export function extentOf(set: EntrySet): Coordinate[] | undefined {
   return extent;
 }
 
-/** The high edge of the bounds is a point, or lies just below an end. Only the entries on that edge can tell. */
+/**
+ * The high edge of the bounds is either a point or the double just below an end. The entries on that edge tell which.
+ */
 function greatestEnd(set: EntrySet, bounds: Float64Array, axis: number): Coordinate {
   const { space } = set.shape;
   const { keys } = set.shape.axes[axis];

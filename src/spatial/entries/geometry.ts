@@ -1,4 +1,4 @@
-// What a rectangle set does for the geometry rows that it has if it holds features.
+// Checks and copies the geometry rows of a rectangle set that holds features.
 import { show, SpanliteError } from '../../errors.js';
 import type { BoxNode } from '../../rtree/node.js';
 import type { NodeAudit } from '../../storage/nodes/audit.js';
@@ -20,7 +20,7 @@ export function checkGeometry({ storage, geometry }: EntrySet, audit: NodeAudit<
   }
 }
 
-/** Gives the function that makes a row of `source` into one of `target`, taking its geometry along. */
+/** Returns the function that converts a row of `source` to a row of `target`. It also copies the row's geometry. */
 export function rowCopier(source: EntrySet, target: EntrySet): (row: EntryRow) => EntryRow {
   if (!source.geometry.isUsed)
     return (row) => (row.record ? { ...row, data: encodePayload(row.record) } : row);

@@ -7,7 +7,7 @@ import { mixWord } from '../../storage/tables/row-checksum.js';
 import type { Participant } from '../../storage/transaction.js';
 import type { StoredEntryIndex } from './head.js';
 
-/** The number of the entries that have no group. */
+/** The group number of the entries that have no group. */
 export const UNGROUPED = 0;
 
 /**
@@ -19,7 +19,7 @@ export const POOLED = -1;
 /** No entry has this number. */
 export const NO_GROUP = -2;
 
-/** A query that meets each entry in the box once, whatever its group. */
+/** A query that finds each entry in the box once, whatever its group. */
 export function queryOfAll(box: Float64Array): BoxQuery {
   return { box, groupLow: POOLED, groupHigh: LAST_UNPOOLED, relation: 'overlaps' };
 }
@@ -52,7 +52,7 @@ export class Groups implements Participant {
     return this.index.nodes.isDraft ? (this.#draft ??= new DraftGroupTable(this.#stored)) : this.#stored;
   }
 
-  /** Gives undefined for a group without entries. */
+  /** Returns undefined for a group without entries. */
   numberOf(name: Label | null): number | undefined {
     if (name === null) return UNGROUPED;
     const row = this.#find(name);

@@ -14,19 +14,19 @@ export const entryHead = z.strictObject({
   size: z.int().check(z.nonnegative()),
   roots: z.array(z.int().check(z.positive())),
   leaves: z.int().check(z.nonnegative()),
-  /** The last group number given out. */
+  /** The last group number that was assigned. */
   groups: z.int().check(z.nonnegative()),
-  /** Entries await a build, and there are no nodes. */
+  /** Whether the entries are waiting for a build. There are then no nodes. */
   pending: z.boolean(),
-  /** An entry has been one double wide, which a node cannot tell from a point. */
+  /** Set once an entry has been one double wide. A node cannot tell such an entry from a point. */
   narrow: z.optional(z.literal(true)),
-  /** Of all entry rows. A file of format 1 has none. */
+  /** The checksum of all entry rows. A file of format 1 has none. */
   checksum: z.optional(z.tuple([z.int32(), z.int32()])),
-  /** Of the groups of a packed index, if it has had any. */
+  /** The checksum of the groups of a packed index, if it has had any. */
   groupSum: z.optional(z.int32()),
-  /** Of an index on the application's table, once it is built. */
+  /** An index on the application's table has this once it is built. */
   followed: z.optional(followed),
-  /** While pending: the extent as decimal text, unless an entry on its edge has left. */
+  /** While a build is pending, the extent as decimal text. It is dropped when an entry on its edge is removed. */
   extent: z.optional(z.array(z.string())),
 });
 

@@ -7,7 +7,10 @@ import type { EntrySet } from '../entries/entry-set.js';
 
 const FEW_ENTRIES = 50_000;
 
-/** The memory for the entries of a sort. Ask before dropping nodes, which take theirs until they are collected. */
+/**
+ * The memory for the entries of a sort. Call it before dropping nodes, which keep their memory until they are
+ * collected.
+ */
 export function sortBytes({ index }: EntrySet): number {
   const { budget, bytes } = index.session.cache;
   return budget.sort(bytes);
@@ -40,7 +43,7 @@ export function rebuild(set: EntrySet, options: ProgressOptions): void {
   if (kept) set.index.head.checksum = kept;
 }
 
-/** Like `rebuild`, but it trusts nothing except `rows`, and takes their checksum anew. */
+/** Like `rebuild`, but it trusts nothing except `rows`, and recomputes their checksum. */
 export function repair(set: EntrySet, rows: Iterable<EntryRow>, options: ProgressOptions): void {
   packRows(set, summed(set, rows, new ProgressMeter(options, 'load', set.index.intactHead?.size)), options);
 }
@@ -63,7 +66,7 @@ function packRows(set: EntrySet, rows: Iterable<EntryRow>, options: ProgressOpti
       if (!set.shape.isValidEntry(row.coordinates)) {
         throw new SpanliteError(
           'CORRUPT',
-          `The row of entry ${show(row.id)} has impossible coordinates. Mend it in ${set.shape.layout.table}.`,
+          `The row of entry ${show(row.id)} has impossible coordinates. Correct it in ${set.shape.layout.table}.`,
         );
       }
       set.forEachItem(row, set.addToTotals(row), add);

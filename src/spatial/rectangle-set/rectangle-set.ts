@@ -202,7 +202,7 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
   }
 
   /**
-   * The ids and corners of the entries that `searchRange` finds. No payload is read.
+   * Returns the ids and corners of the entries that `searchRange` finds. It reads no payload.
    *
    * @example
    * ```ts
@@ -227,11 +227,12 @@ export class RectangleSet<Data = unknown, R extends Requirements = Requirements>
   }
 
   /**
-   * Every entry, lazily, by id: integers ascending, then strings by code point. With a `group` or a window,
-   * or in a packed index, no order is promised. If the index changes, the next step throws `CHANGED`.
+   * Yields every entry, ordered by id: integers ascending, then strings by code point. The order is unspecified with
+   * a `group` or a window, and in a packed index. If the index changes, the next step
+   * throws `CHANGED`.
    */
   scan(query?: Query): Generator<Entry<Rectangle, Data, R>, void, undefined>;
-  /** The entries that `searchRange` finds, lazily. If the index changes, the next step throws `CHANGED`. */
+  /** Yields the entries that `searchRange` finds. If the index changes, the next step throws `CHANGED`. */
   scan(
     x1: number,
     y1: number,

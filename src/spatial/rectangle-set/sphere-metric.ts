@@ -12,14 +12,14 @@ import {
 } from '../../util/sphere.js';
 import type { Shape } from '../shape.js';
 
-/** Taken off a lower bound, in radians, so that rounding never lifts it above a distance. */
+/** This many radians are subtracted from a lower bound, so that rounding never lifts it above a distance. */
 const SLACK = 1e-13;
 
 /** How `nearest` measures. */
 export interface MetricOption {
   /**
-   * `'planar'`, the default, is Euclidean, in the units of the coordinates. With `'sphere'`, x and y are longitude and
-   * latitude, and distances and `maxDistance` are great-circle metres, right across 180° and the poles.
+   * The default is `'planar'`, which is Euclidean and in the units of the coordinates. With `'sphere'`, x and y are
+   * longitude and latitude. Distances and `maxDistance` are then great-circle metres, also across 180° and the poles.
    */
   metric?: 'planar' | 'sphere';
 }
@@ -73,7 +73,10 @@ export class SphereMetric implements Metric {
     }
   }
 
-  /** Without trigonometry: each term of the haversine at its least, and a little more than the chord for the arc. */
+  /**
+   * Avoids trigonometry. It takes the least value of each term of the haversine, and a little more than the chord for
+   * the arc.
+   */
   #lowerBounds(boxes: Float64Array, at: number, count: number, into: Float64Array, offset: number): void {
     const { longitude, latitude } = this;
     const cos = this.#cos;

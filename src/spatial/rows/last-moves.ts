@@ -5,12 +5,12 @@ import type { StoredEntryIndex } from '../entries/head.js';
 const ROW_OVERHEAD_BYTES = 300;
 
 /**
- * The rows of an unbroken run of moves, without their data. Entries that are being dragged move again and again,
- * and this spares each move the read of its old place.
+ * Remembers the rows of an unbroken run of moves, without their data. Dragged entries move again and again, and this
+ * saves each move from reading the old position.
  */
 export class LastMoves {
   readonly #rows = new Map<Label, EntryRow>();
-  /** The index's stamp after the last move. Any other change gives it another. */
+  /** The index's stamp after the last move. Any other change replaces that stamp. */
   #stamp = NaN;
   #bytes = 0;
 

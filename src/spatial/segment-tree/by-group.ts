@@ -7,7 +7,7 @@ import type { GroupFilter } from '../arguments.js';
 import type { EntrySet } from '../entries/entry-set.js';
 import { LAST_UNPOOLED, NO_GROUP, UNGROUPED } from '../entries/groups.js';
 
-/** With this few hits, learning their groups from their rows beats asking each of many groups. */
+/** With this few hits, reading their groups from their rows is faster than searching each of many groups. */
 const FEW_HITS = 1000;
 
 interface NumberedGroup {
@@ -16,8 +16,8 @@ interface NumberedGroup {
 }
 
 /**
- * For each group in order, its name and its matches by begin. Entries without a group come first.
- * `only` names the groups that the query is kept to, if any.
+ * Yields each group's name and its matches, ordered by begin. Entries without a group come first. `only` names the
+ * groups that the query is limited to, if any.
  */
 export function* segmentsByGroup(
   set: EntrySet,

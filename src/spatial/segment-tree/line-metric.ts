@@ -8,7 +8,7 @@ import type { Shape } from '../shape.js';
 export class LineMetric implements Metric {
   readonly exact: Metric['exact'];
 
-  /** With a `side`, entries that are not wholly on that side of the range are out of reach. */
+  /** With a `side`, it ignores entries that are not wholly on that side of the range. */
   constructor(
     private readonly shape: Shape,
     private readonly begin: Coordinate,
@@ -57,7 +57,7 @@ export class LineMetric implements Metric {
     return closed || begin === end ? (isEntry ? first : last) > end : (isEntry ? first : last) >= end;
   }
 
-  /** What `gapOnAxis` gives for doubles. */
+  /** The same as `gapOnAxis`, for bigint keys. */
   #wideGap(boxes: Float64Array, at: number, isEntry: boolean): Coordinate {
     const { space, closed, allowPoints } = this.shape;
     const { keys } = this.shape.axes[0];

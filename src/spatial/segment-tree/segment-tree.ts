@@ -67,7 +67,7 @@ export class SegmentTree<
   }
 
   /**
-   * Returns false, and changes nothing, if the id already exists.
+   * Adds an entry. Returns false, and changes nothing, if the id already exists.
    *
    * @example
    * ```ts
@@ -86,7 +86,7 @@ export class SegmentTree<
     return this.insertAt([begin, end], id, { data, group }, capacityCheck(this.searcher, capacity));
   }
 
-  /** Moves an entry. Returns false if there is no such id. Omitted `data` and `group` stay. */
+  /** Moves an entry. Returns false if there is no such id. An omitted `data` or `group` stays as it is. */
   update(
     begin: KeyInput<K>,
     end: KeyInput<K>,
@@ -98,7 +98,7 @@ export class SegmentTree<
   }
 
   /**
-   * The ids of the entries that hold the point, in no promised order.
+   * Returns the ids of the entries that contain the point, in any order.
    *
    * @example
    * ```ts
@@ -115,7 +115,7 @@ export class SegmentTree<
   }
 
   /**
-   * The whole entries that `search` finds. The objects are the caller's own.
+   * Returns the whole entries that `search` finds. The caller may change the objects.
    *
    * @example
    * ```ts
@@ -135,7 +135,7 @@ export class SegmentTree<
     return this.searcher.find(filter, where) as Entry<Interval<K, R>, Data, R>[];
   }
 
-  /** The whole entries that `searchRange` finds. The objects are the caller's own. */
+  /** Returns the whole entries that `searchRange` finds. The caller may change the objects. */
   findRange(
     begin: KeyInput<K>,
     end: KeyInput<K>,
@@ -145,7 +145,7 @@ export class SegmentTree<
   }
 
   /**
-   * The ids of the entries that overlap the range, or lie to it as `relation` says, in no promised order.
+   * Returns the ids of the entries that overlap the range, or that match `relation`, in any order.
    *
    * @example
    * ```ts
@@ -160,7 +160,7 @@ export class SegmentTree<
     return this.searchIn([begin, end], query);
   }
 
-  /** How many ids `searchRange` would return. Subtrees inside the range are counted without being read. */
+  /** Returns how many ids `searchRange` would return. Subtrees inside the range are counted without being read. */
   count(begin: KeyInput<K>, end: KeyInput<K>, query?: Query): number {
     return this.countIn([begin, end], query);
   }
@@ -199,7 +199,8 @@ export class SegmentTree<
   }
 
   /**
-   * The ids, begins and ends of the entries that `searchRange` finds. No payload is read. Bigint keys are `UNSUPPORTED`.
+   * Returns the ids, begins and ends of the entries that `searchRange` finds. It reads no payload. Bigint keys are
+   * `UNSUPPORTED`.
    *
    * @example
    * ```ts
@@ -214,7 +215,7 @@ export class SegmentTree<
     return coordinatesIn(this.searcher, [begin, end], query) as Coordinates<IdOf<R>>;
   }
 
-  /** Whether `searchRange` would return any id. It stops at the first. */
+  /** Returns whether `searchRange` would return any id. It stops at the first. */
   intersects(begin: KeyInput<K>, end: KeyInput<K>, query?: Query): boolean {
     return this.countIn([begin, end], query, 1) > 0;
   }
@@ -236,11 +237,11 @@ export class SegmentTree<
     return this.searcher.remove([begin, end], query);
   }
 
-  /** Every entry, lazily, by group and then by begin. If the index changes, the next step throws `CHANGED`. */
+  /** Yields every entry, ordered by group and then by begin. If the index changes, the next step throws `CHANGED`. */
   scan(options?: ScanOptions<K>): Generator<Entry<Interval<K, R>, Data, R>, void, undefined>;
   /**
-   * The entries that `searchRange` finds, lazily, by group and then by begin. With `order: 'begin'` they come in the
-   * order of their begins across groups, and `after` and `limit` divide them into pages.
+   * Yields the entries that `searchRange` finds, ordered by group and then by begin. With `order: 'begin'` they are
+   * ordered by begin across groups, and `after` and `limit` divide them into pages.
    *
    * @example
    * ```ts
@@ -264,7 +265,7 @@ export class SegmentTree<
   }
 
   /**
-   * The entries nearest to the point, nearest first and ties by id.
+   * Returns the entries nearest to the point, ordered by distance and then by id.
    *
    * @example
    * ```ts
@@ -315,7 +316,8 @@ export class SegmentTree<
   }
 
   /**
-   * The shortest entry that holds the point, ties by id: the longest prefix of a routing table.
+   * Returns the shortest entry that contains the point. In a routing table, that is the longest prefix. Ties go to
+   * the least id.
    *
    * @example
    * ```ts
@@ -344,8 +346,8 @@ export class SegmentTree<
   }
 
   /**
-   * `[id here, id in other]` for each pair of entries that overlap, lazily, in no promised order. The other tree
-   * may be in any store, and must have the same keys and bounds. If either changes, the next step throws `CHANGED`.
+   * Yields `[id here, id in other]` for each pair of entries that overlap, in any order. The other tree may be in any
+   * store, and must have the same keys and bounds. If either changes, the next step throws `CHANGED`.
    *
    * @example
    * ```ts
@@ -365,7 +367,7 @@ export class SegmentTree<
   }
 
   /**
-   * Each pair of different entries that overlap, once and with the lesser id first, lazily.
+   * Yields each pair of different entries that overlap, once and with the lesser id first.
    *
    * @example
    * ```ts
@@ -381,8 +383,9 @@ export class SegmentTree<
   }
 
   /**
-   * The union of the entries that meet the range, or of all, lazily, by group and in order. Entries that touch,
-   * or lie within `maxGap`, are one span. Spans are not clipped to the range.
+   * Yields the union of the entries that overlap the range, as spans ordered by group and then by begin. Without a
+   * range it takes all entries. Entries that touch, or lie within `maxGap`, form one span. Spans are not clipped to
+   * the range.
    *
    * @example
    * ```ts
@@ -405,7 +408,8 @@ export class SegmentTree<
   }
 
   /**
-   * The longest runs of one depth other than 0, lazily, by group and in order, clipped to the range.
+   * Yields the longest runs that have one depth other than 0. They are ordered by group and then by begin, and
+   * clipped to the range.
    *
    * @example
    * ```ts
@@ -428,8 +432,8 @@ export class SegmentTree<
   }
 
   /**
-   * How much of the range lies in at least one entry, of any group unless one is given.
-   * A length is `end - begin`, whatever the bounds.
+   * Returns the length of the part of the range that at least one entry covers. Without `group`, all groups count. A
+   * length is `end - begin`, whatever the bounds.
    *
    * @example
    * ```ts
@@ -445,8 +449,8 @@ export class SegmentTree<
   }
 
   /**
-   * The stretches of the range that no entry covers, or whose depth is less than `below`, lazily and in order.
-   * Without `group`, the entries of all groups count together.
+   * Yields the stretches of the range that no entry covers, in order. With `below`, it yields those whose depth is
+   * less than that. Without `group`, the entries of all groups count together.
    *
    * Gaps are in the index's own bounds, so each can be inserted as it is.
    * With closed bounds, a gap runs from the first free key to the last.
@@ -470,8 +474,9 @@ export class SegmentTree<
   }
 
   /**
-   * The most entries that cover one point of the range, and the first such point; `begin` if none does.
-   * With closed bounds, entries that only touch both cover the point where they touch.
+   * Returns the greatest number of entries that cover one point of the range, and the first such point. If no entry
+   * covers any, the point is `begin`. With closed bounds, entries that only touch both cover the point where they
+   * touch.
    *
    * @example
    * ```ts

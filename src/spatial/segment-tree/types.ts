@@ -25,7 +25,9 @@ export type Key<K extends KeyType, R extends Requirements = Requirements> = (R['
 export type KeyInput<K extends KeyType> =
   Key<K> | { number: never; date: string | { readonly epochMilliseconds: number }; bigint: never }[K];
 
-/** A distance between keys: milliseconds for dates. For bigint keys a bigint, unless it is `Infinity`. */
+/**
+ * A distance between keys. For dates it is in milliseconds. For bigint keys it is a bigint, unless it is `Infinity`.
+ */
 export type Distance<K extends KeyType> = K extends 'bigint' ? bigint | number : number;
 
 /** The ends of an interval. */
@@ -120,7 +122,7 @@ export interface MergeOptions<K extends KeyType = 'number'> {
   sameGroup?: boolean;
 }
 
-/** A span that `merged` gives. */
+/** A span that `merged` yields. */
 export interface MergedSpan<K extends KeyType = 'number'> extends Interval<K> {
   /** The number of entries in it. */
   count: number;
@@ -128,7 +130,7 @@ export interface MergedSpan<K extends KeyType = 'number'> extends Interval<K> {
   group?: Group;
 }
 
-/** A run that `depths` gives. */
+/** A run that `depths` yields. */
 export interface DepthRun<K extends KeyType = 'number'> extends Interval<K> {
   /** The number of entries that hold each of its keys or, with `weighted`, the sum of their weights. */
   depth: number;

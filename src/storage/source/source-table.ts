@@ -86,8 +86,13 @@ export class SourceTable {
   /** Every entry. No statement stays open between pages. It throws at a row that cannot be indexed. */
   *all(withRecords: boolean): Generator<EntryRow> {
     const { from, idKey, idColumn, included, schema } = this.mapping;
-    // The table is read in the order of its pages. A rowid that is not the id may be too large for a double.
-    const rowid = schema.rowid !== undefined && schema.rowidColumn !== idColumn && quoteName(schema.rowid);
+    // A build reads the table in the order of its pages, and a scan in the order of its ids.
+    // A rowid that is not the id may be too large for a double.
+    const rowid =
+      !withRecords &&
+      schema.rowid !== undefined &&
+      schema.rowidColumn !== idColumn &&
+      quoteName(schema.rowid);
     const [order, after] = rowid ? [rowid, 'CAST(? AS INTEGER)'] : [idKey, this.sql.labels.mark];
     const limit = withRecords ? PAGE_RECORDS : PAGE_ROWS;
     const pageFrom = (start: string): Statement<unknown[]> =>

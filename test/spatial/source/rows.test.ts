@@ -213,3 +213,11 @@ test('writes through the index are refused, and a copy is an ordinary index', as
   db.exec("UPDATE spans SET note = 'new'");
   expect([copy.equals(spans), copy.remove(1), spans.size]).toEqual([false, true, 3]);
 });
+
+test('a scan of rectangles is ordered by id, whatever the order of the rows', () => {
+  const db = connect(tempPath(), 'CREATE TABLE dots (id TEXT PRIMARY KEY, x, y)');
+  const ids = Array.from({ length: 150 }, (_, i) => `dot ${(i * 37) % 150}`);
+  for (const id of ids) db.prepare('INSERT INTO dots VALUES (?, 0, 0)').run(id);
+  const dots = testStore(db).rectangleSet('dots', { source: { table: 'dots', x1: 'x', y1: 'y' } });
+  expect(Array.from(dots.scan(), ({ id }) => id)).toEqual(sorted(ids));
+});
