@@ -21,7 +21,7 @@ import { HEADER_BYTES, type NodeLayout, refsPerSlot, RUN, runsFor } from './layo
 import { BoxNode } from './node.js';
 import { applyPatch, takePatch } from './patch.js';
 
-/** Far above any real tree, and it bounds the recursion over a forged one. */
+/** This is far above any real tree. It bounds the recursion in a forged one. */
 export const MAX_LEVEL = 31;
 
 const page = new Uint8Array(PAGE_NODE_BYTES);
@@ -39,8 +39,9 @@ export function boxCodec(layout: NodeLayout): NodeCodec<BoxNode> {
 }
 
 /**
- * The slots that a stored node has room for. With a few to spare, most inserts need no new arrays and leave the
- * blob's size as it is. Half a page or more keeps a growing node from pushing its neighbour out of their page.
+ * The number of slots that a stored node has room for. With a few spare slots, most inserts need no new arrays and do
+ * not change the blob's size. A size of half a page or more keeps a growing node from pushing its neighbour out of
+ * their page.
  */
 function storedRoom(layout: NodeLayout, level: number, count: number): number {
   const capacity = layout.capacity(level);

@@ -48,7 +48,10 @@ export class PackedIds {
     private readonly count: number,
   ) {}
 
-  /** Takes over the bytes, with each length turned into where its id ends. Returns undefined if they do not suit. */
+  /**
+   * Takes ownership of the bytes, and replaces each length with the end of its id. Returns undefined unless all ids
+   * are ASCII strings that fit.
+   */
   static from(bytes: Uint8Array, count: number): PackedIds | undefined {
     if (bytes.length >= IS_NUMBER || bytes.length < 2 * count) return undefined;
     let end = 2 * count;

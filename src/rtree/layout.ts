@@ -1,14 +1,16 @@
 import { BODY_OFFSET, PAGE_NODE_BYTES } from '../storage/nodes/codec.js';
 import type { Space } from './space.js';
 
-/** Slots under one inner box of a node. A search tests these boxes first, and skips most slots. */
+/**
+ * The number of slots in a run, which has a box of its own. A search tests those boxes first, and skips most slots.
+ */
 export const RUN = 8;
 /** The integers of an inner node's slot. */
 export const CHILD = 0;
 export const TOTAL = 1;
 export const GROUP_LOW = 2;
 export const GROUP_HIGH = 3;
-/** Of the entries that have the slot's own box. Others are found by their boxes, and would only keep changing it. */
+/** The range of tags covers only the entries that have the slot's own box. Other entries are found by their boxes. */
 export const TAG_LOW = 4;
 export const TAG_HIGH = 5;
 /** The number of integers in an inner node's slot. A leaf's slot has only its tag. */

@@ -2,8 +2,8 @@ import type { BoxNode } from './node.js';
 import { sideOf } from './space.js';
 
 /**
- * An entry suits a leaf up to this many times the spread of the leaf's begins, or its median side.
- * Less would keep leaves tighter, but make more tiers, and each tier costs every query a few nodes.
+ * An entry fits a leaf if its length is at most this many times the spread of the leaf's begins, or its median side.
+ * Lower values would keep leaves tighter but make more tiers, and each tier costs every query a few nodes.
  */
 const SPREADS = 2;
 const MEDIANS = 4;
@@ -12,7 +12,7 @@ const MIN_SAMPLE = 24;
 
 const sides = new Float64Array(512);
 
-/** Whether a box is so long, beside the entries of this leaf, that it belongs in the next tier. */
+/** Whether a box is so much longer than the entries of this leaf that it belongs in the next tier. */
 export function isOversize(leaf: BoxNode, box: Float64Array): boolean {
   const { space } = leaf;
   if (leaf.count < MIN_SAMPLE) return false;
@@ -24,7 +24,9 @@ export function isOversize(leaf: BoxNode, box: Float64Array): boolean {
   return false;
 }
 
-/** Removes the entries that belong in the next tier, and gives them as a node, if there are any. */
+/**
+ * Removes the entries that belong in the next tier, and returns them as a node. Returns undefined if there are none.
+ */
 export function takeOversize(leaf: BoxNode): BoxNode | undefined {
   const { space } = leaf;
   let taken: BoxNode | undefined;
@@ -47,8 +49,8 @@ export function takeOversize(leaf: BoxNode): BoxNode | undefined {
 }
 
 /**
- * The longest side that suits this leaf: a few times the spread of its entries' begins, or their median side.
- * It gives up early, with a lower figure, once it knows that `side` suits.
+ * The longest side that fits this leaf: a few times the spread of its entries' begins, or their median side. It
+ * returns early, with a lower figure, once it knows that `side` fits.
  */
 function limitOn(leaf: BoxNode, axis: number, side: number): number {
   const bySpread = SPREADS * spreadOfBegins(leaf, axis);

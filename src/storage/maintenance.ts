@@ -39,7 +39,7 @@ function vacuum(session: Session, declared: string[] = []): void {
   }
 }
 
-/** The code that SQLite gives for a function, a collation or a module that the connection lacks. */
+/** SQLite reports this code for a function, a collation or a module that the connection lacks. */
 function isPlainSqlError(error: unknown): error is { cause: Error } {
   return driverCode((error as Error).cause).startsWith('SQLITE_ERROR');
 }
@@ -68,7 +68,7 @@ export function findPageDamage(session: Session): string[] {
   return lines.filter((line) => line !== 'ok').map((line) => `SQLite reports: ${line}`);
 }
 
-/** Gives undefined if the check needs the application's own functions or collations. */
+/** Returns undefined if the check needs the application's own functions or collations. */
 function quickCheck(session: Session, table?: string): string[] | undefined {
   const scope = table === undefined ? 20 : `'${table.replaceAll("'", "''")}'`;
   try {

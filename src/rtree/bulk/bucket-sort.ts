@@ -3,12 +3,12 @@ import { compareRecords, type Records } from './records.js';
 const MAX_BUCKETS = 2048;
 /** A range up to this long is sorted by insertion. */
 const SHORT = 16;
-/** Keys beyond this count as equal to it when they are dealt, so that the width of a range is finite. */
+/** Larger keys are clamped to this when buckets are chosen, so that the width of a range is finite. */
 const FAR = 1e307;
 
 /**
- * Bucket sort in the order of `compareRecords`: deals the entries into buckets of equal width, again and again.
- * An outlier costs one more round, in which the others have the buckets to themselves.
+ * A recursive bucket sort in the order of `compareRecords`, with buckets of equal width. An outlier costs one more
+ * round, in which the other entries get all the buckets.
  */
 export class BucketSorter {
   readonly #spareOrder: Int32Array;

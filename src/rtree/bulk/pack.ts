@@ -7,13 +7,16 @@ import { BoxNode, CHILD, type Item, RUN, runsFor, tagOf } from '../node.js';
 import { takeOversize } from '../oversize.js';
 import { RecordFile, Records } from './records.js';
 
-/** A tree of many leaves is packed only this full, or the first inserts would split them all. A packed index is seldom edited, and gets full leaves. */
+/**
+ * A tree of many leaves is packed only this full. Otherwise the first inserts would split every leaf. A packed index
+ * is seldom edited, and gets full leaves.
+ */
 const LEAF_FILL = 0.92;
 const MANY_LEAVES = 1000;
 
 /**
- * Bulk loading, in bounded memory: collects entries, and then packs R-trees from them. It partitions top-down, as
- * OMT (overlap-minimizing top-down) does, and writes the nodes bottom-up.
+ * Collects entries, and then packs R-trees from them in bounded memory. It partitions top-down, as OMT
+ * (overlap-minimizing top-down) does, and writes the nodes bottom-up.
  */
 export class Packer {
   readonly #memory: Records;
@@ -47,7 +50,7 @@ export class Packer {
     this.#input.push(box, 0, group, id, tagOf(id), weight, payload);
   }
 
-  /** Writes the nodes. What one tier finds oversize is the input of the next. */
+  /** Writes the nodes. The entries that are too long for one tier are the input of the next. */
   build(meter: ProgressMeter): ForestHead {
     const roots: number[] = [];
     this.#meter = meter;
@@ -149,7 +152,7 @@ export class Packer {
     this.#write(node);
   }
 
-  /** Closes the open nodes from the bottom, until one child is all there is. That child is the root. */
+  /** Closes the open nodes from the bottom, until only one child is left. That child is the root. */
   #finishTree(): number {
     for (let level = 1; ; level++) {
       const node = this.#open[level];

@@ -4,8 +4,8 @@ import type { Records } from './records.js';
 import type { Space } from '../space.js';
 
 /**
- * Orders entries in memory for packing, by cutting them in two at a rank, again and again.
- * The cuts are at ranks and not at coordinates, so outliers and infinite boxes cannot unbalance them.
+ * Orders entries in memory for packing, by recursively cutting them in two. Each cut is at a rank such as the median,
+ * so outliers and infinite boxes cannot unbalance it.
  */
 export abstract class Partitioner {
   /** The entries' positions in `records`, in their order so far. */
@@ -52,10 +52,10 @@ export abstract class Partitioner {
     return this.records.refs[2 * this.order[position] + 1];
   }
 
-  /** Learns the units of the axes from a range of one group, which will fill so many leaves. */
+  /** Measures the scale of each axis in a range of one group, which will fill this many leaves. */
   abstract measure(low: number, high: number, leaves: number): void;
 
-  /** Readies a range of one group for `divide`. */
+  /** Prepares a range of one group for `divide`. */
   abstract prepare(low: number, high: number, leaves: number): void;
 
   /** Moves the entries of a range that come before `position` to its front, and returns the axis of the cut. */
@@ -65,7 +65,7 @@ export abstract class Partitioner {
     return axis;
   }
 
-  /** Cuts a prepared range into `parts` of whole units, as even as can be, and calls `each` on them in order. */
+  /** Cuts a prepared range into `parts` of whole units, as evenly as possible, and calls `each` on them in order. */
   divide(
     low: number,
     high: number,
@@ -108,7 +108,7 @@ export abstract class Partitioner {
     }
   }
 
-  /** Selects by the next key, which borrows the place of the tied one. */
+  /** Selects by the next key, which temporarily overwrites the tied one. */
   #breakTie(low: number, high: number, position: number, axis: number, step: number): void {
     const { boxes, refs, stride } = this.records;
     if (step > stride) return;
@@ -155,7 +155,9 @@ export class LinePartitioner extends Partitioner {
 
 const pivotSample = new Float64Array(255);
 
-/** A key that is likely to lie near `position`. The samples move with `round`, so no input stays unlucky. */
+/**
+ * A key that is likely to lie near `position`. The samples change with `round`, so no input keeps getting bad pivots.
+ */
 function choosePivot(keys: Float64Array, low: number, high: number, position: number, round: number): number {
   const length = high - low;
   const phase = ((128 + round * 159) & 255) / 256;

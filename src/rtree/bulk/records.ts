@@ -1,4 +1,4 @@
-// The entries that await packing: in memory, and beyond it in the spill file.
+// The entries that wait to be packed. Those that do not fit in memory are in the spill file.
 import type { Label } from '../../util/labels.js';
 import type { SpillFile } from '../../storage/spill-file.js';
 import { decodeIds, encodeIds } from '../id-text.js';
@@ -12,7 +12,7 @@ const ID_OVERHEAD_BYTES = 40;
 /** Keeps the compiler from dropping reads. */
 const fetched = new Float64Array(1);
 
-/** Entries that await packing, in flat arrays. */
+/** Entries that wait to be packed, in flat arrays. */
 export class Records {
   readonly stride: number;
   count = 0;
@@ -27,7 +27,7 @@ export class Records {
   #idBytes = 0;
   readonly #entryBytes: number;
 
-  /** `expectedBytes` is as far as the arrays grow in large steps. */
+  /** The arrays grow in large steps up to `expectedBytes`. */
   constructor(
     readonly layout: NodeLayout,
     room = 64,
@@ -48,7 +48,7 @@ export class Records {
     return this.ids === undefined ? this.refs[2 * i] : this.ids[i];
   }
 
-  /** Has the processor fetch the entries at some positions of an order side by side, and not each at its use. */
+  /** Makes the processor fetch the entries at some positions of an order in parallel, before they are used. */
   prefetch(order: Int32Array, low: number, high: number): void {
     const { boxes, refs, stride } = this;
     let sum = 0;
@@ -80,7 +80,7 @@ export class Records {
     this.#idBytes += ID_OVERHEAD_BYTES + (typeof id === 'string' ? id.length * 2 : 0);
   }
 
-  /** Counts in entries whose arrays the caller has written past the end. */
+  /** Adds entries that the caller has already written past the end of the arrays. */
   adopt(count: number, ids: Label[] | undefined): void {
     const first = this.count;
     this.count += count;
@@ -108,7 +108,10 @@ export class Records {
     this.payloads?.clear();
   }
 
-  /** The system backs only the pages that are used, so growing far at once costs less than leaving many old arrays. */
+  /**
+   * The system allocates only the pages that are used. So one large step costs less than many small ones, which leave
+   * garbage.
+   */
   #grow(): void {
     const expected = Math.floor(this.expectedBytes / this.#entryBytes) + 1;
     this.reserve(this.count < expected ? Math.min(12 * this.count + 64, expected) : 2 * this.count + 64);
@@ -226,7 +229,9 @@ export class RecordFile {
     }
   }
 
-  /** Entries from all through the list, at uneven steps so that no rhythm of the input can hide a part of it. */
+  /**
+   * Samples entries from the whole list. The steps are uneven, so that a periodic input cannot hide a part of itself.
+   */
   sample(): Records {
     const sample = new Records(this.buffer.layout, SAMPLE_ENTRIES);
     const step = this.count / SAMPLE_ENTRIES;

@@ -15,7 +15,7 @@ export class TextList {
   /** Text `i` lies between `#offsets[i]` and `#offsets[i + 1]`. */
   #offsets = new Uint32Array(1);
 
-  /** `expectedBytes` is as far as the array grows in large steps. */
+  /** The array grows in large steps up to `expectedBytes`. */
   constructor(private readonly expectedBytes: number) {}
 
   get byteSize(): number {
@@ -82,7 +82,7 @@ export class TextList {
     const needed = start + byteLength;
     if (needed > this.#bytes.length) {
       const old = this.#bytes.subarray(0, start);
-      // The system backs only the pages that are used.
+      // The system allocates only the pages that are used.
       (this.#bytes = new Uint8Array(Math.max(Math.min(12 * needed, this.expectedBytes), 1.5 * needed))).set(
         old,
       );

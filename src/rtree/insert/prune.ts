@@ -5,7 +5,7 @@ import { admitsRoot, type BoxQuery } from '../query/query.js';
 import { matchingSlots } from '../query/stream.js';
 import { free, isUnderfull, mergeWithSibling, shortenRoot } from './remove.js';
 
-/** Is told of a leaf's entries just before they are removed. It must not read or change other nodes. */
+/** Is called with a leaf's entries just before they are removed. It must not read or change other nodes. */
 type OnRemove = (leaf: BoxNode, slots: number[]) => void;
 
 /** Removes the first `limit` matches, in the order in which `visit` meets them. Returns how many it removed. */

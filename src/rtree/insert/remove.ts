@@ -6,7 +6,10 @@ import { type BoxNode, GROUP_HIGH, GROUP_LOW, type Item, RUN, TAG_LOW, tagOf } f
 import { runsMeeting, slotsMeeting } from '../query/query.js';
 import { isSameBox, isWellInside, lowestBit } from '../space.js';
 
-/** A node with a smaller share of its capacity merges with a sibling. A split leaves more, or the two would alternate. */
+/**
+ * A node that is less full than this merges with a sibling. A split must leave more, or splits and merges would
+ * alternate.
+ */
 const MIN_FILL = 0.3;
 
 /** Where an entry lies. The last of the slots is its slot in the leaf. */
@@ -119,7 +122,8 @@ export function remove(forest: Forest, { tier, nodes, slots }: EntryPath): void 
     const parent = nodes[depth - 1];
     const slot = slots[depth - 1];
     if (node.count > 0) {
-      // Unless the leaf has gone, and maybe its group with it, an entry inside a box shows only in the totals above it.
+      // An entry strictly inside a box affects only the totals above it. The exception is an emptied leaf, whose
+      // group may be gone.
       if (leaf.count > 0 && depth - 1 < touchedDepth) parent.exclude(slot, node);
       else parent.refit(slot, node);
       if (isUnderfull(node)) mergeWithSibling(forest, parent, slot, node);
@@ -144,7 +148,7 @@ function highestTouched(nodes: BoxNode[], slots: number[]): number {
 }
 
 /**
- * Gives the entry that `findLeaf` found another box where it lies, if its leaf's box covers that one, and says
+ * Moves the entry that `findLeaf` found without leaving its leaf, if the leaf's box covers the new box. Returns
  * whether it did. This is the bottom-up update of an R-tree.
  */
 export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, item: Item): boolean {
@@ -153,7 +157,7 @@ export function moveWithinLeaf(forest: Forest, { nodes, slots }: EntryPath, item
   let depth = nodes.length - 1;
   const leaf = nodes[depth];
   const from = leaf.boxAt(slots[depth]);
-  // A leaf that is a root has no box on record, and takes only an entry that stays where it is.
+  // A leaf that is a root has no stored box. It accepts only an entry whose box does not change.
   const { boxes } = nodes[Math.max(depth - 1, 0)];
   const at = depth > 0 ? nodes[depth - 1].boxAt(slots[depth - 1]) : from;
   if (!(depth > 0 ? space.covers(boxes, at, box, 0) : isSameBox(space, boxes, at, box, 0))) return false;

@@ -1,7 +1,7 @@
 import { type BoxNode, GROUP_HIGH, GROUP_LOW, TAG_LOW } from '../node.js';
 import type { Cut, Placement } from './placement.js';
 
-/** When entries arrive in order, the half that they have passed will get no more, so it is left this full. */
+/** When entries arrive in order, the earlier half of a split will get no more. So it is left this full. */
 const PASSED_SHARE = 0.9;
 
 const begins = new Float64Array(512);

@@ -1,5 +1,5 @@
-// The spatial join by synchronized traversal (Brinkhoff, Kriegel and Seeger): both trees are descended together,
-// depth first, so memory is one stack of links, and the nodes in use at any time are neighbours.
+// The spatial join by synchronized traversal (Brinkhoff, Kriegel and Seeger). Both trees are descended together,
+// depth first. So it needs only one stack of links, and the nodes in use at any time are neighbours.
 import { compareIds, type Label } from '../../util/labels.js';
 import type { Forest } from '../forest.js';
 import { type BoxNode, RUN } from '../node.js';
@@ -18,7 +18,10 @@ export type IdPair = [Label, Label];
 /** A batch of results ends with the pair of leaves that makes it this long. */
 const BATCH_PAIRS = 2048;
 
-/** Pairs in one flat array that is used again and again. A pair is made only as it is taken, and so dies young. */
+/**
+ * Pairs in one flat array that is reused. A pair's own array is created only when it is taken, so it is cheap to
+ * collect.
+ */
 class PairBatch {
   length = 0;
   readonly #ids: Label[] = [];
@@ -35,8 +38,8 @@ class PairBatch {
 }
 
 /**
- * The ids of the entries that overlap, for one pair of sides after another. Each batch replaces the last.
- * A side alone is joined with itself: each pair comes once, with the lesser id first.
+ * Yields the ids of the entries that overlap, for one pair of sides after another. Each batch replaces the last. A
+ * single side is joined with itself, and each pair then comes once, with the lesser id first.
  */
 export function* joinForests(sides: Iterable<[JoinSide, JoinSide?]>): Generator<PairBatch> {
   const pairs = new PairBatch();
@@ -80,7 +83,10 @@ class LastBounds {
   }
 }
 
-/** The children of `parent` that overlap some slot of `other`, which has these `bounds`. The last comes first, as a stack takes them. */
+/**
+ * The children of `parent` that overlap some slot of `other`, which has these `bounds`. They are in reverse order,
+ * for a stack.
+ */
 function childrenMeeting(parent: BoxNode, query: BoxQuery, other: BoxNode, bounds: Float64Array): NodeLink[] {
   const { boxes, refs } = parent;
   const children: NodeLink[] = [];

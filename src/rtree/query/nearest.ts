@@ -46,7 +46,7 @@ interface Workspace {
   frontier: Frontier;
 }
 
-/** Those not in use. There is more than one only if a search's `accepts` has run another search. */
+/** The workspaces that are not in use. There is more than one only if a search's `accepts` has run another search. */
 const workspaces: Workspace[] = [];
 
 /** Finds the nearest entries of the query's groups, best first. */
@@ -54,7 +54,10 @@ export class NearestSearch {
   readonly #found: NearEntry[] = [];
   /** The nodes that have a run or a slot on the frontier. */
   readonly #opened: BoxNode[] = [];
-  /** How far the search has come. What is no farther is taken at once, so that a million ties take no memory. */
+  /**
+   * The distance that the search has reached. Anything no farther is taken at once, so that a million ties take no
+   * memory.
+   */
   #reached = 0;
   /** Nothing farther can be in the result. */
   #bound: number;

@@ -1,10 +1,10 @@
 import { type BoxNode, GROUP_HIGH, GROUP_LOW, INNER_REFS, RUN, runsFor } from '../node.js';
 import { lowestBit } from '../space.js';
 
-/** How an entry must lie to the query: sharing a point with it, inside it, or around it. */
+/** How an entry must relate to the query: it shares a point with it, lies inside it, or contains it. */
 export type Relation = 'overlaps' | 'within' | 'contains';
 
-/** Keeps a query to the entries of at least some length. */
+/** Limits a query to the entries of at least some length. */
 export interface LengthTest {
   /** Whether the box of a run or a subtree is long enough to hold such an entry. */
   mayHold(boxes: Float64Array, at: number): boolean;

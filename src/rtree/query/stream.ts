@@ -45,7 +45,7 @@ export function* streamPlaces(forest: Forest, query: BoxQuery): Generator<Place>
 
 /** The matches on a line, by their first key: a k-way merge of leaves. Leaves split by begin, so few are open at a time. */
 export function* streamSegments(forest: Forest, query: BoxQuery, keyAt: KeyReader): Generator<Segment> {
-  // Among equals the deepest goes first, or a million equal begins would all be loaded at once.
+  // Among equal begins the deepest node goes first. Otherwise a million equal begins would all be loaded at once.
   const nodes = new Heap<{ link: NodeLink; first: Coordinate }>((a, b) =>
     a.first === b.first ? a.link.level < b.link.level : a.first < b.first,
   );

@@ -48,6 +48,6 @@ function removeIfEmpty(path: string): void {
   try {
     if (statSync(path).size === 0) rmSync(path);
   } catch {
-    // There is none, or the error that brought us here says more.
+    // Either there is no such file, or the original error is more useful than this one.
   }
 }

@@ -20,7 +20,7 @@ export class BetterDriver implements OwnDriver {
     this.readonly = db.readonly;
   }
 
-  /** By its members, because the application may have another copy of the package. */
+  /** It is recognized by its members, because the application may have another copy of the package. */
   static accepts(handle: object): handle is Database.Database {
     return 'pragma' in handle && 'unsafeMode' in handle && 'inTransaction' in handle;
   }
@@ -38,7 +38,7 @@ export class BetterDriver implements OwnDriver {
     new Database(':memory:').close();
   }
 
-  /** Whether the package's code runs from elsewhere than its own files. The stack of one of its errors tells. */
+  /** Whether the package has been bundled. The stack of one of its errors shows which file its code runs from. */
   static isBundled(): boolean {
     try {
       new Database(':memory:', { timeout: -1 });
@@ -114,7 +114,7 @@ export class BetterDriver implements OwnDriver {
       remaining = remainingPages;
       return restarted ? ALL_PAGES : BACKUP_STEP_PAGES;
     };
-    // The driver takes a step that met a lock before it counted the pages for a finished copy.
+    // If a step meets a lock before the pages are counted, the driver reports a finished copy.
     return (await this.db.backup(path, { progress })).totalPages > 0;
   }
 

@@ -1,10 +1,11 @@
 /*
- * Asking SQLite whether a file has changed takes and frees a lock, which costs several times what a warm query does.
- * Every commit in WAL mode rewrites the header of the `-shm` file (https://sqlite.org/walformat.html, section 2.1),
- * and one read of that header costs a third as much.
+ * Asking SQLite whether a file has changed takes and releases a lock, which costs several times as much as a warm
+ * query. Every commit in WAL mode rewrites the header of the `-shm` file (https://sqlite.org/walformat.html, section
+ * 2.1). Reading that header costs a third as much as asking.
  *
- * Closing any descriptor of that file would drop the locks that this process holds on it. So ours is closed only
- * once the file has been deleted, and is opened only in the main thread, since Node closes a worker's at its end.
+ * Closing any descriptor of that file would drop the locks that this process holds on it. So we close ours only after
+ * the file has been deleted. We open it only in the main thread, because Node closes a worker's descriptors when the
+ * worker ends.
  */
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import type { CommitWatch } from '../sqlite/connection.js';
@@ -63,7 +64,7 @@ export class ShmWatch implements CommitWatch {
         descriptors.set(key, { number: openSync(`${path}-shm`, 'r'), users: 0 });
       this.#descriptor = descriptors.get(key);
     } catch {
-      // SQLite can still be asked.
+      // Without the watch, the store asks SQLite.
     }
     if (this.#descriptor) this.#descriptor.users++;
     return this.#descriptor !== undefined;

@@ -69,7 +69,7 @@ export function connect(target: string, settings: ConnectionSettings): OpenFile 
   }
 }
 
-/** Gives the real path of a database file whose folder exists. The file need not. */
+/** Returns the real path of a database file. Its folder must exist, but the file need not. */
 export function checkPath(target: string): string {
   // The driver trims names and SQLite stops at a NUL, so these would open another file.
   if (target === '' || target !== target.trim() || target.includes('\0')) {
@@ -110,12 +110,12 @@ function setDurability(db: OwnDriver, durability: ConnectionSettings['durability
   db.exec(`PRAGMA synchronous = ${durability}; PRAGMA fullfsync = ${durability === 'full'}`);
 }
 
-/** In this mode SQLite never gives a lock back. */
+/** In this mode SQLite never releases a lock. */
 function lockOthersOut(db: OwnDriver): void {
   db.exec('PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK');
 }
 
-/** The switch upgrades a read lock, so SQLite gives up at once where two processes race to make it. */
+/** The switch upgrades a read lock. So if two processes race to make it, SQLite fails at once without waiting. */
 function enterWalMode(db: OwnDriver, { busyTimeoutMs, durability }: ConnectionSettings): void {
   const deadline = Date.now() + busyTimeoutMs;
   for (;;) {
@@ -200,20 +200,23 @@ function connectToCopy(path: string, settings: ConnectionSettings): OpenFile {
   }
 }
 
-/** A read-only connection makes SQLite's two side files and cannot remove them. The last writable one to close does. */
+/**
+ * A read-only connection creates SQLite's two side files and cannot remove them. The last writable connection to
+ * close does.
+ */
 export function removeEmptyWal(target: string): void {
   try {
     const path = checkPath(target);
     if (statSync(`${path}-wal`).size > 0) return;
     setUp(openDriver(path, { access: 'write', busyTimeoutMs: 0 }), formatVersion).close();
   } catch {
-    // The file is in use or not ours to write, and the side files do no harm.
+    // The file is in use, or we may not write it. The side files do no harm.
   }
 }
 
 /**
- * Moves all commits of a closed database into its main file, so that this can be moved alone. `close` does so too, but
- * does not tell when it fails.
+ * Moves all commits of a closed database into its main file, so that this file can be moved alone. `close` does that
+ * too, but does not report a failure.
  */
 export function mergeWal(path: string): void {
   if (!existsSync(`${path}-wal`)) return;
@@ -224,7 +227,7 @@ export function mergeWal(path: string): void {
   }
 }
 
-/** Has the next write to a database go straight into its main file, unless another connection has it open. */
+/** Makes the next write to a database go straight into its main file, unless another connection has it open. */
 export function leaveWalMode(path: string): void {
   try {
     if (existsSync(path)) execOnFile(path, 'PRAGMA journal_mode = DELETE');

@@ -5,7 +5,7 @@ import { translate } from '../sqlite/driver-errors.js';
 import { openDriver } from './drivers.js';
 
 const BUSY_TIMEOUT_MS = 5000;
-/** A view is read in pages of this many rows, because it may have no key to go on from. */
+/** A view is read in pages of this many rows, because it may have no key to continue from. */
 const PAGE_ROWS = 1000;
 
 /** A row of `gpkg_geometry_columns`. */

@@ -43,7 +43,7 @@ function nodeSqlite(): NodeSqlite {
   return process.getBuiltinModule('node:sqlite') as NodeSqlite;
 }
 
-/** node:sqlite, made to answer as better-sqlite3 does. */
+/** Adapts node:sqlite to behave as better-sqlite3 does. */
 export class NodeDriver implements OwnDriver {
   readonly name: string;
   readonly readonly = false;
@@ -198,7 +198,10 @@ export class NodeDriver implements OwnDriver {
   }
 }
 
-/** After the columns of a query, gives each again as JSON if it is text with a NUL, and otherwise as NULL. */
+/**
+ * Adds a second copy of each column to a query. The copy is JSON if the column is text with a NUL, and otherwise
+ * NULL.
+ */
 function withQuotedText(sql: string, count: number): string {
   const columns = Array.from({ length: count }, (_, i) => `c${i}`);
   const quoted = columns.map(

@@ -1,7 +1,7 @@
 /*
- * POSIX locks belong to the process, so two copies of SQLite in one process do not see each other's. The first to
- * close takes itself for the last user and deletes the WAL, and the other's later commits are lost.
- * See https://sqlite.org/howtocorrupt.html, section 2.3.
+ * POSIX locks belong to the process, so two copies of SQLite in one process do not see each other's locks. The first
+ * to close assumes that it is the last user, and deletes the WAL. The other's later commits are then lost. See
+ * https://sqlite.org/howtocorrupt.html, section 2.3.
  */
 import { fstatSync, readdirSync, statSync, writeSync } from 'node:fs';
 import { show, SpanliteError } from '../../errors.js';
@@ -17,7 +17,7 @@ export function refuseOtherCopy(path: string, openProbe: () => OwnDriver): void 
   let probe = heldProbes.get(path);
   if (!probe && !walIsOpen()) return;
   probe ??= openProbe();
-  // One of our own threads can close and reopen between the two looks, but hardly three times.
+  // One of our own threads can close and reopen the file between two checks, but is unlikely to do so three times.
   if ([1, 2, 3].every(() => walIsOpen() && !isLockedByOurCopy(probe))) {
     heldProbes.set(path, probe);
     throw refusal(path);
@@ -44,7 +44,10 @@ function isLockedByOurCopy(probe: OwnDriver): boolean {
   }
 }
 
-/** The descriptors of a file in this process. Windows does not tell, and its locks are not the process's. */
+/**
+ * The descriptors of a file in this process. Windows does not list them, but its locks do not belong to the process
+ * either.
+ */
 function descriptorsOf(path: string): number[] {
   const file = attempt(() => statSync(path, { bigint: true, throwIfNoEntry: false }));
   if (!file) return [];

@@ -6,8 +6,8 @@ import { driverCode, translate } from '../sqlite/driver-errors.js';
 import { removeLeftover, spillPathOf } from './spill-path.js';
 
 /**
- * The file lies beside the database if that folder can be written, because the system's temporary folder is often
- * memory. It loses its name as soon as it is open, so a crash frees it.
+ * The file is beside the database if that folder can be written, because the system's temporary folder is often in
+ * memory. It is unlinked as soon as it is open, so a crash frees it.
  */
 export class TemporaryFile implements SpillFile {
   #path: string;

@@ -1,4 +1,4 @@
-// What a connection of our own does so that processes can share a file: take turns to write, and bound the WAL.
+// Lets processes share a file. A connection of our own takes turns to write, and bounds the WAL.
 import { statSync } from 'node:fs';
 import type { WalKeeper } from '../sqlite/connection.js';
 import type { OpenFile } from './connect.js';
@@ -7,24 +7,30 @@ import { driverCode } from '../sqlite/driver-errors.js';
 import { scalar } from '../sqlite/driver.js';
 import type { Statement } from '../sqlite/statement.js';
 
-/** A writer that has hardly let go of the lock for a turn steps aside for a pause. Those who wait try more often. */
+/**
+ * A writer that has held the lock almost without a break for one turn sleeps for a pause. Waiting writers retry more
+ * often than that.
+ */
 const TURN_MS = 200;
 const PAUSE_MS = 2;
 const RETRY_MS = 0.5;
 
 /**
- * A checkpoint copies each page once, however often it was written, and a WAL that is cut back costs as much again
- * to regrow. So both are put off for longer as the database grows: until the WAL is this share of it, within bounds.
- * Small commits keep to the least, since they seldom write a page twice and are quickest in a WAL that does not grow.
+ * A checkpoint copies each page once, however often it was written. Regrowing a truncated WAL is also expensive. So
+ * both are delayed longer as the database grows, until the WAL is this fraction of it, within bounds. Small commits
+ * use the lower bound, because they seldom write a page twice and are fastest in a WAL that does not grow.
  */
 const CHECKPOINT = { share: 1, least: 4 * 2 ** 20, most: 24 * 2 ** 20 };
 const LIMIT = { share: 2, least: 16 * 2 ** 20, most: 56 * 2 ** 20 };
 
-/** A look at the WAL's size costs a tenth of a small commit. */
+/** Reading the WAL's size costs a tenth of a small commit. */
 const SMALL_COMMITS_PER_LOOK = 32;
 const FIRST_WAIT_MS = 250;
 const CHECKPOINT_RETRY_MS = 5;
-/** A rollback journal suits a first load, and costs a small commit three syncs. It is left after either. */
+/**
+ * A rollback journal is faster for a first load, but costs a small commit three syncs. The store switches to a WAL
+ * after either limit.
+ */
 const JOURNAL = { commits: 8, bytes: 2 ** 20 };
 
 export class FileWalKeeper implements WalKeeper {
@@ -68,7 +74,7 @@ export class FileWalKeeper implements WalKeeper {
     });
   }
 
-  /** Follows each transaction that wrote. */
+  /** Call it after each transaction that wrote. */
   ended(small: boolean): void {
     if (this.connection.startWal) this.#leaveJournalIfDue();
     else if (!small || ++this.#smallCommits % SMALL_COMMITS_PER_LOOK === 0) this.#trim(small);
@@ -102,9 +108,9 @@ export class FileWalKeeper implements WalKeeper {
   }
 
   /**
-   * SQLite starts the WAL over only at a moment when nobody reads it, and a busy reader leaves no such moment.
-   * We make one, by not writing until the snapshots that are open have ended; new ones do not wait. If a snapshot outlasts
-   * the wait, the next try comes when the WAL has doubled, and waits twice as long.
+   * SQLite restarts the WAL only when nobody is reading it, which never happens with a busy reader. So we stop
+   * writing until the open snapshots have ended. New snapshots do not wait. If a snapshot outlasts the wait, the next
+   * try comes when the WAL has doubled, and waits twice as long.
    */
   #empty(size: number): void {
     const { db } = this.connection;
@@ -113,7 +119,8 @@ export class FileWalKeeper implements WalKeeper {
       ? Math.min(FIRST_WAIT_MS * 2 ** this.#misses, Math.max(this.#timeoutMs, FIRST_WAIT_MS))
       : 0;
     const deadline = performance.now() + wait;
-    // SQLite's own wait is for one lock, which such a reader takes again at once. A new try looks at its snapshot.
+    // SQLite itself waits for one lock, which a busy reader takes again at once. Each new try checks the reader's
+    // snapshot instead.
     const busy = this.#withoutWaiting(() => {
       while (scalar(db, 'PRAGMA wal_checkpoint(TRUNCATE)')) {
         if (performance.now() >= deadline) return true;

@@ -35,7 +35,7 @@ function utf16Labels(bigEndian: boolean): LabelBinding {
 
 /** The statements of one connection. */
 export class Statements {
-  /** How many statements that give no rows have run. */
+  /** How many statements that return no rows have run. */
   runs = 0;
   readonly #bySql = new Map<string, Statement<unknown>>();
   #labels: LabelBinding | undefined;
@@ -64,7 +64,7 @@ export class Statements {
     return this.needsStatementJournal ? journaled : plain;
   }
 
-  /** Whether a caller could catch the failure of a statement and go on with the transaction. */
+  /** Whether a caller could catch the failure of a statement and continue the transaction. */
   protected get needsStatementJournal(): boolean {
     return true;
   }
@@ -87,7 +87,7 @@ export class Statements {
   /** Throws if a write now would land outside the transaction that it belongs to. */
   assertUsable(): void {}
 
-  /** Takes note of a driver error, and gives the error to throw. */
+  /** Handles a driver error, and returns the error to throw. */
   failed(cause: unknown): SpanliteError {
     return translateFrom(this.db, cause);
   }
@@ -103,7 +103,7 @@ export class Statement<Row = never> {
     private readonly shape?: RowShape,
   ) {}
 
-  /** Gives the number of rows changed. */
+  /** Returns the number of rows changed. */
   run(...parameters: unknown[]): number {
     return this.runWith(parameters);
   }

@@ -235,6 +235,6 @@ function checksumOf(row: IndexRow, format = 2): number {
     return crc32(String(head), (row.identity ^ nextNode ^ Math.imul(patches.length, 0x9e3779b1)) >>> 0);
   }
   const sum = crc32(`${kind} ${settings} ${head} ${nextNode}`, id);
-  // zlib starts afresh when it is given no bytes.
+  // zlib ignores the seed when it is given no bytes.
   return patches.length > 0 ? crc32(patches, sum) : sum;
 }

@@ -63,7 +63,7 @@ export interface RowOwner {
 }
 
 /**
- * The entry rows of one index: the truth from which its nodes are derived.
+ * The entry rows of one index. Its nodes are derived from them.
  *
  * A write has a journaled and a plain form, and the session chooses between them. A SELECT or a FROM in a statement
  * makes SQLite keep a statement journal.
@@ -128,7 +128,10 @@ export class EntryTable {
     return this.#exists.get(this.owner.id, this.#labels.bind(id)) !== undefined;
   }
 
-  /** The extras of each id, by one statement, with '' for long data. Undefined if `get` must tell instead. */
+  /**
+   * Reads the extras of all ids with one statement. Long data is ''. Returns undefined if the caller must use `get`
+   * instead.
+   */
   extrasOf(ids: Label[], withGroups: boolean): RowExtras[] | undefined {
     if (!this.#labels.isUtf8) return undefined;
     this.owner.beforeFileRead();
@@ -157,14 +160,16 @@ export class EntryTable {
     }
   }
 
-  /** Gives false if the id is taken. */
+  /** Returns false if the id already exists. */
   insert(row: EntryRow): boolean {
     if (this.#store(this.#insert, row)) return true;
     if (this.has(row.id)) return false;
     throw this.#ignored(`entry ${show(row.id)}`);
   }
 
-  /** Inserts exactly `BATCH_ROWS` rows. Gives how many of the first it stored: fewer if an id is taken. */
+  /**
+   * Inserts exactly `BATCH_ROWS` rows, and returns how many it stored. It stops at the first id that already exists.
+   */
   insertBatch(rows: EntryRow[]): number {
     const bare = rows.every((row) => row.group === null && row.data === null);
     const integerIds = rows.every((row) => typeof row.id === 'number');
@@ -239,7 +244,10 @@ export class EntryTable {
     return values && this.#toRow(id, values);
   }
 
-  /** Gives whether the row was stored. If a small one finds no room, neither would the commit. */
+  /**
+   * Returns whether the row was stored. A small row needs no journal, because if it finds no room, the commit would
+   * not either.
+   */
   #store([journaled, plain]: Statement[], { id, coordinates, group, data }: EntryRow): boolean {
     const isSmall = data === null || data.length < SMALL_DATA_LENGTH;
     const statement = isSmall ? this.owner.session.journalForm(journaled, plain) : journaled;
@@ -247,7 +255,10 @@ export class EntryTable {
     return statement.run(...keys, this.#labels.bind(group), data, this.owner.id, this.#labels.bind(id)) === 1;
   }
 
-  /** Leaving out what no row has, and binding integers as they are, each spare SQLite some steps for every row. */
+  /**
+   * The statement leaves out the columns that no row has, and binds integers directly. Both save SQLite work on every
+   * row.
+   */
   #batchStatement(bare: boolean, integerIds: boolean): Statement {
     const { session } = this.owner;
     // OR FAIL would override the conflict clauses in the application's triggers.

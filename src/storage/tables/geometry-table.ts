@@ -46,7 +46,7 @@ export class GeometryTable {
     this.owner.session.journalForm(journaled, plain).run(...this.#keyOf(id), encodePiece(id, piece));
   }
 
-  /** Gives whether the piece was there. */
+  /** Returns whether the piece existed. */
   delete(id: Label): boolean {
     return this.#delete.run(...this.#keyOf(id)) > 0;
   }
@@ -78,14 +78,14 @@ export function moveGeometryOutOfEntries(sql: Statements): void {
     if (!geometry.isUsed) continue;
     const entries = new EntryTable(owner, layoutOf(undefined));
     for (const row of entries.all(true)) {
-      // A damaged piece stays where it is, and is found damaged there.
+      // A damaged piece stays where it is, and is reported when it is read.
       const piece = geometry.find(row);
       if (piece && emptyData(entries, row)) geometry.put(row.id, piece);
     }
   }
 }
 
-/** Gives false if a trigger of the application's refuses. The piece is then read in place. */
+/** Returns false if one of the application's triggers refuses. The piece is then read from the entry's row. */
 function emptyData(entries: EntryTable, row: EntryRow): boolean {
   try {
     entries.update({ ...row, data: null });

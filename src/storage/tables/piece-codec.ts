@@ -6,9 +6,9 @@
  *           x and y of each vertex
  *   UTF-8   `rest` as JSON, then `feature`
  *
- * Coordinates that are all short decimals, as those of text files are, are stored as in TWKB: scaled to integers,
- * each as the zigzag varint of its step from the last. Otherwise `decimals` is -1 and they are doubles.
- * Either way they come back bit for bit.
+ * Coordinates from text files are usually all short decimals. Those are stored as in TWKB: scaled to integers, each
+ * as the zigzag varint of its difference from the previous one. Otherwise `decimals` is -1 and they are stored as
+ * doubles. Both forms are exact.
  */
 import {
   allocateBytes,
@@ -100,7 +100,7 @@ export function encodePiece(id: Label, piece: Piece): Uint8Array {
   return used;
 }
 
-/** Gives undefined for anything but what `encodePiece` made for this id. */
+/** Returns undefined unless the bytes are what `encodePiece` wrote for this id. */
 export function decodePiece(id: Label, stored: unknown): Piece | undefined {
   if (!ArrayBuffer.isView(stored) || stored.byteLength < CHECKSUM_BYTES + HEADER_FIELDS) return undefined;
   const bytes = bytesOf(stored);
@@ -153,7 +153,7 @@ export function decodeFormat1Piece(data: string, x1: number, y1: number): Piece 
   return { kind, polygon, xy, from: 0, to, rest: rest as Piece['rest'], feature: feature || undefined, more };
 }
 
-/** The fewest decimals that give back every value, or -1. */
+/** The fewest decimals that represent every value exactly, or -1. */
 function decimalsOf(values: Float64Array): number {
   return SCALES.findIndex((scale) => {
     for (let i = 0; i < values.length; i++) {

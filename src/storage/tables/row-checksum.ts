@@ -1,8 +1,8 @@
 /*
- * The entry tables are the application's to read and write, so they have no column for a checksum. Instead the
- * index's head keeps one for all its rows: the sum of their hashes, which each write can update (a multiset hash).
- * A row's place and its data are hashed apart, so that a move need not read the data.
- * A second sum weighs each hash by the row's id. If one row has changed, the two differences tell which.
+ * The application may read and write the entry tables, so they have no column for a checksum. Instead the index's
+ * head keeps one checksum for all its rows. It is the sum of their hashes (a multiset hash), which each write can
+ * update. A row's coordinates and its data are hashed separately, so that a move need not read the data. A second sum
+ * multiplies each hash by a hash of the row's id. If one row has changed, the two differences identify it.
  */
 import { crc32 } from '../../util/bytes.js';
 import type { Label } from '../../util/labels.js';
@@ -16,7 +16,7 @@ const SHORT_TEXT = 100;
 const double = new Float64Array(1);
 const halves = new Int32Array(double.buffer);
 
-/** Counts a row in (1) or out (-1). */
+/** Adds a row to the checksum (1), or subtracts it (-1). */
 export function addRow(
   checksum: RowChecksum,
   { id, coordinates, group, data }: EntryRow,
