@@ -12,10 +12,10 @@ const LONGEST_NUMBER = 32;
 
 const buffer = Buffer.allocUnsafe(BUFFER_BYTES);
 
-/** Controls, and the marks that turn the direction of text, but for the tab and the line feed. */
+/** Control characters, and the marks that change the direction of text. The tab and the line feed are allowed. */
 const UNSAFE = /(?![\t\n])[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
 
-/** The reader of standard output has left, as `head` does. */
+/** The reader of standard output has closed it, as `head` does. */
 export class ReaderGone extends Error {}
 
 /** Escapes all that a terminal would act on, as JSON would. */
@@ -27,10 +27,10 @@ function escapeControls(text: string): string {
   return text.replace(UNSAFE, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** A line of results, whole or in parts. Parts spare the making of strings, which would take most of the time. */
+/** A line of results, whole or in parts. Parts avoid building strings, which would take most of the time. */
 export type Line = string | (string | number)[];
 
-/** Writes results. Each write waits for the reader, so memory does not grow with a slow one. */
+/** Writes results. Each write waits for the reader, so a slow reader does not make memory grow. */
 export function print(lines: Iterable<Line>): void {
   const isTerminal = isatty(STANDARD_OUTPUT);
   const send = (content: string | Buffer): void => {
@@ -60,7 +60,7 @@ export function print(lines: Iterable<Line>): void {
   }
 }
 
-/** Gives the place after the text. */
+/** Returns the offset after the text. */
 function putText(text: string, at: number): number {
   const { length } = text;
   let isAscii = length <= SHORT_TEXT;
@@ -76,7 +76,7 @@ function putNumber(value: number, at: number): number {
   return end;
 }
 
-/** Of a whole number from 0. */
+/** The value must be a whole number from 0. */
 export function digitsIn(value: number): number {
   let digits = 1;
   for (let power = 10; power <= value; power *= 10) digits++;
@@ -88,7 +88,10 @@ export function tell(message: Words): void {
   tellRaw(`${printable(inFlags(message))}\n`);
 }
 
-/** The words with each option as its flag. `renamed` gives the flags that are not the option in kebab case. */
+/**
+ * Writes each option in the words as its flag. `renamed` lists the flags that are not the option's name in kebab
+ * case.
+ */
 export function inFlags(words: Words, renamed: Record<string, string> = { toLonLat: 'to-lonlat' }): string {
   return render(words, ({ option, value }) => {
     const flag = `--${renamed[option] ?? option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
@@ -108,7 +111,7 @@ export function tellRaw(text: string): void {
   writeAll(STANDARD_ERROR, text);
 }
 
-/** Gives false if nobody reads any more. */
+/** Returns false if the reader has closed the stream. */
 function writeAll(descriptor: number, content: string | Buffer): boolean {
   // The Windows console takes bytes in its own code page, which only Node's streams convert to.
   if (process.platform === 'win32' && isatty(descriptor)) {

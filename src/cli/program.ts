@@ -22,7 +22,7 @@ import {
 /** A bundle cannot read package.json, so a test keeps this in step with it. */
 const VERSION = '0.1.0';
 
-/** Runs the command line, and gives the exit status. `entryPoint` is the module that a worker starts from. */
+/** Runs the command line, and returns the exit status. `entryPoint` is the module that a worker starts from. */
 export async function run(args: string[], entryPoint: URL): Promise<number> {
   let status = SUCCESS;
   const program = new Command('spanlite')

@@ -33,7 +33,10 @@ export class ProgressBar {
     this.#draw(phase === 'load' ? 'Reading' : 'Building', counted(done, 'entry', 'entries'), share);
   };
 
-  /** Gives the items, and shows how many have gone by. `shareOf` tells how much of the work that is, if it can. */
+  /**
+   * Yields the items, and shows how many have passed. `shareOf` returns the fraction of the work that is done, if it
+   * is known.
+   */
   track<T>(
     items: Iterable<T>,
     label: string,
@@ -66,7 +69,7 @@ export class ProgressBar {
   }
 }
 
-/** A bar `besideResults` stays hidden if those go to the terminal too. */
+/** With `besideResults`, the bar stays hidden if the results go to the terminal too. */
 export function withProgressBar<T>(work: (bar: ProgressBar) => T, besideResults = false): T {
   const bar = new ProgressBar(besideResults);
   try {

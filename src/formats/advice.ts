@@ -1,7 +1,7 @@
-// Messages and notes often advise an option. They hold it as a fact, so that the command can speak of its flag.
+// Messages and notes often recommend an option. They keep it as data, so that the command can print its flag instead.
 import { type ErrorCode, show, SpanliteError } from '../errors.js';
 
-/** An option that a message speaks of. */
+/** An option that a message mentions. */
 export interface OptionHint {
   /** Its name, such as `'dateOrder'`. */
   option: string;
@@ -9,7 +9,7 @@ export interface OptionHint {
   value?: string | false;
 }
 
-/** Text that may speak of options. */
+/** Text that may mention options. */
 export type Words = string | (string | OptionHint)[];
 
 /** Something to tell the user, or nothing. */
@@ -39,7 +39,7 @@ function asOption({ option, value }: OptionHint): string {
 
 /** An error whose message may advise options. */
 export class AdviceError extends SpanliteError {
-  /** The options that the message speaks of, in its order. */
+  /** The options that the message mentions, in order. */
   readonly hints: OptionHint[];
   /** @internal */
   readonly words: Words;

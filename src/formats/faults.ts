@@ -38,7 +38,7 @@ export class InputError extends AdviceError {
   readonly line: number | undefined;
   /** From 1: the field of a row, or the character in JSON text. Undefined for a fault of the whole row. */
   readonly column: number | undefined;
-  /** @internal Whether `skipInvalid` would have gone on. */
+  /** @internal Whether `skipInvalid` would have continued. */
   skippable = false;
   /** @internal Grows through the file. */
   readonly ordinal: number;
@@ -70,7 +70,7 @@ export class InputError extends AdviceError {
 export class Unsettled extends AdviceError {
   constructor(
     words: Words,
-    /** Options with which a second reading of the file gets past the value. */
+    /** Options with which a second reading of the file can read the value. */
     readonly remedy?: { key: 'bigint' } | { renumber: true } | { encoding: string },
   ) {
     super(words);
@@ -81,7 +81,7 @@ export class Unsettled extends AdviceError {
 export interface InvalidRowOptions {
   /** Leave bad rows out, instead of stopping at the first. */
   skipInvalid?: boolean;
-  /** Hears of each row that is left out. */
+  /** It is called for each row that is left out. */
   onInvalid?: (error: InputError) => void;
 }
 
@@ -92,7 +92,7 @@ export function rejectRow(error: InputError, options: InvalidRowOptions): void {
   options.onInvalid?.(error);
 }
 
-/** Gives one of our errors its place. Any other error is a bug, and is thrown on. */
+/** Adds a place in the file to one of our errors. Any other error is a bug, and is rethrown. */
 export function atPlace(error: unknown, place: Place): InputError {
   if (error instanceof InputError) return error;
   if (error instanceof SpanliteError) return new InputError(place, error);

@@ -14,7 +14,7 @@ import type { Column, ColumnOptions } from './parse/tables/table.js';
 import { checkEncoding } from './parse/text/decode.js';
 import { spellingFields } from './profile.js';
 
-/** How to read a file. Whatever is left out is found from the file. */
+/** How to read a file. Options that you leave out are detected from the file. */
 export interface ReadOptions extends ColumnOptions, InvalidRowOptions {
   /** The default comes from the file's name, and then from its first lines. */
   format?: Format;
@@ -22,13 +22,19 @@ export interface ReadOptions extends ColumnOptions, InvalidRowOptions {
   encoding?: string;
   /** What the keys are. The default comes from the first 1,000 rows. */
   key?: KeyKind;
-  /** Ends are included, and a day without a time in full. False overrules column names that imply it. */
+  /**
+   * With true, ranges include their ends, and an end that is a day includes that whole day. With false, column names
+   * that imply this are overruled.
+   */
   closed?: boolean;
   /** The zone of times that have no offset, such as `'Europe/Paris'`. The default is UTC. */
   tz?: string;
   /** How to read `01/02/2026`, if no other date in the file tells. */
   dateOrder?: DateOrder;
-  /** The unit of a bare length among dates. With `key: 'date'`, bare numbers are time since 1970 in it. */
+  /**
+   * The unit of a length that has none, if the keys are dates. With `key: 'date'`, bare numbers are the time since
+   * 1970 in this unit.
+   */
   unit?: TimeUnit;
   /** How to read `1,234`, if no other number in the file tells. */
   decimal?: DecimalMark;
@@ -36,13 +42,13 @@ export interface ReadOptions extends ColumnOptions, InvalidRowOptions {
   layer?: string;
   /** Converts coordinates to longitude and latitude, from the system that the file names. */
   toLonLat?: boolean;
-  /** An edge of a feature that is longer than 180° goes the short way round. */
+  /** Treats a feature's edge that is longer than 180° as crossing that meridian. */
   cutAntimeridian?: boolean;
 }
 
 /** How far an import has come. */
 export interface ImportProgress extends Progress {
-  /** Of the file as it is stored, so before unpacking. */
+  /** The bytes read so far. For a compressed file, it counts the compressed bytes. */
   bytesRead: number;
   /** Undefined for a pipe. */
   bytesTotal: number | undefined;
@@ -77,7 +83,7 @@ export interface ImportReport {
   invalid: number;
   /** Features that were left out because they have no geometry. */
   withoutGeometry: number;
-  /** What it chose and what it noticed, as sentences for the user. */
+  /** What the import chose and what it noticed, as sentences for the user. */
   notes: string[];
 }
 

@@ -25,8 +25,8 @@ export interface ImportJob {
 }
 
 /**
- * An import is one transaction, so a signal may simply end the process. A new database is built in a folder
- * beside its path and gets its name when it is complete, so that a failure leaves no file.
+ * An import is one transaction, so a signal may simply end the process. A new database is built in a temporary folder
+ * beside its path, and is moved there when it is complete. So a failure leaves no file.
  */
 export async function importCommand(job: ImportJob, entryPoint: URL): Promise<number> {
   const { db, file } = job;
@@ -47,7 +47,7 @@ export async function importCommand(job: ImportJob, entryPoint: URL): Promise<nu
       process.kill(process.pid, signal);
     }
   };
-  // The work is synchronous, so only another thread is free to hear a signal.
+  // The work is synchronous, so only another thread can handle a signal.
   for (const signal of SIGNALS) process.on(signal, onSignal);
   try {
     folder = mkdtempSync(join(dirname(db), '.spanlite-import-'));
@@ -104,7 +104,7 @@ async function runImport({ db, index, file, options: flags }: ImportJob, isDraft
   }
 }
 
-/** Gives false if the path has been taken meanwhile. */
+/** Returns false if another process has created the path meanwhile. */
 function publish(draft: string, db: string): boolean {
   try {
     linkSync(draft, db);

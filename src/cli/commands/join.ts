@@ -43,7 +43,7 @@ function pairLines(a: Dataset, b: Dataset, pairs: Iterable<Paired[]>, { format }
   );
 }
 
-/** One index that says chr1 where the other says 1, or nothing, would give no pairs without a word. */
+/** If one index says chr1 where the other says 1, or has no groups, the join would silently find no pairs. */
 function tellOfUnsharedGroups(a: Dataset, b: Dataset): void {
   const [ofA, ofB] = [new Set(a.groups()), b.groups()];
   if (ofA.size + ofB.length === 0 || ofB.some((group) => ofA.has(group)) || groupAliases(a, b).size > 0)

@@ -130,7 +130,7 @@ export function rebuildCommand(db: string, only: string | undefined): void {
   });
 }
 
-/** Space is the whole file's, so the name of an index is only checked. */
+/** Compacting affects the whole file, so the name of an index is only checked. */
 export function compactCommand(db: string, name: string | undefined): void {
   const before = maintaining(db, (store) => {
     if (name !== undefined) requireIndex(store, name);

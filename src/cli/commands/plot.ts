@@ -30,7 +30,10 @@ export function plotCommand(db: string, name: string, file: string, flags: PlotF
   tell(`Wrote ${file}.`);
 }
 
-/** An SVG picture of an index or a part of it: a map, or coverage tracks. Its size is bounded, whatever the index's. */
+/**
+ * Draws an index, or a part of it, as an SVG map or as coverage tracks. The picture's size is bounded, however large
+ * the index is.
+ */
 export function plotIndex(store: Store, name: string, flags: PlotFlags = {}): string {
   return store.snapshot(() => {
     const dataset = openDataset(store, name);
@@ -64,7 +67,10 @@ export function plotIndex(store: Store, name: string, flags: PlotFlags = {}): st
   });
 }
 
-/** Writes a draft and renames it, so that a full disk leaves what was there. A device or a pipe is written as it is. */
+/**
+ * Writes a temporary file and renames it, so that a full disk leaves the old file intact. A device or a pipe is
+ * written directly.
+ */
 function writeWhole(file: string, text: string): void {
   const old = statSync(file, { throwIfNoEntry: false });
   if (old ? !old.isFile() || file.startsWith('/dev/std') : !existsSync(dirname(file)))

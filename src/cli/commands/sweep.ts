@@ -67,7 +67,7 @@ function spansOf(sweep: Sweep, dataset: Intervals, groups: GroupNames, flags: Sw
   });
 }
 
-/** All before the first entry and after the last is a gap only if `withOpen` asks for it. */
+/** The stretches before the first entry and after the last count as gaps only with `withOpen`. */
 function* gapsOf(
   tree: SegmentTree<KeyType>,
   begin: AnyKey,

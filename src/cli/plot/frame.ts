@@ -22,7 +22,9 @@ const MAX_SUMMARIES = 100_000;
 /** With more boxes than this for each leaf, `summarize` would have to read the leaves. */
 const SUMMARIES_PER_LEAF = 1.3;
 
-/** An end is an outlier if it lies more than `reach` widths away from the bulk that is left without the `tail`s. */
+/**
+ * Leave out the `tail` at each side. An end is an outlier if it lies more than `reach` widths away from what remains.
+ */
 const FENCES = [
   { tail: 0.01, reach: 1.5 },
   { tail: 0.25, reach: 1000 },
@@ -33,11 +35,11 @@ const NARROWEST = 2 ** -48;
 /** The `limit` for `summarize`. */
 export function summaryLimit({ size, leafCount }: { size: number; leafCount: number }): number {
   if (size <= EXACT_ENTRIES) return size;
-  // Entries that await their build have no leaves yet.
+  // While a build is pending there are no leaves.
   return Math.min(Math.ceil(leafCount * SUMMARIES_PER_LEAF) || Infinity, MAX_SUMMARIES);
 }
 
-/** Frames all finite ends but the outliers, which would squeeze the rest into a few pixels. */
+/** Frames all finite ends except the outliers, which would squeeze the rest into a few pixels. */
 export function frameOf(spans: Span[]): Frame {
   const ends = Float64Array.from(
     spans.flatMap(({ low, high }) => [low, high]).filter(Number.isFinite),
@@ -53,7 +55,7 @@ export function frameOf(spans: Span[]): Frame {
   }
   const kept = ends.filter((end) => end >= least && end <= most);
   const frame = { low: kept[0], high: kept[kept.length - 1] };
-  // The margin tells an entry that ends at the last key from one that goes on.
+  // The margin shows whether an entry ends at the last key or continues.
   return widen(frame, isPoint(frame) ? Math.max(1, Math.abs(frame.low) * 1e-12) : halfWidth(frame) / 25);
 }
 

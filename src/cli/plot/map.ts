@@ -153,8 +153,8 @@ function axisOf(spans: Span[], wanted: Frame | undefined): Axis {
 }
 
 /**
- * Sizes both axes, to one scale where that is sensible, and gives the x of the map's left edge.
- * Frames grow to fill the page, unless they are fixed.
+ * Sizes both axes, to one scale where that is sensible, and returns the x of the map's left edge. Frames grow to fill
+ * the page, unless they are fixed.
  */
 function layOut(x: Axis, y: Axis, isFixed: boolean): number {
   const toCells = (pixels: number): number => Math.round(pixels / CELL_PIXELS) * CELL_PIXELS;

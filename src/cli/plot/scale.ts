@@ -10,7 +10,9 @@ export interface Stretch {
 }
 
 export interface Scale {
-  /** In offsets from `origin`. Doubles cannot tell wide keys apart, but they can their offsets from one in the middle. */
+  /**
+   * The frame is in offsets from `origin`. Doubles cannot tell wide keys apart, but they can tell such offsets apart.
+   */
   frame: Frame;
   origin: bigint;
   /** The ends of the frame as keys. */

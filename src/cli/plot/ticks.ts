@@ -6,7 +6,7 @@ export interface Tick {
   label: string;
 }
 
-/** Gives at most about `count` ticks at round values. */
+/** Returns at most about `count` ticks at round values. */
 export type Ticker = (frame: Frame, count: number) => Tick[];
 
 const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
@@ -30,7 +30,7 @@ export function fittingTicks(ticker: Ticker, frame: Frame, pixels: number): Tick
 export function numberTicks(frame: Frame, count: number): Tick[] {
   const { digit, exponent } = roundStep((halfWidth(frame) / count) * 2);
   return multiples(frame, digit * 10 ** exponent).map((n) => {
-    // Going through text gives 0.3, where a product gives 0.30000000000000004.
+    // Parsing text yields 0.3, where a product yields 0.30000000000000004.
     const at = Number(`${BigInt(n) * BigInt(digit)}e${exponent}`);
     const plain = at === 0 || (exponent >= -6 && exponent <= 9);
     return {

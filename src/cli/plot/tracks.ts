@@ -107,7 +107,7 @@ function drawTrack(
   const peak = Math.max(...columns);
   const base = top + height;
   let d = `M${LEFT} ${base}`;
-  // Anything at all gets a pixel, so that a blank means that nothing is there.
+  // Any coverage gets at least a pixel, so that a blank means that nothing is there.
   const heights = Array.from(columns, (value) => value && Math.max(Math.round((value / peak) * height), 1));
   for (let start = 0, end = 1; start < COLUMNS; start = end++) {
     while (heights[end] === heights[start]) end++;

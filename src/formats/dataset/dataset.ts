@@ -40,7 +40,7 @@ export interface Reach {
   metric?: 'sphere';
 }
 
-/** An index as files and the command see it: rows in the spelling of their file, whatever its kind. */
+/** An index of any kind, as files and the command see it. Its rows are written the way their file wrote them. */
 export type Dataset = DatasetBase &
   (
     | { kind: 'intervals'; index: SegmentTree<KeyType> }
@@ -57,7 +57,7 @@ export interface FurtherAxis {
 /** What datasets of every kind have. */
 export interface DatasetBase {
   name: string;
-  /** How many a question has. */
+  /** The number of coordinates in a question. */
   coordinates: 2 | 4;
   keys: Keys;
   /** The axes of a box set after the second. */

@@ -23,7 +23,7 @@ import { BoxSetPlane, during, type Plane, type PlaneEntry } from './plane.js';
 
 /** Ids count as row numbers if at least one in so many is in use. */
 const MOST_SPARSE = 4;
-/** More boxes than this are given as they are found, and not by id. */
+/** With more boxes than this, they are returned as they are found, and not sorted by id. */
 const MOST_SORTED = 100_000;
 
 export function itemOfInterval({ id, begin, end, group, data }: SegmentEntry<KeyType>): DataItem {

@@ -66,7 +66,7 @@ function contentsOf({ kind, keys }: Dataset): string {
   return kind === 'intervals' ? `intervals with ${keys.spelling.key} keys` : 'shapes on a plane';
 }
 
-/** Each row of one side is a search of the other. True geometry, for one, has no join of trees. */
+/** Each row of one side is a search of the other. This serves wherever the trees cannot be joined. */
 function* searchedPairs(a: Dataset, b: Dataset | undefined, sameGroup: boolean): Generator<DataItem[]> {
   const [asking, asked] = b?.kind === 'boxes' ? [b, a] : [a, b ?? a];
   const aliases = groupAliases(asking, asked);

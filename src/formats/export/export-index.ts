@@ -13,7 +13,10 @@ export type ExportFormat = 'csv' | 'jsonl' | 'bed' | 'geojson';
 
 /** Options of `exportIndex`. */
 export interface ExportOptions {
-  /** The default is the format that the index came from; BED for genome files, and JSON Lines if a program made it. */
+  /**
+   * The default is the format that the index was imported from. It is BED for genome files, and JSON Lines for an
+   * index that a program made.
+   */
   format?: ExportFormat;
 }
 
@@ -29,8 +32,8 @@ const NEAREST_FORMAT: Partial<Record<Format, ExportFormat>> = {
 };
 
 /**
- * Gives the text of a segment tree, a rectangle set, a box set or a feature index lazily, line by line with the line ends.
- * Read it inside `store.snapshot` if others may write meanwhile.
+ * Yields an index as text, line by line and with the line ends. The index can be a segment tree, a rectangle set, a
+ * box set or a feature index. Read it inside `store.snapshot` if others may write meanwhile.
  *
  * @example
  * ```ts

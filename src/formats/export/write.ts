@@ -21,8 +21,8 @@ export interface Grid<Row> {
 }
 
 /**
- * `again` must give items with all the data columns. It is read only if the import has not noted them.
- * Blank columns named `extras` stand before the data. Without an item, all cells are blank.
+ * `again` must return items that have all the data columns. It is read only if the import has not recorded them. The
+ * blank columns named in `extras` come before the data. Without an item, all cells are blank.
  */
 export function gridOf(
   dataset: Dataset,
@@ -104,7 +104,7 @@ export function writtenCoordinates(
 export function csvField(cell: Cell): string | number {
   if (typeof cell !== 'string') return cell ?? '';
   const text = guardFormula(cell);
-  // Some spreadsheets part fields at semicolons or tabs, and would find a formula after one.
+  // Some spreadsheets split fields at semicolons or tabs, and would find a formula after one.
   return /[",;|\t\r\n]|^[\s#]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

@@ -45,12 +45,12 @@ export function importFeatures(
   const areUsable =
     new Set(ownIds.filter((id) => typeof id === 'string' || Number.isSafeInteger(id))).size === sample.length;
   const areUnfit = !idOf && (options.renumber || (ownIds.length > 0 && !areUsable));
-  // The row numbers of one file are those of the next.
+  // Two files have the same row numbers.
   const renumber = areUnfit || (!idOf && file.rowNumbers !== undefined && index.size > 0);
   const firstNumber = renumber ? nextNumber(index) : 0;
   const mayRenumber = !idOf && !renumber && index.size === 0;
 
-  // The index checks the geometry anyway. Checking it here first is for going on after a bad one.
+  // The index checks the geometry anyway. Checking it here first lets the import continue after a bad one.
   const check = (feature: InputFeature): void => {
     if (options.skipInvalid) checkFeature(feature);
     if (feature.geometry && idOf && idOf(feature) === undefined)

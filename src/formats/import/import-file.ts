@@ -11,9 +11,9 @@ import { WESTERN_NOTE } from '../parse/text/decode.js';
 import { type Source, withSource } from '../parse/source.js';
 
 /**
- * Stores a file in an index, all of it or nothing: intervals in a segment tree, boxes and points in a rectangle
- * set, or with `time` in a box set, and geometries in a feature index.
- * The path `'-'` is standard input.
+ * Stores a whole file in an index, or nothing if it fails. Intervals go into a segment tree, and geometries into a
+ * feature index. Boxes and points go into a rectangle set, or with `time` into a box set. The path `'-'` is standard
+ * input.
  *
  * @example
  * ```ts
@@ -51,7 +51,7 @@ export function storeFile(store: Store, name: string, file: string, options: Imp
   try {
     return attempt(options);
   } catch (error) {
-    // The first rows chose the key type, the encoding or the ids, and a later one may show that choice wrong.
+    // The first rows decided the key type, the encoding and the ids. A later row may show that this was wrong.
     const remedy = error instanceof InputError && error.cause instanceof Unsettled && error.cause.remedy;
     if (!remedy || !isRereadable || (options.append && hasIndex(store, name))) throw error;
     // Bad rows above it were reported in the first attempt.

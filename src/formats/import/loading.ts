@@ -21,7 +21,7 @@ export class LineLog {
     this.count++;
   }
 
-  /** Gives the error as a fault of the file, if it is about one entry. */
+  /** Converts an error about one entry to an error about its line of the file. */
   locate(error: unknown, placeOf: (line: number, isOfId: boolean) => Place): unknown {
     if (!(error instanceof SpanliteError) || error.position === undefined) return error;
     const cause = error.cause instanceof SpanliteError ? error.cause : error;

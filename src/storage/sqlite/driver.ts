@@ -1,4 +1,4 @@
-/** How a statement gives its rows: as arrays, or as the value of their only column. The default is objects. */
+/** How a statement returns its rows: as arrays, or as the value of their only column. The default is objects. */
 export type RowShape = 'array' | 'value';
 
 /** A prepared statement. It reads integers as numbers and blobs as `Uint8Array`s, and throws the driver's errors. */
@@ -47,7 +47,7 @@ export interface DriverOptions {
 export const BACKUP_STEP_PAGES = 1000;
 export const ALL_PAGES = 2 ** 31 - 1;
 
-/** The first value that a query gives. */
+/** The first value that a query returns. */
 export function scalar(db: Driver, sql: string): unknown {
   return db.prepare(sql, 'value').get();
 }
