@@ -37,6 +37,7 @@ const SEAMS = {
   'storage/lazy-result.ts': ['geo/query/join.ts'],
   // All SQL is in storage.
   'storage/node/connect.ts': ['cli/stores.ts', 'cli/commands/import.ts'],
+  'storage/node/find-triggers.ts': ['cli/commands/source.ts'],
   'storage/node/geopackage-file.ts': ['formats/parse/geo/geopackage.ts'],
   // These give their indices a role. A workbook is also several indices that change together.
   'storage/registry.ts': ['geo/open.ts', 'sheet/claim.ts', 'sheet/workbook/parts.ts'],

@@ -24,6 +24,7 @@ export type ErrorCode =
 const REMEDIES = {
   repair: 'rebuild() repairs it from the entry rows.',
   build: 'Call rebuild() on a writable store.',
+  restore: 'A read-only store cannot restore them. Open the index once in a writable store.',
   wait: 'Try again, or raise busyTimeoutMs.',
   create: 'A read-only store creates none.',
 };

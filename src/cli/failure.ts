@@ -10,6 +10,7 @@ export const WRONG_USAGE = 2;
 const REMEDIES: Record<Remedy, string> = {
   repair: '"spanlite rebuild" repairs it from the entry rows.',
   build: 'Run "spanlite rebuild" first.',
+  restore: '"spanlite rebuild" restores them.',
   wait: 'Try again.',
   create: '"spanlite import" makes one.',
 };

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { connect, schemaOf } from '../spatial/source/tables.js';
-import { tempPath } from '../support/stores.js';
+import { tempPath, uncheckedStore } from '../support/stores.js';
 import { output, spanlite, useBundle } from './command.js';
 
 useBundle();
@@ -41,6 +41,30 @@ test('index makes an index that follows the table, and drop removes it', async (
 
   for (const name of ['stays', 'places']) await output(['drop', db.name, name]);
   expect(schemaOf(db).filter((name) => /stays|places/.test(name))).toEqual([]);
+});
+
+test('the command repairs what a migration tool has left', async () => {
+  const db = connect(tempPath(), TABLE);
+  uncheckedStore(db).rectangleSet('places', { source: { table: 'bookings', x1: 'lon', y1: 'lat' } });
+  const drop = (type: string, names: string[]) => names.forEach((name) => db.exec(`DROP ${type} ${name}`));
+  drop(
+    'TRIGGER',
+    schemaOf(db).filter((name) => name.endsWith('_after_insert')),
+  );
+  expect((await spanlite(['search', db.name, 'places', '--at', '0,0'])).err).toMatch(
+    /lost its triggers.*"spanlite rebuild"/,
+  );
+
+  drop(
+    'TABLE',
+    db
+      .prepare("SELECT name FROM sqlite_master WHERE type = 'table' AND name LIKE 'spanlite%'")
+      .pluck()
+      .all() as string[],
+  );
+  expect(() => db.exec('DELETE FROM bookings')).toThrow('no such table');
+  await output(['drop', db.name, 'places']);
+  expect(connect(db.name).prepare('DELETE FROM bookings').run().changes).toBe(1);
 });
 
 test('mistakes are named', async () => {

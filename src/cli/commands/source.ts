@@ -4,6 +4,7 @@ import { show, SpanliteError } from '../../errors.js';
 import { counted } from '../../formats/advice.js';
 import { requireIndex } from '../../formats/dataset/open-dataset.js';
 import type { Store } from '../../index.js';
+import { hasTriggers } from '../../storage/node/find-triggers.js';
 import { tell } from '../output.js';
 import type { IndexFlags } from '../source-usage.js';
 import { maintaining, withStore } from '../stores.js';
@@ -33,6 +34,8 @@ function sizeOfIndex(store: Store, name: string, flags: IndexFlags): number {
 }
 
 export function dropCommand(db: string, name: string): void {
-  maintaining(db, (store) => store.drop(name) || requireIndex(store, name));
+  // A migration tool may have dropped our tables. The triggers that it left fail every write.
+  if (hasTriggers(db, name)) withStore(db, {}, (store) => store.drop(name));
+  else maintaining(db, (store) => store.drop(name) || requireIndex(store, name));
   tell(`Dropped ${show(name)}. "spanlite compact" returns its space to the file system.`);
 }

@@ -1,4 +1,4 @@
-import { hasCode, show, SpanliteError } from '../../errors.js';
+import { hasCode, remediable, show, SpanliteError } from '../../errors.js';
 import {
   ChangeQueue,
   type ObjectNames,
@@ -131,12 +131,7 @@ export class TableFollower implements Follower {
   #restore(): void {
     const index = this.#index;
     const lost = `Index ${show(index.name)} has lost its triggers on table ${show(this.spec.table)}, so it may be stale.`;
-    if (index.session.connection.readonly) {
-      throw new SpanliteError(
-        'READONLY',
-        `${lost} A read-only store cannot restore them. Open the index once in a writable store.`,
-      );
-    }
+    if (index.session.connection.readonly) throw remediable('READONLY', lost, 'restore');
     try {
       index.write(() => this.#storeChanges());
     } catch (error) {
