@@ -135,7 +135,7 @@ export const WORKLOADS: Workload[] = [
   },
   {
     name: 'a packed index',
-    setUp: loaded(['packed'], 300),
+    setUp: [create('intervals'), ...loaded(['packed'], 300)],
     steps: [
       put('packed', 1, 2),
       fill('packed', 600, 3),
