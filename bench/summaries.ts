@@ -10,7 +10,6 @@ import { Random } from '../test/support/random.js';
 import {
   alternate,
   describeMachine,
-  microseconds,
   printHeader,
   printRow,
   rounded,
@@ -25,11 +24,19 @@ function pathOf(name: string): string {
   return folder ? join(folder, `${name}.db`) : scratchPath();
 }
 
+/** The mean time of one run in milliseconds, over as many runs as fit in `atLeast` milliseconds. */
+function timeOf(run: () => unknown, atLeast: number): number {
+  const start = performance.now();
+  let runs = 0;
+  for (; performance.now() - start < atLeast; runs++) run();
+  return (performance.now() - start) / runs;
+}
+
 /** Prints the median times of two pieces of work, after each has run for a while. */
 function compare(work: string, peer: string, ours: () => unknown, theirs: () => unknown): void {
-  for (const run of [ours, theirs]) for (const end = performance.now() + 300; performance.now() < end;) run();
-  const times = alternate(9, { ours: () => microseconds(ours), theirs: () => microseconds(theirs) });
-  printRow([work, peer, ...[times.ours / 1000, times.theirs / 1000, times.theirs / times.ours].map(rounded)]);
+  for (const run of [ours, theirs]) timeOf(run, 300);
+  const times = alternate(9, { ours: () => timeOf(ours, 30), theirs: () => timeOf(theirs, 30) });
+  printRow([work, peer, ...[times.ours, times.theirs, times.theirs / times.ours].map(rounded)]);
 }
 
 /** The coordinates are exact in float32, so that the R*Tree holds the same points. */
