@@ -7,14 +7,7 @@ import Database from 'better-sqlite3';
 import { open, type RectangleEntry, type RectangleSet, type SegmentEntry, type Store } from 'spanlite';
 import Supercluster from 'supercluster';
 import { Random } from '../test/support/random.js';
-import {
-  alternate,
-  describeMachine,
-  printHeader,
-  printRow,
-  rounded,
-  scratchPath,
-} from './measure.js';
+import { alternate, describeMachine, printHeader, printRow, rounded, scratchPath } from './measure.js';
 
 const [part, folder] = process.argv.slice(2);
 const SIDE = 1024;

@@ -208,6 +208,7 @@ describe('version', () => {
     const [writer, reader] = [testStore(path), testStore(path)].map((store) => ({
       tree: store.segmentTree('tree'),
       places: featureIndex(store, 'places'),
+      prices: store.rangeMap('prices'),
       values: store.aggregateTree('values'),
       cells: store.matrix('cells', { rows: 2, cols: 2 }),
     }));
@@ -220,6 +221,7 @@ describe('version', () => {
       ['places', () => writer.places.insert(point(1, 2), 1)],
       ['places', () => writer.places.setProperties(1, { name: 'well' })],
       ['places', () => writer.places.setCrs('EPSG:4326')],
+      ['prices', () => writer.prices.set(0, 5, 'low')],
       ['values', () => writer.values.push(1)],
       ['cells', () => writer.cells.set(0, 0, 1)],
     ];

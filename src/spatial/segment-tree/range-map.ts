@@ -22,6 +22,7 @@ import { parseOpenRange } from '../arguments.js';
 import type { EntrySet } from '../entries/entry-set.js';
 import { findEntries } from '../entries/find.js';
 import { UNGROUPED } from '../entries/groups.js';
+import type { Version } from '../../storage/tables/catalog.js';
 import { emptyHead } from '../entries/head.js';
 import { removeMatches } from '../entries/remove-range.js';
 import type { KeyCodec } from '../keys.js';
@@ -98,6 +99,12 @@ export class RangeMap<K extends KeyType = 'number', Value = unknown> {
   /** The map's name in its store. */
   get name(): string {
     return this.#set.index.name;
+  }
+
+  /** An opaque value to compare with `===`. It differs after every change to the map, by any process. */
+  get version(): Version {
+    const { index } = this.#set;
+    return index.read(() => index.stamp);
   }
 
   /** The type of the keys. */
