@@ -135,6 +135,42 @@ function removal(): void {
   }
 }
 
+/** Without groups and payloads, the R*Tree has only its nodes and its table of ids to change. */
+function window(): void {
+  const random = new Random(5);
+  const boxes = Array.from({ length: 200_000 }, (_, id) => {
+    const [x1, y1] = [random.int(10_000), random.int(10_000)];
+    return { id, x1, y1, x2: x1 + 1 + random.int(20), y2: y1 + 1 + random.int(20) };
+  });
+  using store = open(scratchPath());
+  const set = store.rectangleSet('it');
+  set.insertMany(boxes);
+  const db = peerDatabase(scratchPath());
+  db.exec('CREATE VIRTUAL TABLE t USING rtree_i32 (id, x1, x2, y1, y2)');
+  const add = db.prepare('INSERT INTO t VALUES (:id, :x1, :x2, :y1, :y2)');
+  db.transaction(() => boxes.forEach((box) => add.run(box)))();
+  const remove = db.prepare('DELETE FROM t WHERE x1 < ? AND x2 > ? AND y1 < ? AND y2 > ?');
+
+  printHeader('Deleting a window of bare rectangles', ['Side', 'Our ms', "R*Tree's ms", 'Ratio']);
+  for (const [y, side] of [
+    [0, 100],
+    [2000, 1900],
+  ]) {
+    // Each round takes the next window of a row.
+    const step = side + 100;
+    const inTurn = (removeAt: (x: number) => unknown) => {
+      let round = 0;
+      return () => microseconds(() => removeAt(step * round++)) / 1000;
+    };
+    const { ours, peer } = alternate(10_000 / step, {
+      ours: inTurn((x) => set.removeRange(x, y, x + side, y + side)),
+      peer: inTurn((x) => remove.run(x + side, x, y + side, y)),
+    });
+    if (db.prepare('SELECT count(*) FROM t').pluck().get() !== set.size) throw new Error('The sizes differ.');
+    printRow([side, ours, peer, peer / ours].map(rounded));
+  }
+}
+
 function rangeMaps(): void {
   printHeader('A range map, in one transaction', ['Ranges', 'µs for a set', 'µs for a get']);
   for (const size of [1000, 100_000]) {
@@ -178,7 +214,7 @@ function longSpans(): void {
   printRow([long, all, all / long].map(rounded));
 }
 
-const PARTS = { pages, removal, rangeMaps, longSpans };
+const PARTS = { pages, removal, window, rangeMaps, longSpans };
 const [only] = process.argv.slice(2);
 console.log(describeMachine());
 for (const [name, run] of Object.entries(PARTS)) if (only === undefined || only === name) run();

@@ -176,3 +176,14 @@ test('--any-group sweeps all groups together', async () => {
     '7,9',
   ]);
 });
+
+test('the commands read a range map as intervals', async () => {
+  const db = tempPath();
+  {
+    using store = open(db);
+    store.rangeMap('prices').set(1, 5, 90);
+  }
+  expect((await spanlite(['info', db, 'prices'])).out).toMatch(/kind: +rangeMap/);
+  const { out } = await spanlite(['search', db, 'prices', '--at', '2', '--format', 'jsonl']);
+  expect(JSON.parse(out)).toMatchObject({ begin: 1, end: 5, data: 90 });
+});

@@ -76,7 +76,7 @@ export function peak(
 }
 
 /** The entries of these groups that meet the range, by begin. The first step must run inside a read. */
-export function* segmentsIn(searcher: Searcher, range: Coordinate[], group: GroupFilter): Generator<Segment> {
+function* segmentsIn(searcher: Searcher, range: Coordinate[], group: GroupFilter): Generator<Segment> {
   const { forest, shape } = searcher.set;
   yield* streamSegments(forest, searcher.rangeQuery(range, { group }), shape.axes[0].keys.read);
 }

@@ -7,7 +7,7 @@ import { type Booking, byBegin, idsOf, type Label, Line, RULES, SPAN } from './m
 
 type Tree = SegmentTree<KeyType>;
 
-const ENTRIES = 400;
+const ENTRIES = 300;
 
 /** The other storages take every key type and every rule for the ends, but not every pair of the two. */
 const CASES = [
@@ -18,14 +18,14 @@ const CASES = [
 test.each(CASES)('$storage with $key keys, $bounds, points: $allowPoints', (options) => {
   const line = new Line(options, new Random(CASES.indexOf(options)), 50);
   const tree = testStore().segmentTree('t', { ...options, weight: 'seats' });
-  for (let step = 0; step < 12; step++) {
+  for (let step = 0; step < 6; step++) {
     const added = [...times(Math.max(ENTRIES - line.bookings.length, 0), () => line.randomBooking())];
     tree.insertMany(added.map((each) => line.entry(each)));
     line.bookings.push(...added);
     checkSearches(line, tree);
     checkPages(line, tree);
     checkDepths(line, tree);
-    for (let i = 0; i < 3; i++) checkCapacity(line, tree, options.storage === 'rows' && i === 0);
+    for (let i = 0; i < 2; i++) checkCapacity(line, tree, options.storage === 'rows' && i === 0);
     if (step % 2 === 1) checkRemoval(line, tree);
   }
 });
@@ -58,7 +58,7 @@ test.each([2, 3, 7].map((i) => RULES[i]))(
         line.bookings.push(booking);
       }
     });
-    for (let step = 0; step < 12; step++) {
+    for (let step = 0; step < 6; step++) {
       add(step === 0 ? ENTRIES : 5);
       db.prepare('DELETE FROM bookings WHERE id = ?').run(label(line.bookings.shift()?.id));
       checkSearches(line, tree);

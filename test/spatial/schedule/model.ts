@@ -3,7 +3,7 @@ import type { Random } from '../../support/random.js';
 import { compareIds } from '../../support/stores.js';
 
 export type Label = string | number;
-export type KeyType = 'number' | 'date' | 'bigint';
+type KeyType = 'number' | 'date' | 'bigint';
 
 /** Keys are small integers or open ends here. `Line` turns them into keys of the index's type. */
 export interface Booking {

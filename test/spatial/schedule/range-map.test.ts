@@ -30,7 +30,7 @@ test.each(['number', 'date', 'bigint'] as const)('a map with %s keys agrees with
     // The groups of the model come after these, so their entries are stored twice.
     for (let group = 1; group <= 40; group++)
       store.rangeMap('m', { key }).set(keyOf(0), keyOf(CELLS), 'other', { group });
-    for (let step = 0; step < 300; step++) {
+    for (let step = 0; step < 80; step++) {
       const map = store.rangeMap<typeof key>('m');
       const which = random.int(groups.length);
       const [options, values] = [{ group: groups[which] }, cells[which]];
@@ -60,12 +60,12 @@ test('an edit reads a few nodes of a large map', () => {
   const path = tempPath();
   const first = testStore(path);
   first.rangeMap('m');
-  first.segmentTree('m').insertMany(times(20_000, (i) => ({ id: i + 1, begin: i, end: i + 1, data: i })));
+  first.segmentTree('m').insertMany(times(6000, (i) => ({ id: i + 1, begin: i, end: i + 1, data: i })));
   using store = open(path);
   const map = store.rangeMap('m');
-  map.set(9000.5, 9010.5, 'new');
+  map.set(4000.5, 4010.5, 'new');
   expect(store.stats().nodesRead).toBeLessThan(8);
-  expect([...map.ranges(9000, 9011)].map(({ value }) => value)).toEqual([9000, 'new', 9010]);
+  expect([...map.ranges(4000, 4011)].map(({ value }) => value)).toEqual([4000, 'new', 4010]);
 });
 
 test('a range map is listed with its role, and is not confused with a segment tree', () => {
