@@ -19,10 +19,14 @@ program
   .argument('<folder>', 'the folder of the real data sets')
   .option('--fixes <count>', 'how many fixes the year has', Number, 1e6)
   .option('--cities <count>', 'how many of the largest cities they lie around', Number, 1000)
+  .option('--packed', 'keep our entries in the leaves alone')
+  .option('--singly', 'insert arriving fixes with one call each, and not with insertMany')
   .option('--arriving', 'build both indices in time order, and not by a bulk load')
   .option('--peer-unit <seconds>', "the unit of the R*Tree's time axis, a power of two", Number, 2 ** 16)
   .parse();
-const options = program.opts<{ fixes: number; cities: number; arriving?: true; peerUnit: number }>();
+const options = program.opts<
+ Record<'fixes' | 'cities' | 'peerUnit', number> & Partial<Record<'packed' | 'singly' | 'arriving', true>>
+>();
 
 const START = Date.UTC(2026, 0, 1);
 const [MINUTE, HOUR, WEEK, YEAR] = [60, 3600, 7 * 86_400, 365 * 86_400];
@@ -67,23 +71,22 @@ const fixes = makeFixes(options.fixes + LATER_FIXES);
 
 function spanlite(): Contender {
   const store = open(scratchPath());
-  const set = store.boxSet('fixes', { axes: ['number', 'number', 'date'], bounds: 'closed' });
+  const set = store.boxSet('fixes', { axes: ['number', 'number', 'date'], bounds: 'closed', storage: options.packed ? 'packed' : 'rows' });
   const keys = ([x, y, seconds]: Point): [number, number, Date] => [x, y, new Date(START + 1000 * seconds)];
-  function* entries(): Generator<{ id: number } & Record<'min' | 'max', ReturnType<typeof keys>>> {
-    for (let id = 0; id < options.fixes; id++) {
+  function* entries(first: number, end: number): Generator<{ id: number } & Record<'min' | 'max', ReturnType<typeof keys>>> {
+    for (let id = first; id < end; id++) {
       const point = keys(fixes[id]);
       yield { id, min: point, max: point };
     }
   }
   return {
-    load: () => set.insertMany(entries()),
-    append: (first) =>
+    load: () => set.insertMany(entries(0, options.fixes)),
+    append(first) {
+      if (!options.singly) return void set.insertMany(entries(first, first + BATCH));
       store.transaction(() => {
-        for (let id = first; id < first + BATCH; id++) {
-          const point = keys(fixes[id]);
-          set.insert(point, point, id);
-        }
-      }),
+        for (const { id, min, max } of entries(first, first + BATCH)) set.insert(min, max, id);
+      });
+    },
     search: (min, max) => set.searchRange(keys(min), keys(max)).length,
   };
 }

@@ -92,14 +92,14 @@ export class AreaPlacement implements Placement {
 
   /** Returns the child that covers the entry and fits it best, or -1. The tag decides between equal boxes. */
   #bestCovering(node: BoxNode, { box, group }: Place, tag: number, except: number): number {
-    const { boxes, count, space } = node;
-    const { axes, stride } = space;
+    const { boxes, space } = node;
     let best = -1;
-    for (let first = 0, run = 0; first < count; first += RUN, run += stride) {
-      if (!covers(boxes, run, box, axes)) continue;
-      const end = Math.min(first + RUN, count);
-      for (let slot = first, at = node.boxAt(first); slot < end; slot++, at += stride) {
-        if (!covers(boxes, at, box, axes) || slot === except || !node.holdsGroup(slot, group)) continue;
+    for (let runs = runsMeeting(node, box); runs !== 0; runs &= runs - 1) {
+      const run = lowestBit(runs);
+      for (let slots = slotsMeeting(node, run, box); slots !== 0; slots &= slots - 1) {
+        const slot = run * RUN + lowestBit(slots);
+        const at = node.boxAt(slot);
+        if (!space.covers(boxes, at, box, 0) || slot === except || !node.holdsGroup(slot, group)) continue;
         const order =
           best < 0
             ? -1
@@ -160,13 +160,6 @@ export class AreaPlacement implements Placement {
     }
     return best;
   }
-}
-
-/** `Space.covers`, in a form that the compiler can inline however many spaces are in use. */
-function covers(boxes: Float64Array, at: number, box: Float64Array, axes: number): boolean {
-  for (let axis = 0; axis < axes; axis++)
-    if (boxes[at + axis] > box[axis] || boxes[at + axes + axis] < box[axes + axis]) return false;
-  return true;
 }
 
 /** Fills `heads` and `tails`. */
