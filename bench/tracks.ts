@@ -20,12 +20,11 @@ program
   .option('--fixes <count>', 'how many fixes the year has', Number, 1e6)
   .option('--cities <count>', 'how many of the largest cities they lie around', Number, 1000)
   .option('--packed', 'keep our entries in the leaves alone')
-  .option('--singly', 'insert arriving fixes with one call each, and not with insertMany')
   .option('--arriving', 'build both indices in time order, and not by a bulk load')
   .option('--peer-unit <seconds>', "the unit of the R*Tree's time axis, a power of two", Number, 2 ** 16)
   .parse();
 const options = program.opts<
- Record<'fixes' | 'cities' | 'peerUnit', number> & Partial<Record<'packed' | 'singly' | 'arriving', true>>
+ Record<'fixes' | 'cities' | 'peerUnit', number> & Partial<Record<'packed' | 'arriving', true>>
 >();
 
 const START = Date.UTC(2026, 0, 1);
@@ -82,7 +81,6 @@ function spanlite(): Contender {
   return {
     load: () => set.insertMany(entries(0, options.fixes)),
     append(first) {
-      if (!options.singly) return void set.insertMany(entries(first, first + BATCH));
       store.transaction(() => {
         for (const { id, min, max } of entries(first, first + BATCH)) set.insert(min, max, id);
       });

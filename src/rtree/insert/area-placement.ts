@@ -51,10 +51,13 @@ export class AreaPlacement implements Placement {
 
     let best = covering;
     let bestCost = covering >= 0 ? costs[covering] : Infinity;
+    // Entries that arrive in time order make every child grow, and into the future, where it overlaps little.
+    const weighsOverlap = node.space.timeAxis === undefined;
     for (let tries = 0; tries < CANDIDATES; tries++) {
       let next = 0;
       for (let slot = 1; slot < node.count; slot++) if (costs[slot] < costs[next]) next = slot;
       if (costs[next] >= bestCost) break;
+      if (!weighsOverlap) return next;
       const cost = costs[next] + OVERLAP_WEIGHT * this.#addedOverlap(node, next, place.box);
       costs[next] = Infinity;
       if (cost >= bestCost && best >= 0) continue;

@@ -96,8 +96,14 @@ export class Proportions {
       for (let slot = 0, at = slotsAt + axis; slot < count; slot++, at += 2 * axes) {
         const low = boxes[at];
         const high = boxes[at + axes];
-        const side = cappedSide(low, high, scale);
-        const grown = cappedSide(low < min ? low : min, high > max ? high : max, scale);
+        // `x + |x|` is twice `max(x, 0)`, without a branch that would often be mispredicted.
+        const growth = low - min + Math.abs(low - min) + (max - high + Math.abs(max - high));
+        let side = (high - low) * scale;
+        let grown = side + 0.5 * scale * growth;
+        if (!(grown < MAX_SIDE)) {
+          side = cappedSide(low, high, scale);
+          grown = cappedSide(Math.min(low, min), Math.max(high, max), scale);
+        }
         into[slot] = (axis > 0 ? into[slot] : 0) + grown * grown - share * side * side;
       }
     }
