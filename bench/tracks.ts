@@ -24,7 +24,7 @@ program
   .option('--peer-unit <seconds>', "the unit of the R*Tree's time axis, a power of two", Number, 2 ** 16)
   .parse();
 const options = program.opts<
- Record<'fixes' | 'cities' | 'peerUnit', number> & Partial<Record<'packed' | 'arriving', true>>
+  Record<'fixes' | 'cities' | 'peerUnit', number> & Partial<Record<'packed' | 'arriving', true>>
 >();
 
 const START = Date.UTC(2026, 0, 1);
@@ -70,9 +70,16 @@ const fixes = makeFixes(options.fixes + LATER_FIXES);
 
 function spanlite(): Contender {
   const store = open(scratchPath());
-  const set = store.boxSet('fixes', { axes: ['number', 'number', 'date'], bounds: 'closed', storage: options.packed ? 'packed' : 'rows' });
+  const set = store.boxSet('fixes', {
+    axes: ['number', 'number', 'date'],
+    bounds: 'closed',
+    storage: options.packed ? 'packed' : 'rows',
+  });
   const keys = ([x, y, seconds]: Point): [number, number, Date] => [x, y, new Date(START + 1000 * seconds)];
-  function* entries(first: number, end: number): Generator<{ id: number } & Record<'min' | 'max', ReturnType<typeof keys>>> {
+  function* entries(
+    first: number,
+    end: number,
+  ): Generator<{ id: number } & Record<'min' | 'max', ReturnType<typeof keys>>> {
     for (let id = first; id < end; id++) {
       const point = keys(fixes[id]);
       yield { id, min: point, max: point };
