@@ -1,4 +1,5 @@
 import { Packer } from '../../rtree/bulk/pack.js';
+import { type BoxNode, CHILD } from '../../rtree/node.js';
 import { ProgressMeter, type ProgressOptions } from '../../util/progress.js';
 import type { EntrySet } from '../entries/entry-set.js';
 import { POOLED } from '../entries/groups.js';
@@ -40,6 +41,8 @@ export function rebuildFromLeaves(
           set.forEachItem(row, set.addToTotals(row), pack, lineAt(node, slot));
         }
         meter.advance(node.count);
+      } else if (node.level > 0 && expected === undefined) {
+        damage ??= damagedChild(set, node);
       }
     }
     const { size } = index.head;
@@ -50,4 +53,14 @@ export function rebuildFromLeaves(
     nodes.clear();
     buildFrom(set, packer, options);
   });
+}
+
+/** Without the head's count, only its parent can tell that a node is missing. */
+function damagedChild({ index }: EntrySet, parent: BoxNode): string | undefined {
+  for (let slot = 0; slot < parent.count; slot++) {
+    const id = parent.ref(slot, CHILD);
+    const child = index.nodes.readStored(id);
+    if (typeof child === 'string') return `node ${id} ${child}`;
+  }
+  return undefined;
 }

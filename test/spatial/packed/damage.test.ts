@@ -39,6 +39,7 @@ test.each([
     'payloads of node 2',
   ],
   [`UPDATE spanlite_nodes SET bytes = x'00' ${of(2)}; ${DAMAGED_HEAD}`, 'checksum'],
+  [`DELETE FROM spanlite_nodes ${of(2)}; ${DAMAGED_HEAD}`, 'checksum'],
 ])('after %s, queries and rebuild() throw CORRUPT, and promise no repair', (sql, problem) => {
   const { db, store, tree, everything } = setUp();
   db.exec(sql);
