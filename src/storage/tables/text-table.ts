@@ -94,6 +94,8 @@ export class TextTable {
   }
 
   delete(number: number): void {
+    // No text has such a number, and its key belongs to the next index.
+    if (number > MAX_NUMBER) return;
     const key = this.#key(number);
     this.#delete.run(key, key + PIECES - 1);
   }
