@@ -53,7 +53,10 @@ const workspaces: Workspace[] = [];
 export class NearestSearch {
   readonly #found: NearEntry[] = [];
   /** The nodes that have a run or a slot on the frontier. */
-  readonly #opened: BoxNode[] = [];
+  readonly #opened: (BoxNode | undefined)[] = [];
+  /** For each place in that list, how many codes on the frontier refer to it. */
+  readonly #references: number[] = [];
+  readonly #freePlaces: number[] = [];
   /**
    * The distance that the search has reached. Anything no farther is taken at once, so that a million ties take no
    * memory.
@@ -90,13 +93,23 @@ export class NearestSearch {
     while (frontier.size > 0 && frontier.leastDistance <= this.#bound) {
       this.#reached = frontier.leastDistance;
       const code = frontier.pop();
-      const node = this.#opened[code >>> NODE_SHIFT];
+      const node = this.#takeOpened(code >>> NODE_SHIFT);
       if (code & IS_RUN) this.#openRun(node, code & (IS_RUN - 1));
       else this.#takeSlot(node, code & (IS_RUN - 1));
     }
     workspaces.push(this.#workspace);
     this.#settleTies();
     return this.#found;
+  }
+
+  /** Drops a node with its last code. Otherwise a long search would keep every node and payload that it has passed. */
+  #takeOpened(place: number): BoxNode {
+    const node = this.#opened[place] as BoxNode;
+    if (--this.#references[place] === 0) {
+      this.#opened[place] = undefined;
+      this.#freePlaces.push(place);
+    }
+    return node;
   }
 
   #openNode(node: BoxNode): void {
@@ -131,11 +144,17 @@ export class NearestSearch {
     const reached = this.#reached;
     const bound = this.#bound;
     if (bound <= reached) return;
-    const base = ((this.#opened.push(node) - 1) << NODE_SHIFT) + firstCode;
+    const place = this.#freePlaces.at(-1) ?? this.#opened.length;
+    const base = (place << NODE_SHIFT) + firstCode;
+    const sizeBefore = frontier.size;
     for (let i = 0; i < length; i++) {
       const distance = distances[offset + i];
       if (distance > reached && distance <= bound) frontier.push(base + i, distance);
     }
+    if (frontier.size === sizeBefore) return;
+    this.#freePlaces.pop();
+    this.#opened[place] = node;
+    this.#references[place] = frontier.size - sizeBefore;
   }
 
   #takeSlot(node: BoxNode, slot: number): void {

@@ -24,7 +24,7 @@ export interface EntryStorage {
   all(withData: boolean): Iterable<EntryRow>;
   /** The entry in a slot of a leaf. It leaves nothing in the cache, which suits a scan. */
   rowAt(leaf: BoxNode, slot: number): EntryRow;
-  /** Calls `use` with the caller's form of the entry in each `slots[i]` of `leaves[i]`, in that order. */
+  /** Calls `use` with the caller's form of the entry in each `slots[i]` of `leaves[i]`, in that order. It may empty `leaves`. */
   entriesAt(leaves: BoxNode[], slots: number[], use: (entry: object) => void): void;
   /** The entry's group, where that is cheaper than `rowAt`. */
   groupAt?(leaf: BoxNode, slot: number): Label | null;

@@ -52,7 +52,9 @@ export class PackedStorage implements EntryStorage {
   }
 
   entriesAt(leaves: BoxNode[], slots: number[], use: (entry: object) => void): void {
-    for (let i = 0; i < slots.length; i++) use(this.#lines.entryAt(leaves[i], slots[i]));
+    // Each leaf is released after its hits. The blocks of a whole batch can be far larger than the cache.
+    leaves.reverse();
+    for (const slot of slots) use(this.#lines.entryAt(leaves.pop() as BoxNode, slot));
   }
 
   countEqual(row: EntryRow): number {
