@@ -21,6 +21,7 @@ export interface Durable extends Contender {
   path: string;
   load(): void;
   insert: Write;
+  update: Write;
   transaction(work: () => void): void;
   close(): void;
 }
@@ -49,6 +50,7 @@ export function spanlite(
       nearest: (q, at) => tree.nearest(q[at], { limit: 10 }).length,
       count: (q, at) => tree.count(q[at], q[at + 2]),
       insert: (b, at, id) => tree.insert(b[at], b[at + 2], idOf(id)),
+      update: (b, at, id) => tree.update(b[at], b[at + 2], idOf(id)),
     };
   }
   const set = store.rectangleSet('it', { bounds: 'closed', storage });
@@ -65,6 +67,7 @@ export function spanlite(
     nearest: (q, at) => set.nearest(q[at], q[at + 1], { limit: 10 }).length,
     count: (q, at) => set.count(q[at], q[at + 1], q[at + 2], q[at + 3]),
     insert: (b, at, id) => set.insert(b[at], b[at + 1], b[at + 2], b[at + 3], idOf(id)),
+    update: (b, at, id) => set.update(b[at], b[at + 1], b[at + 2], b[at + 3], idOf(id)),
   };
 }
 
@@ -79,7 +82,7 @@ export function peerDatabase(path: string, durability = 'full'): Database.Databa
 }
 
 /** One row to a statement is its fastest way: 100 rows take twice as long. */
-export function rtree({ axes, boxes, count }: Dataset): Durable {
+export function rtree({ axes, boxes, count }: Dataset): Durable & { db: Database.Database } {
   const path = scratchPath();
   const db = peerDatabase(path);
   const plane = axes === 2;
@@ -94,7 +97,12 @@ export function rtree({ axes, boxes, count }: Dataset): Durable {
   const insert: Write = plane
     ? (b, at, id) => add.run(id, b[at], b[at + 2], b[at + 1], b[at + 3])
     : (b, at, id) => add.run(id, b[at], b[at + 2]);
+  const move = db.prepare(`UPDATE t SET x1 = ?, x2 = ?${plane ? ', y1 = ?, y2 = ?' : ''} WHERE id = ?`);
+  const update: Write = plane
+    ? (b, at, id) => move.run(b[at], b[at + 2], b[at + 1], b[at + 3], id)
+    : (b, at, id) => move.run(b[at], b[at + 2], id);
   return {
+    db,
     path,
     point: window,
     window,
@@ -102,6 +110,7 @@ export function rtree({ axes, boxes, count }: Dataset): Durable {
       for (let i = 0; i < count; i++) insert(boxes, 4 * i, i);
     }),
     insert,
+    update,
     transaction: (work) => db.transaction(work)(),
     close: () => db.close(),
   };

@@ -12,6 +12,7 @@ import {
   untuned,
 } from './application.js';
 import { loading, loadingUuids, querying } from './boxes.js';
+import { beyondCache } from './beyond-cache.js';
 import { loadingFloor, smallCacheFloor } from './floors.js';
 import { loadingPacked, packedPayloads } from './packed.js';
 import { drawChart, type Result } from './chart.js';
@@ -65,6 +66,7 @@ function chooseParts(): Record<string, Part> {
     parts[`packed:load:${name}`] = () => loadingPacked(sets[name]());
   parts['packed:exclusive'] = () => loadingPacked(sets['uniform-rectangles'](), true);
   parts['packed:payloads'] = () => packedPayloads(sets['uniform-rectangles']());
+  parts['beyond-cache'] = beyondCache;
   parts['load:exclusive'] = () => loading(sets['uniform-rectangles'](), true);
   parts['load:uuids'] = () => loadingUuids(rectangles('3M boxes', 3e6, 0));
   return parts;

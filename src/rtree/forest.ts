@@ -37,6 +37,8 @@ export interface TreePath {
 export class Forest {
   readonly space: TreeSpace;
   readonly nodes: NodeTable<BoxNode>;
+  /** A leaf of no tree, in which `appendUnread` lays out an entry. */
+  spareLeaf: BoxNode | undefined = undefined;
   #placement: Placement | undefined;
 
   constructor(
@@ -65,11 +67,15 @@ export class Forest {
     return this.expect(parent.ref(slot, CHILD), parent.level - 1, parent.ref(slot, TOTAL));
   }
 
-  /** Loads a node as its parent describes it. Levels must fall on the way down, so a cycle cannot hang a search. */
+  /** Loads a node as its parent describes it. */
   expect(id: number, level: number, total: number): BoxNode {
-    const node = this.nodes.get(id);
+    return this.check(this.nodes.get(id), level, total);
+  }
+
+  /** Levels must fall on the way down, so a cycle cannot hang a search. */
+  check(node: BoxNode, level: number, total: number): BoxNode {
     if (node.level !== level || (level === 0 && node.count !== total)) {
-      throw this.host.corrupt(`node ${id} is not the child that its parent describes`);
+      throw this.host.corrupt(`node ${node.id} is not the child that its parent describes`);
     }
     return node;
   }

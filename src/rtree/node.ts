@@ -293,8 +293,11 @@ export class BoxNode extends CachedNode {
     return true;
   }
 
-  /** Accounts for an item that was added below a slot. `child` is the slot's node, and must already account for it. */
-  include(slot: number, child: BoxNode, { box, group }: Item, tag: number): void {
+  /**
+   * Accounts for an item that was added below a slot. `child` is the slot's node, and must already account for it.
+   * A tree without weights does not need the child.
+   */
+  include(slot: number, child: BoxNode | undefined, { box, group }: Item, tag: number): void {
     const { space, boxes, refs } = this;
     const at = slot * INNER_REFS;
     let grew = widenRange(refs, at + GROUP_LOW, group, group);
@@ -308,7 +311,7 @@ export class BoxNode extends CachedNode {
       grew = true;
     refs[at + TOTAL]++;
     this.#record(slot, grew ? CHANGED_SLOT : CHANGED_TOTALS);
-    this.reweigh(slot, child);
+    if (child) this.reweigh(slot, child);
   }
 
   /** Accounts for an entry that was removed below a slot, and that did not touch the slot's box. */

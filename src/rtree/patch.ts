@@ -38,7 +38,6 @@ export function takePatch(node: BoxNode): Uint8Array | undefined {
   const { changes, count, level } = node;
   node.changes = undefined;
   if (!changes || changes === SlotChanges.TOO_MANY) return undefined;
-  const slotBytes = node.layout.slotBytes(level) + SLOT_OVERHEAD_BYTES;
   let at = 0;
   patchBytes[at++] = changes.storedCount;
   patchBytes[at++] = count;
@@ -46,12 +45,30 @@ export function takePatch(node: BoxNode): Uint8Array | undefined {
     const slot = changes.slotAt(i);
     const what = changes.whatAt(i);
     const id = level === 0 && what === CHANGED_SLOT ? node.idAt(slot) : undefined;
-    if (at + slotBytes + (typeof id === 'string' ? 3 * id.length : 0) > MAX_PATCH_BYTES) return undefined;
+    if (!hasRoom(node, id, at)) return undefined;
     patchBytes[at++] = slot;
     if (what === CHANGED_SLOT) at = writeSlot(node, slot, id, at);
     else at = what === CHANGED_TOTALS ? writeTotals(node, slot, at) : writeMove(what, at);
   }
-  return (views[at] ??= patchBytes.subarray(0, at));
+  return patchUpTo(at);
+}
+
+/** Like `takePatch`, for adding the first entry of `source` to a leaf that has `count` entries. */
+export function appendingPatch(source: BoxNode, count: number): Uint8Array | undefined {
+  const id = source.idAt(0);
+  if (!hasRoom(source, id, 2)) return undefined;
+  patchBytes[0] = patchBytes[2] = count;
+  patchBytes[1] = count + 1;
+  return patchUpTo(writeSlot(source, 0, id, 3));
+}
+
+function hasRoom({ layout, level }: BoxNode, id: Label | undefined, at: number): boolean {
+  const idBytes = typeof id === 'string' ? 3 * id.length : 0;
+  return at + layout.slotBytes(level) + SLOT_OVERHEAD_BYTES + idBytes <= MAX_PATCH_BYTES;
+}
+
+function patchUpTo(end: number): Uint8Array {
+  return (views[end] ??= patchBytes.subarray(0, end));
 }
 
 function writeTotals(node: BoxNode, slot: number, at: number): number {

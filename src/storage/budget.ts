@@ -26,7 +26,7 @@ export class Budget {
    * length in memory. Logs get shorter as they get more numerous, so that they can all stay loaded.
    */
   log(others: number): number {
-    return Math.min(clamp((this.reserved - others) / 4, this.total / 256, this.total / 16), 4 * MIB);
+    return Math.min(clamp((this.reserved - others) / 4, this.total / 256, this.total / 8), 4 * MIB);
   }
 
   /** The entries of a sort, when the cache holds `cached` bytes. The sort's own arrays take the rest of what is unused. */

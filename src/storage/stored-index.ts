@@ -7,6 +7,7 @@ import type { NodeAudit } from './nodes/audit.js';
 import type { NodeCodec } from './nodes/codec.js';
 import type { CachedNode } from './nodes/cache.js';
 import type { Tenant } from './nodes/tenants.js';
+import { readJoined } from './nodes/joined-read.js';
 import { type NodeHost, NodeTable } from './nodes/node-table.js';
 import type { Follower } from './follower.js';
 import type { Token } from './freshness.js';
@@ -316,6 +317,15 @@ export class StoredIndex<
     return this.#selectNode.get(key);
   }
 
+  /** One result for many nodes saves the driver a statement and a buffer for each. */
+  readNodes(keys: number[]): Uint8Array[] {
+    const isStampEnough = this.#attempt === 'unchecked' && !this.#follower;
+    if (!isStampEnough) this.beforeFileRead();
+    const blobs = readJoined(this.session, keys, this.id, this.#stored?.stamp);
+    if (isStampEnough && blobs.length > 0) this.#attempt = 'confirmed';
+    return blobs;
+  }
+
   /** Counts memory that the index has taken besides its nodes, or freed if `bytes` is negative. Idle indices make room. */
   reserve(bytes: number): void {
     this.#users++;
@@ -344,7 +354,21 @@ export class StoredIndex<
     const { stamp, nodes } = this;
     const patches = nodes.flush(stamp);
     const head = JSON.stringify(this.head);
-    const row = { ...stored, stamp, head, nextNode: nodes.nextId, patches };
+    // A spread is slow here, and every write on a shared handle would pay for it.
+    const { id, name, kind, settings, identity, format, intact } = stored;
+    const row = {
+      id,
+      name,
+      kind,
+      settings,
+      identity,
+      format,
+      intact,
+      stamp,
+      head,
+      nextNode: nodes.nextId,
+      patches,
+    };
     if (!saveIndex(this.session, row, stored.stamp)) throw this.#partlyUndone();
     for (const companion of this.companions) companion.flush?.();
     this.#stored = row;

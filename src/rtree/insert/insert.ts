@@ -1,6 +1,7 @@
 import { type Forest, MAX_TIERS, type TreePath } from '../forest.js';
 import { BoxNode, GROUP_HIGH, GROUP_LOW, type Item, tagOf } from '../node.js';
 import { isOversize, takeOversize } from '../oversize.js';
+import { appendUnread } from './append-unread.js';
 import { split } from './split.js';
 
 /** Adds an entry to the first tier, from `tier` on, where it suits its neighbours. */
@@ -11,6 +12,7 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
   forest.prepareChange();
   for (; tier < roots.length; tier++) {
     const path = descend(forest, nodes.get(roots[tier]), item, tag);
+    if (path.isAppended) return includeAbove(path, item, tag);
     const last = path.nodes[path.slots.length];
     if (last.level > 0 || last.group !== item.group)
       return graft(forest, tier, path, newLeaf(forest, item, tag));
@@ -18,25 +20,34 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
 
     last.setItem(last.count, item, tag);
     if (last.count > last.capacity) return treatOverflow(forest, tier, path);
-    for (let i = path.slots.length - 1; i >= 0; i--)
-      path.nodes[i].include(path.slots[i], path.nodes[i + 1], item, tag);
-    return;
+    return includeAbove(path, item, tag);
   }
   roots.push(newLeaf(forest, item, tag).id);
 }
 
+interface Descent extends TreePath {
+  /** Whether the item is already in the leaf, which was not read and is not among the nodes. */
+  isAppended: boolean;
+}
+
 /** Stops at a leaf, or at the inner node where the item's group needs a child of its own. */
-function descend(forest: Forest, root: BoxNode, item: Item, tag: number): TreePath {
-  const path: TreePath = { nodes: [root], slots: [] };
+function descend(forest: Forest, root: BoxNode, item: Item, tag: number): Descent {
+  const path: Descent = { nodes: [root], slots: [], isAppended: false };
   for (let node = root; node.level > 0;) {
     let slot = forest.placement.chooseSlot(node, item, tag, -1);
     if (slot < 0 && node.level > 1) slot = slotForNewGroup(node, item.group);
     if (slot < 0) break;
-    node = forest.child(node, slot);
     path.slots.push(slot);
+    path.isAppended = node.level === 1 && appendUnread(forest, node, slot, item, tag);
+    if (path.isAppended) break;
+    node = forest.child(node, slot);
     path.nodes.push(node);
   }
   return path;
+}
+
+function includeAbove({ nodes, slots }: TreePath, item: Item, tag: number): void {
+  for (let i = slots.length - 1; i >= 0; i--) nodes[i].include(slots[i], nodes.at(i + 1), item, tag);
 }
 
 /** The child with the nearest groups, unless it holds only a part of a large group. */

@@ -58,8 +58,8 @@ class Hits {
 
   #searchLeaves(forest: Forest, box: Float64Array): void {
     const leaves = this.#leaves;
-    forest.nodes.announce(this.#ids, this.#waiting);
-    for (let i = 0; i < this.#waiting; i++) leaves[i] = forest.expect(this.#ids[i], 0, this.#counts[i]);
+    forest.nodes.borrow(this.#ids, this.#waiting, leaves);
+    for (let i = 0; i < this.#waiting; i++) forest.check(leaves[i] as BoxNode, 0, this.#counts[i]);
     let fetched = 0;
     for (let i = 0; i < this.#waiting; i++) fetched += this.#fetchRuns(i);
     for (let i = 0; i < this.#waiting; i++) if (this.#inside[i] === 0) fetched += this.#chooseRuns(i, box);

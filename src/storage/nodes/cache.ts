@@ -77,6 +77,10 @@ const FEW_NODES = 8;
 /** What the nodes leave of the budget is reported in steps of this share of it. */
 const ROOM_STEP = 1 / 16;
 const PROBATION_SHARE = 1 / 4;
+/** Beyond this share of its limit, the cache counts as full. */
+const FULL_SHARE = 15 / 16;
+/** Two nodes that share a ghost's place can keep hiding each other, so a few are admitted at their first use. */
+const STRANGERS_PER_ADMISSION = 16;
 /** Changed nodes that wait to be evicted are written once they fill the first share of the budget, down to the second. */
 const DIRTY_HIGH = 7 / 8;
 const DIRTY_LOW = 13 / 16;
@@ -136,8 +140,11 @@ export class NodeCache {
   readonly #protected = new Queue();
   readonly #waiting = new Queue();
   readonly #changed: CachedNode[] = [];
-  /** Recently evicted nodes, by hash. They let a working set that outgrows probation become protected. */
+  /** Nodes that were recently evicted or turned away, by hash. They let a working set that outgrows probation become protected. */
   readonly #ghosts: Int32Array;
+
+  /** How many nodes `wants` has not recognized. */
+  #strangers = 0;
 
   /** The budget less the room for evicted nodes. */
   #limit: number;
@@ -177,9 +184,22 @@ export class NodeCache {
     this.#evictToBudget();
   }
 
+  /**
+   * Whether to admit a node that a search is about to read. A full cache takes it at its second use.
+   * Far beyond the cache most nodes have none, and those that are never admitted are cheap to collect.
+   */
+  wants(owner: NodeOwner, id: number): boolean {
+    if (!this.hasEvicted || this.#nodeBytes() < this.#nodeLimit() * FULL_SHARE) return true;
+    const ghost = ghostOf(owner, id);
+    const at = ghost % this.#ghosts.length;
+    if (this.#ghosts[at] === ghost || ++this.#strangers % STRANGERS_PER_ADMISSION === 0) return true;
+    this.#ghosts[at] = ghost;
+    return false;
+  }
+
   /** Takes in a node as it is stored. */
   admit(owner: NodeOwner, node: CachedNode): void {
-    const ghost = ghostOf(owner, node);
+    const ghost = ghostOf(owner, node.id);
     const returning = this.#ghosts[ghost % this.#ghosts.length] === ghost;
     this.#place(owner, node, returning ? this.#protected : this.#probation);
     this.#evictToBudget();
@@ -263,7 +283,7 @@ export class NodeCache {
         queue.remove(node);
         this.#protected.push(node);
       } else {
-        const ghost = ghostOf(node.owner, node);
+        const ghost = ghostOf(node.owner, node.id);
         if (fromProbation) this.#ghosts[ghost % this.#ghosts.length] = ghost;
         this.remove(node);
         this.hasEvicted = true;
@@ -280,6 +300,6 @@ function chargeOf(node: CachedNode): number {
   return node.byteSize() + NODE_OVERHEAD_BYTES;
 }
 
-function ghostOf(owner: NodeOwner, node: CachedNode): number {
-  return Math.imul(node.id + Math.imul(owner.salt, 0x85ebca6b), 0x9e3779b1) >>> 1;
+function ghostOf(owner: NodeOwner, id: number): number {
+  return Math.imul(id + Math.imul(owner.salt, 0x85ebca6b), 0x9e3779b1) >>> 1;
 }

@@ -16,6 +16,8 @@ const PATCH_BYTES_PER_NODE = MAX_PATCH_BYTES / 2;
 const LOG_BYTES_PER_ENTRY = 8;
 /** A log of this length stays in the index's row. */
 const MIN_LOG_BYTES = 1024;
+/** Within a write, the log may grow to this many times its limits, so that it is trimmed in large steps. */
+const LOG_SLACK = 1.25;
 
 let tables = 0;
 
@@ -27,6 +29,8 @@ export interface NodeHost {
   readonly hasChanges: boolean;
   /** Returns a node's blob, in the state that memory holds. */
   readNode(key: number): unknown;
+  /** Like `readNode`, in one statement. The blobs share their memory, and may be wrong or missing. */
+  readNodes(keys: number[]): Uint8Array[];
   beforeFileRead(): void;
   /** Called before each change. */
   touch(): void;
@@ -107,18 +111,29 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   }
 
   get(id: number): N {
-    const node = this.resident.get(id);
-    if (node === undefined) return this.#load(id);
-    node.used = true;
-    this.#cache.hits++;
-    return node;
+    return this.#cached(id) ?? this.#load(id);
   }
 
-  /** Says that the first `count` of these ids are about to be asked for, so that their loads can share a lock. */
-  announce(ids: Int32Array, count: number): void {
-    let missing = 0;
-    for (let i = 0; i < count; i++) if (this.resident.get(ids[i]) === undefined) missing++;
-    if (missing > 1) this.host.beforeFileRead();
+  /** Puts the nodes of the first `count` ids in `into`. They may not be cached, so do not change or keep them. */
+  borrow(ids: Int32Array, count: number, into: (N | undefined)[]): void {
+    let missing: number[] | undefined;
+    for (let i = 0; i < count; i++) if (!(into[i] = this.#cached(ids[i]))) (missing ??= []).push(ids[i]);
+    if (!missing) return;
+    const loaded = this.#loadBorrowed(missing);
+    for (let i = 0, next = 0; i < count; i++) into[i] ??= loaded[next++];
+  }
+
+  /** Whether `patchUnread` suits a node. A cache with room should load the node instead. */
+  isWorthLeavingUnread(id: number): boolean {
+    return this.#cache.hasEvicted && !this.#draft && !!this.codec.patches && !this.resident.get(id);
+  }
+
+  /** Changes a node that is not cached, without reading it. Returns false if the node has too many patches. */
+  patchUnread(id: number, patch: Uint8Array): boolean {
+    if (!this.#hasRoomFor(id, patch)) return false;
+    this.host.touch();
+    this.#log.add(id, patch);
+    return true;
   }
 
   /** Gives a new node its id and keeps it in the cache. */
@@ -181,14 +196,14 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     if (this.#freed.length > 1024) this.#deleteFreed();
     this.#cache.settle();
     // An index without changes is neither saved by a commit nor forgotten by a rollback.
-    if (this.host.hasChanges && !this.#draft) this.#trimLog();
+    if (this.host.hasChanges && !this.#draft) this.#trimLog(LOG_SLACK);
   }
 
   /** Stores all changes under a stamp. Returns the end of the log, for the index's row to hold at once. */
   flush(stamp: number): Uint8Array {
     this.#deleteFreed();
     this.#cache.flush();
-    this.#trimLog();
+    this.#trimLog(1);
     const end = this.#log.commit(stamp);
     this.#chargeLog();
     return end;
@@ -218,26 +233,17 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
   save(node: N): void {
     if (this.#draft) return this.#writeWhole(node);
     const patch = this.codec.patches?.take(node);
-    const fits = patch && this.#log.patchBytesOf(node.id) + patch.length <= PATCH_BYTES_PER_NODE;
+    const fits = patch && this.#hasRoomFor(node.id, patch);
     if (!fits) this.#writeWhole(node);
     this.#log.add(node.id, fits ? patch : undefined);
   }
 
   /** Reads a node from the file, not the cache. Returns the node, or what is wrong with it. */
   readStored(id: number): N | string {
-    const { codec } = this;
-    const draft = this.#draft?.hides(id) ? this.#draft : undefined;
-    const bytes = openEnvelope(draft ? draft.read(id) : this.host.readNode(this.#key(id)), this.host.id, id);
-    this.#cache.nodesRead++;
-    if (typeof bytes === 'string') return bytes;
-    if (kindOfNode(bytes) !== codec.kind) return 'is of the wrong kind';
-    this.wordPatches?.apply(id, bytes);
-    const node = codec.decode(bytes, this.#cache.hasEvicted);
-    if (!node) return 'is malformed';
-    node.id = id;
-    if (draft) return node;
-    const patched = this.#log.patchesOf(id)?.every((patch) => codec.patches?.apply(node, patch)) ?? true;
-    return patched ? node : 'does not fit its patches';
+    return this.#decode(
+      id,
+      this.#draft?.hides(id) ? this.#draft.read(id) : this.host.readNode(this.#key(id)),
+    );
   }
 
   *storedIds(): Generator<number> {
@@ -251,11 +257,57 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     }
   }
 
-  #load(id: number): N {
+  #cached(id: number): N | undefined {
+    const node = this.resident.get(id);
+    if (node === undefined) return undefined;
+    node.used = true;
+    this.#cache.hits++;
+    return node;
+  }
+
+  #load(id: number, admits = true): N {
     const node = this.readStored(id);
     if (typeof node === 'string') throw this.host.corrupt(`node ${id} ${node}`);
-    this.#cache.admit(this, node);
+    if (admits) this.#cache.admit(this, node);
     return node;
+  }
+
+  #loadBorrowed(ids: number[]): N[] {
+    const cache = this.#cache;
+    if (ids.length === 1) return [this.#load(ids[0], cache.wants(this, ids[0]))];
+    if (!cache.hasEvicted || this.#draft) {
+      // The loads share one lock.
+      this.host.beforeFileRead();
+      return ids.map((id) => this.#load(id));
+    }
+    const blobs = this.host.readNodes(ids.map((id) => this.#key(id)));
+    return ids.map((id, i) => {
+      const admits = cache.wants(this, id);
+      // A cached node must not keep the others' memory alive.
+      const node = blobs[i] && this.#decode(id, admits ? new Uint8Array(blobs[i]) : blobs[i]);
+      if (typeof node !== 'object') return this.#load(id, admits);
+      if (admits) cache.admit(this, node);
+      return node;
+    });
+  }
+
+  #decode(id: number, blob: unknown): N | string {
+    const { codec } = this;
+    const bytes = openEnvelope(blob, this.host.id, id);
+    this.#cache.nodesRead++;
+    if (typeof bytes === 'string') return bytes;
+    if (kindOfNode(bytes) !== codec.kind) return 'is of the wrong kind';
+    this.wordPatches?.apply(id, bytes);
+    const node = codec.decode(bytes, this.#cache.hasEvicted);
+    if (!node) return 'is malformed';
+    node.id = id;
+    if (this.#draft?.hides(id)) return node;
+    const patched = this.#log.patchesOf(id)?.every((patch) => codec.patches?.apply(node, patch)) ?? true;
+    return patched ? node : 'does not fit its patches';
+  }
+
+  #hasRoomFor(id: number, patch: Uint8Array): boolean {
+    return this.#log.patchBytesOf(id) + patch.length <= PATCH_BYTES_PER_NODE;
   }
 
   #follow(id: number, patch: Uint8Array): void {
@@ -284,13 +336,13 @@ export class NodeTable<N extends CachedNode> implements NodeOwner {
     this.#cache.nodesWritten++;
   }
 
-  #trimLog(): void {
+  #trimLog(slack: number): void {
     const { budget, tenants } = this.#cache;
     // Where the leaves are the only copy, damage to a stored segment must not put them out of reach.
     const limit = this.codec.patches
       ? Math.min(budget.log(tenants.bytes - this.#logBytes), this.host.size * LOG_BYTES_PER_ENTRY)
       : 0;
-    this.#log.trim(Math.max(limit, MIN_LOG_BYTES), this.#checkpoint);
+    this.#log.trim(Math.max(limit, MIN_LOG_BYTES), slack, this.#checkpoint);
   }
 
   readonly #checkpoint = (id: number): void => {

@@ -27,7 +27,7 @@ const TAIL_BYTES = 3400;
 const SEGMENT_BYTES = 32_000;
 const NODE_OVERHEAD_BYTES = 120;
 /** Each patched node takes memory in every process that reads the log. */
-const MAX_PATCHED_NODES = 16_384;
+const MAX_PATCHED_NODES = 32_768;
 /** A log that has moved on by this many times its limit is emptied and starts again, so offsets stay small. */
 const MAX_LAPS = 200;
 const MAX_SPARE_BYTES = 2 ** 19;
@@ -85,19 +85,22 @@ export class PatchLog {
     this.#note(id, at, patch.length);
   }
 
-  /** Discards the oldest records until `limit` bytes are left. `writeWhole` must store a node with its patches. */
-  trim(limit: number, writeWhole: (id: number) => void): void {
+  /**
+   * If the log exceeds `slack` times its limits, discards the oldest records until `limit` bytes are left.
+   * `writeWhole` must store a node with its patches.
+   */
+  trim(limit: number, slack: number, writeWhole: (id: number) => void): void {
     const before = this.#start;
     const restarts = before > MAX_LAPS * limit;
-    while (!this.#isWithin(restarts ? 0 : limit)) {
-      const at = this.#start;
-      const id = this.#idAt(at);
-      if (this.#patches.get(id)?.[1] === at) {
-        writeWhole(id);
-        this.add(id);
-      }
-      this.#start = at + HEADER_BYTES + this.#lengthAt(at);
+    if (!restarts && this.#end - before <= limit * slack && this.#patches.size <= MAX_PATCHED_NODES * slack)
+      return;
+    const { start, needy } = this.#findExcess(restarts ? 0 : limit);
+    // In key order, SQLite reads each inner page of its table once.
+    for (const id of needy.sort((a, b) => a - b)) {
+      writeWhole(id);
+      this.add(id);
     }
+    this.#start = start;
     if (restarts) return this.clear();
     const hasPassedSegment = Math.floor(before / TAIL_BYTES) < Math.floor(this.#start / TAIL_BYTES);
     if (before < this.#segmented && (hasPassedSegment || this.#start >= this.#segmented))
@@ -164,8 +167,18 @@ export class PatchLog {
     this.#patches.clear();
   }
 
-  #isWithin(bytes: number): boolean {
-    return this.#end - this.#start <= bytes && this.#patches.size <= MAX_PATCHED_NODES;
+  /** Returns where the log must start to be within its limits, and the nodes that need a record before that. */
+  #findExcess(limit: number): { start: number; needy: number[] } {
+    const needy: number[] = [];
+    let start = this.#start;
+    for (; start < this.#end; start += HEADER_BYTES + this.#lengthAt(start)) {
+      // Writing a node whole adds a record.
+      const length = this.#end - start + needy.length * HEADER_BYTES;
+      if (length <= limit && this.#patches.size - needy.length <= MAX_PATCHED_NODES) break;
+      const id = this.#idAt(start);
+      if (this.#patches.get(id)?.[1] === start) needy.push(id);
+    }
+    return { start, needy };
   }
 
   #idAt(at: number): number {
