@@ -9,7 +9,7 @@ import { feature } from 'topojson-client';
 
 export const DEFAULT_PATH = fileURLToPath(new URL('../../out/counties.db', import.meta.url));
 
-/** Fills the index `counties` of this file from the us-atlas package, and gives how many counties there are. */
+/** Fills the index `counties` of this file from the us-atlas package, and returns the number of counties. */
 export function indexCounties(path: string): number {
   const atlas = createRequire(import.meta.url)('us-atlas/counties-10m.json') as Parameters<typeof feature>[0];
   const { features: states } = feature(atlas, atlas.objects.states) as FeatureCollection;

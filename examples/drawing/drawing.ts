@@ -34,7 +34,7 @@ export class Drawing {
     return this.#db.transaction(edit).immediate();
   }
 
-  /** Puts the circles on top of the drawing, and gives their ids. */
+  /** Puts the circles on top of the drawing, and returns their ids. */
   add(circles: Circle[]): number[] {
     const insert = this.#db.prepare('INSERT INTO shapes VALUES (NULL, :name, :x, :y, :radius)');
     return this.edit(() => {

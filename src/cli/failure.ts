@@ -27,7 +27,7 @@ export function fromFlag<T>(flag: string, read: () => T): T {
   }
 }
 
-/** Tells the user what went wrong, and gives the exit status. */
+/** Tells the user what went wrong, and returns the exit status. */
 export function reportFailure(error: unknown): number {
   if (error instanceof ReaderGone) return SUCCESS;
   const isOfSystem = error instanceof Error && 'syscall' in error;

@@ -89,7 +89,7 @@ export async function run(args: string[], entryPoint: URL): Promise<number> {
     ['info', 'list the indices, or describe one'],
     ['verify', 'check the file, or one index, for damage'],
     ['rebuild', 'pack the nodes anew from the entries, which also repairs them'],
-    ['compact', "give the whole file's unused space back"],
+    ['compact', 'shrink the whole file by removing its unused space'],
   ] as const;
   for (const [name, description] of upkeep) {
     program

@@ -88,7 +88,7 @@ class Inspection {
   #unfit(what: string): SpanliteError {
     const where = this.#path.length > 0 ? ` at ${show(this.#path.join('.'))}` : '';
     return invalid(
-      `The data holds ${what}${where}, which JSON would not give back. Convert it or leave it out.`,
+      `The data holds ${what}${where}, which JSON cannot store exactly. Convert it or leave it out.`,
     );
   }
 }

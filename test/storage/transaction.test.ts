@@ -100,17 +100,18 @@ describe.each(POLICIES)('on a connection that is %s', (policy) => {
 /** Makes SQLite roll back the whole transaction by itself. */
 const ROLLS_BACK = "INSERT OR ROLLBACK INTO spanlite_migrations VALUES (1, '')";
 
-test('a lazy result notices another process after an await or before its end, whatever the clock says', async () => {
+test('a scan notices another process at its next step, and a join after an await or before its end, whatever the clock says', async () => {
   vi.spyOn(performance, 'now').mockReturnValue(0);
   onTestFinished(() => void vi.restoreAllMocks());
   const path = tempPath();
   const tree = testStore(path).segmentTree('t');
-  tree.insertMany(times(30, (id) => ({ id, begin: id, end: id + 1 })));
-  const [awaiting, looping] = [tree.scan(), tree.scan()];
-  for (let i = 0; i < 20; i++) for (const scan of [awaiting, looping]) scan.next();
+  tree.insertMany(times(30, (id) => ({ id, begin: id, end: id + 2 })));
+  const [scan, awaiting, looping] = [tree.scan(), tree.overlappingPairs(), tree.overlappingPairs()];
+  for (let i = 0; i < 20; i++) for (const result of [scan, awaiting, looping]) result.next();
   const code = "require('spanlite').open(process.argv[1]).segmentTree('t').remove(25)";
   execFileSync(process.execPath, ['-e', code, path], { cwd: import.meta.dirname });
 
+  expectError(() => scan.next(), 'CHANGED');
   expectError(() => [...looping], 'CHANGED');
   await Promise.resolve();
   expectError(() => awaiting.next(), 'CHANGED');

@@ -13,7 +13,7 @@ export class Blocks implements NodeAttachments<BoxNode> {
     this.#table = new TextTable(index, 'spanlite_blocks');
   }
 
-  /** Gives a leaf its payloads, if it has a block. Returns false if that is missing or damaged. */
+  /** Loads a leaf's payloads, if it has a block. Returns false if that is missing or damaged. */
   tryLoad(leaf: BoxNode): boolean {
     if (leaf.blockSum === 0) return true;
     const text = this.#table.get(leaf.id, leaf.blockSum);
