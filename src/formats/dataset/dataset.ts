@@ -49,7 +49,7 @@ export type Dataset = DatasetBase &
   );
 
 /** An axis of a box set beyond x and y. Its two columns are its name with 1 and 2 added. */
-export interface FurtherAxis {
+interface FurtherAxis {
   name: string;
   keys: Keys;
 }

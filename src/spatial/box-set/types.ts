@@ -9,7 +9,7 @@ export type AxisType = 'number' | 'date';
 export type Axes = readonly AxisType[] | number;
 
 /** A key for each axis, as queries return it. On a date axis, the only numbers are the open ends, `±Infinity`. */
-export type Corner<A extends Axes, R extends Requirements = Requirements> = A extends readonly AxisType[]
+type Corner<A extends Axes, R extends Requirements = Requirements> = A extends readonly AxisType[]
   ? { -readonly [I in keyof A]: Key<A[I] & AxisType, R> }
   : number[];
 
