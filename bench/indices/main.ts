@@ -93,13 +93,14 @@ function runPart(name: string): Row[] {
   return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' })) as Row[];
 }
 
+/** Prints the run with the median ratio, so that the times and the ratio agree. */
 function report(rows: Row[]): Result {
-  const ratios = rows.map(({ ours, peer }) => peer / ours);
-  const [ratio, low, high] = [median(ratios), Math.min(...ratios), Math.max(...ratios)];
-  const { work, peerName } = rows[0];
-  const times = [rows.map(({ ours }) => ours), rows.map(({ peer }) => peer)].map((each) =>
-    rounded(median(each)),
-  );
+  const ratioOf = ({ ours, peer }: Row): number => peer / ours;
+  const sorted = rows.toSorted((a, b) => ratioOf(a) - ratioOf(b));
+  const middle = sorted[(sorted.length - 1) >> 1];
+  const [ratio, low, high] = [middle, sorted[0], sorted[sorted.length - 1]].map(ratioOf);
+  const { work, peerName } = middle;
+  const times = [middle.ours, middle.peer].map((time) => rounded(time));
   printRow([work, peerName, ...times, ratio.toPrecision(2), `${low.toPrecision(2)}–${high.toPrecision(2)}`]);
   return { work, peerName, ratio, low, high };
 }

@@ -11,7 +11,7 @@ export interface Column {
 }
 
 /** A column or an expression of a unique index. */
-export type KeyPart = ({ column: Column } | { sql: string }) & { collation: string };
+type KeyPart = ({ column: Column } | { sql: string }) & { collation: string };
 
 export interface UniqueKey {
   parts: KeyPart[];
