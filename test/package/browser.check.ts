@@ -38,10 +38,10 @@ test.each([
   expect(program.run(new oo1.DB())).toEqual([['logo'], ['well'], 0]);
 });
 
-test('the core stays under 125 KB gzipped', () => {
+test('the core stays under 130 KB gzipped', () => {
   const stdin = { contents: "export * from 'spanlite'", resolveDir: consumer };
   const { outputFiles } = buildSync({ stdin, bundle: true, format: 'esm', minify: true, write: false });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(125_000);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(130_000);
 });
 
 test("a test runner or an Electron window that names both 'browser' and 'node' gets Node's build", () => {

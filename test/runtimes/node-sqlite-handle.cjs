@@ -23,6 +23,7 @@ module.exports = function Database(path = ':memory:', { readonly = false, timeou
 
   Object.defineProperty(db, 'inTransaction', { get: () => db.isTransaction });
   return Object.assign(db, {
+    name: path,
     prepare(sql) {
       const statement = prepare.call(db, sql);
       statement.setReadBigInts(safeIntegers);
