@@ -12,6 +12,14 @@ const MIN_SAMPLE = 24;
 
 const sides = new Float64Array(512);
 
+/** Whether a box is at most half as long as a child on every axis. Such a box is not oversize there. */
+export function isShortFor(parent: BoxNode, slot: number, box: Float64Array): boolean {
+  const { space, boxes } = parent;
+  for (let axis = 0; axis < space.axes; axis++)
+    if (2 * sideOf(space, box, 0, axis) > sideOf(space, boxes, parent.boxAt(slot), axis)) return false;
+  return true;
+}
+
 /** Whether a box is so much longer than the entries of this leaf that it belongs in the next tier. */
 export function isOversize(leaf: BoxNode, box: Float64Array): boolean {
   const { space } = leaf;

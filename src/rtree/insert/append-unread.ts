@@ -1,10 +1,9 @@
 import type { Forest } from '../forest.js';
 import { BoxNode, CHILD, type Item, TOTAL } from '../node.js';
 import { appendingPatch } from '../patch.js';
-import { sideOf } from '../space.js';
 
 /**
- * Adds an item to a leaf that is not cached, with a patch that is made from the parent's slot alone.
+ * Adds a short item to a leaf that is not cached, with a patch that is made from the parent's slot alone.
  * Returns false, with nothing changed, if the leaf must be read.
  */
 export function appendUnread(
@@ -14,15 +13,11 @@ export function appendUnread(
   item: Item,
   tag: number,
 ): boolean {
-  const { layout, nodes, space } = forest;
+  const { layout, nodes } = forest;
   const id = parent.ref(slot, CHILD);
   const count = parent.ref(slot, TOTAL);
   // A slot's weights are computed from its child.
   if (!nodes.isWorthLeavingUnread(id) || layout.weighted || count >= layout.leafCapacity) return false;
-  // Only the leaf's entries can tell whether a long item belongs in the next tier.
-  for (let axis = 0; axis < space.axes; axis++)
-    if (2 * sideOf(space, item.box, 0, axis) > sideOf(space, parent.boxes, parent.boxAt(slot), axis))
-      return false;
   const source = (forest.spareLeaf ??= new BoxNode(layout, 0, 0, 0, 1));
   source.reset(item.group);
   source.setItem(0, item, tag);

@@ -1,6 +1,6 @@
 import { type Forest, MAX_TIERS, type TreePath } from '../forest.js';
 import { BoxNode, GROUP_HIGH, GROUP_LOW, type Item, tagOf } from '../node.js';
-import { isOversize, takeOversize } from '../oversize.js';
+import { isOversize, isShortFor, takeOversize } from '../oversize.js';
 import { appendUnread } from './append-unread.js';
 import { split } from './split.js';
 
@@ -16,7 +16,7 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
     const last = path.nodes[path.slots.length];
     if (last.level > 0 || last.group !== item.group)
       return graft(forest, tier, path, newLeaf(forest, item, tag));
-    if (tier < MAX_TIERS - 1 && isOversize(last, item.box)) continue;
+    if (!path.isShort && tier < MAX_TIERS - 1 && isOversize(last, item.box)) continue;
 
     last.setItem(last.count, item, tag);
     if (last.count > last.capacity) return treatOverflow(forest, tier, path);
@@ -26,19 +26,22 @@ export function insert(forest: Forest, item: Item, tier = 0): void {
 }
 
 interface Descent extends TreePath {
+  /** Whether the leaf's box shows that the item is not too long for it. */
+  isShort: boolean;
   /** Whether the item is already in the leaf, which was not read and is not among the nodes. */
   isAppended: boolean;
 }
 
 /** Stops at a leaf, or at the inner node where the item's group needs a child of its own. */
 function descend(forest: Forest, root: BoxNode, item: Item, tag: number): Descent {
-  const path: Descent = { nodes: [root], slots: [], isAppended: false };
+  const path: Descent = { nodes: [root], slots: [], isShort: false, isAppended: false };
   for (let node = root; node.level > 0;) {
     let slot = forest.placement.chooseSlot(node, item, tag, -1);
     if (slot < 0 && node.level > 1) slot = slotForNewGroup(node, item.group);
     if (slot < 0) break;
     path.slots.push(slot);
-    path.isAppended = node.level === 1 && appendUnread(forest, node, slot, item, tag);
+    path.isShort = node.level === 1 && isShortFor(node, slot, item.box);
+    path.isAppended = path.isShort && appendUnread(forest, node, slot, item, tag);
     if (path.isAppended) break;
     node = forest.child(node, slot);
     path.nodes.push(node);
