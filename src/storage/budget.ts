@@ -8,8 +8,6 @@ export class Budget {
   readonly reserved: number;
   /** The group names of one index. */
   readonly groupNames: number;
-  /** The rows that one index remembers of a run of moves. */
-  readonly lastMoves: number;
   /** The least to which the cache shrinks, to leave room for evicted nodes that have not been collected. */
   readonly afterGarbage: number;
 
@@ -17,7 +15,6 @@ export class Budget {
     // With less than this, the indices of one workbook would keep unloading each other.
     this.reserved = Math.max(total / 2, 64 * KIB);
     this.groupNames = total / 4;
-    this.lastMoves = total / 64;
     this.afterGarbage = clamp(total - 24 * MIB, 32 * MIB, total);
   }
 

@@ -8,7 +8,6 @@ import type { EntryWriter, Removal } from '../entries/storage.js';
 import { withScratch } from '../load/rebuild.js';
 import type { InsertManyOptions } from '../types.js';
 import { BulkLoad, duplicateId } from './bulk-load.js';
-import { LastMoves } from './last-moves.js';
 import { RowRemoval } from './row-removal.js';
 import { treeWorkFor } from './tree-work.js';
 
@@ -17,15 +16,10 @@ const REPACK_SHARE = 1 / 3;
 
 /** Writes each change to the entry's row first, where it can still be refused, and then to the trees. */
 export class RowWriter implements EntryWriter {
-  readonly #lastMoves: LastMoves;
-
   constructor(
     private readonly set: EntrySet,
     private readonly table: EntryTable,
-  ) {
-    this.#lastMoves = new LastMoves(set.index);
-    set.index.companions.push(this.#lastMoves);
-  }
+  ) {}
 
   insert(row: EntryRow): boolean {
     const { set, table } = this;
@@ -47,11 +41,10 @@ export class RowWriter implements EntryWriter {
   }
 
   move(row: EntryRow): boolean {
-    const old = this.#lastMoves.find(row.id) ?? this.table.getWithoutData(row.id);
+    const old = this.table.getWithoutData(row.id);
     if (!old) return false;
     row.group = old.group;
     this.#replace(old, row);
-    this.#lastMoves.note(row);
     return true;
   }
 
