@@ -1,6 +1,7 @@
 /** With more changed slots than this, a node is written whole. */
 const MAX_CHANGES = 24;
 const CHANGE_BITS = 9;
+const NO_CHANGES: number[] = [];
 
 /**
  * What has become of a slot: only its totals changed, or any part of it did. A smaller number means that a removal
@@ -15,7 +16,7 @@ export class SlotChanges {
   static readonly TOO_MANY = new SlotChanges(0);
 
   /** In order of slots. Each number holds a slot and, in its low bits, what has become of it. */
-  readonly #list: number[] = [];
+  #list = NO_CHANGES;
 
   constructor(readonly storedCount: number) {}
 
@@ -42,6 +43,11 @@ export class SlotChanges {
     if (this === SlotChanges.TOO_MANY) return this;
     const list = this.#list;
     const change = (slot << CHANGE_BITS) | what;
+    // Most nodes get one change. An empty array would grow to hold 17.
+    if (list === NO_CHANGES) {
+      this.#list = [change];
+      return this;
+    }
     let at = list.length;
     while (at > 0 && this.slotAt(at - 1) > slot) at--;
     if (at > 0 && this.slotAt(at - 1) === slot) {
