@@ -3,7 +3,7 @@ const { DatabaseSync } = require('node:sqlite');
 
 module.exports = function Database(path = ':memory:', { readonly = false, timeout = 5000 } = {}) {
   const db = new DatabaseSync(path, { readOnly: readonly, timeout });
-  const { prepare, exec, close } = db;
+  const { prepare, exec, close, serialize } = db;
   let safeIntegers = false;
 
   const transaction = (begin, work) => {
@@ -27,7 +27,7 @@ module.exports = function Database(path = ':memory:', { readonly = false, timeou
     prepare(sql) {
       const statement = prepare.call(db, sql);
       statement.setReadBigInts(safeIntegers);
-      const { get, all, iterate } = statement;
+      const { get, all, iterate, run } = statement;
       const cell = (value) => (ArrayBuffer.isView(value) ? Buffer.from(value) : value);
       let shape = (entries) => Object.fromEntries(entries);
       // The package asks for arrays, and gets what node:sqlite gives.
@@ -36,8 +36,10 @@ module.exports = function Database(path = ':memory:', { readonly = false, timeou
           ? row
           : shape(Object.entries(row).map(([name, value]) => [name, cell(value)]));
       return Object.assign(statement, {
-        get: (...args) => convert(get.apply(statement, args)),
-        all: (...args) => all.apply(statement, args).map(convert),
+        get: (...args) => convert(get.apply(statement, args.flat())),
+        all: (...args) => all.apply(statement, args.flat()).map(convert),
+        run: (...args) => run.apply(statement, args.flat()),
+        reader: statement.columns().length > 0,
         iterate: (...args) => iterate.apply(statement, args).map(convert),
         safeIntegers: (enabled = true) => (statement.setReadBigInts(enabled), statement),
         pluck: () => ((shape = (entries) => entries[0][1]), statement),
@@ -50,8 +52,13 @@ module.exports = function Database(path = ':memory:', { readonly = false, timeou
       return simple ? statement.pluck().get() : statement.all();
     },
     transaction: (work) =>
-      Object.assign(transaction('BEGIN', work), { immediate: transaction('BEGIN IMMEDIATE', work) }),
+      Object.assign(transaction('BEGIN', work), {
+        deferred: transaction('BEGIN', work),
+        immediate: transaction('BEGIN IMMEDIATE', work),
+      }),
     defaultSafeIntegers: (enabled = true) => ((safeIntegers = enabled), db),
-    close: () => void (db.isOpen && close.call(db)),
+    unsafeMode: (enabled = true) => (db.enableDefensive(!enabled), db),
+    serialize: () => Buffer.from(serialize.call(db)),
+    close: () => (db.isOpen && close.call(db), db),
   });
 };

@@ -16,8 +16,8 @@ export function adapt(target: unknown): Driver {
   const handle = Object(target) as object;
   let db = adapted.get(handle);
   if (db) return db;
-  if (BetterDriver.accepts(handle)) db = new BetterDriver(handle);
-  else if (NodeDriver.accepts(handle)) db = new NodeDriver(handle);
+  if (NodeDriver.accepts(handle)) db = new NodeDriver(handle);
+  else if (BetterDriver.accepts(handle)) db = new BetterDriver(handle);
   else if (BunDriver.accepts(handle)) db = new BunDriver(handle);
   else if (WasmDriver.accepts(handle)) db = new WasmDriver(handle);
   else {

@@ -68,7 +68,8 @@ export class NodeDriver implements OwnDriver {
   }
 
   static open(path: string, { access, busyTimeoutMs }: DriverOptions): OwnDriver {
-    if (access === 'write' && !existsSync(path)) throw new Error('unable to open database file');
+    if (access === 'write' && path !== ':memory:' && !existsSync(path))
+      throw new Error('unable to open database file');
     const { DatabaseSync } = nodeSqlite();
     return new NodeDriver(new DatabaseSync(path, { readOnly: access === 'read', timeout: busyTimeoutMs }));
   }
