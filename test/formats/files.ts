@@ -14,10 +14,11 @@ export function read(name: string, contents: string | Uint8Array, options?: Read
 
 /** The coordinates of each row of CSV or JSON text. */
 export function keysOf(contents: string, options?: ReadOptions) {
-  return read(contents.startsWith('{') ? 'rows.json' : 'rows.csv', contents, options).map(({ begin, end, x1, y1, x2, y2 }) =>
-    (begin === undefined ? [x1, y1, x2, y2] : [begin, end]).map((key) =>
-      key instanceof Date ? key.toISOString() : key,
-    ),
+  return read(contents.startsWith('{') ? 'rows.json' : 'rows.csv', contents, options).map(
+    ({ begin, end, x1, y1, x2, y2 }) =>
+      (begin === undefined ? [x1, y1, x2, y2] : [begin, end]).map((key) =>
+        key instanceof Date ? key.toISOString() : key,
+      ),
   );
 }
 
