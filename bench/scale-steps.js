@@ -82,14 +82,15 @@ function findMany() {
 /** Inserts, moves and removals all over the index, in one transaction that outgrows the cache. */
 function editMany() {
   for (let i = 0; i < EDITS; i += 3) {
-    const added = entryOf(size + i);
-    ok(index.insert(...keysOf(added), added.id));
     if (packed) {
       for (const step of [0, 1]) index.removeRange(...keysOf(scattered(i + step)), { relation: 'within' });
-      continue;
+    } else {
+      index.update(...keysOf(entryOf(size + i + 1)), scattered(i).id);
+      index.remove(scattered(i + 1).id);
     }
-    index.update(...keysOf(entryOf(size + i + 1)), scattered(i).id);
-    index.remove(scattered(i + 1).id);
+    // The insert comes last, because the index may be at its limit of entries.
+    const added = entryOf(size + i);
+    ok(index.insert(...keysOf(added), added.id));
   }
 }
 
@@ -105,4 +106,6 @@ const steps = {
 };
 const result = steps[step]();
 store.close();
-process.stdout.write(JSON.stringify({ ...result, peak: process.resourceUsage().maxRSS * 1024 }));
+const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
+const cpuSeconds = (userCPUTime + systemCPUTime) / 1e6;
+process.stdout.write(JSON.stringify({ ...result, cpuSeconds, peak: maxRSS * 1024 }));
