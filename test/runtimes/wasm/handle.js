@@ -14,7 +14,7 @@ export default class Database {
 
   prepare(sql) {
     let rowMode = 'object';
-    const all = (...bind) => this.#exec({ sql, bind, rowMode, returnValue: 'resultRows' });
+    const all = (...bind) => this.#exec({ sql, bind: bind.flat(), rowMode, returnValue: 'resultRows' });
     const statement = {
       all: (...bind) => all(...bind).map((row) => (rowMode === 'object' ? { ...row } : row)),
       get: (...bind) => statement.all(...bind)[0],
@@ -52,8 +52,8 @@ export default class Database {
     try {
       return this.wasm.exec(what);
     } catch (error) {
-      const [, code, message] = /^(\w+): sqlite3 result code \d+: (.*)/s.exec(error.message);
-      throw Object.assign(new Error(message), { code });
+      const [, code, message] = /^(\w+): sqlite3 result code \d+: (.*)/s.exec(error.message) ?? [];
+      throw code ? Object.assign(new Error(message), { code }) : error;
     }
   }
 }
