@@ -71,9 +71,11 @@ test('a first search loads none of the parts that are deferred', () => {
   const folder = tempFolder();
   const shapes = `require(${JSON.stringify(join(consumer, 'node_modules/spanlite'))}).open('a.db').rectangleSet('shapes')`;
   const partsLoadedBy = (call: string) =>
-    run(process.execPath, ['-p', `${shapes}.${call}; Object.keys(require.cache).join()`], folder).stdout.match(
-      /(?<=chunks\/)[a-z]+(?=\.cjs)/g,
-    );
+    run(
+      process.execPath,
+      ['-p', `${shapes}.${call}; Object.keys(require.cache).join()`],
+      folder,
+    ).stdout.match(/(?<=chunks\/)[a-z]+(?=\.cjs)/g);
   expect(partsLoadedBy('insert(0, 0, 1, 1, 7)')).toContain('writing');
   expect(partsLoadedBy('searchRange(0, 0, 1, 1)')).toEqual(['deferred']);
 });

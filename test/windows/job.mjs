@@ -2,7 +2,15 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import fs, { existsSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import fs, {
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { mock } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
@@ -26,7 +34,9 @@ const ROLES = {
     const tree = store.segmentTree('killed');
     tree.insert(0, 1, 'committed');
     store.transaction(() => {
-      tree.insertMany(Array.from({ length: 30_000 }, (_, id) => ({ id, begin: id, end: id + 1, data: 'x'.repeat(400) })));
+      tree.insertMany(
+        Array.from({ length: 30_000 }, (_, id) => ({ id, begin: id, end: id + 1, data: 'x'.repeat(400) })),
+      );
       writeFileSync('writing', '');
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
     });
@@ -39,7 +49,10 @@ function start(...args) {
   const path = `output-${outputs++}.txt`;
   const output = openSync(path, 'w');
   const child = spawn(process.execPath, args, { stdio: ['ignore', output, output] });
-  return { child, ended: once(child, 'exit').then(([status]) => ({ status, text: readFileSync(path, 'utf8') })) };
+  return {
+    child,
+    ended: once(child, 'exit').then(([status]) => ({ status, text: readFileSync(path, 'utf8') })),
+  };
 }
 
 async function run(...args) {

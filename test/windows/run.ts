@@ -23,7 +23,12 @@ const env = {
 function wine(...args: string[]) {
   const path = join(folder, 'output.txt');
   const output = openSync(path, 'w');
-  const { status, error } = spawnSync('wine', args, { cwd: folder, env, stdio: ['ignore', output, output], timeout: 600_000 });
+  const { status, error } = spawnSync('wine', args, {
+    cwd: folder,
+    env,
+    stdio: ['ignore', output, output],
+    timeout: 600_000,
+  });
   closeSync(output);
   const text = readFileSync(path, 'utf8');
   if (status !== 0) throw new Error(`wine ${args.join(' ')} failed.\n${text}`, { cause: error });
@@ -38,7 +43,11 @@ try {
   execFileSync('tar', ['-xzf', npm(folder, 'pack', '--prefer-offline', NODE).trim()], { cwd: folder });
   copyFileSync(join(import.meta.dirname, 'job.mjs'), join(folder, 'job.mjs'));
   wine('winecfg', '-v', 'win10');
-  console.log(wine('package/bin/node.exe', 'job.mjs').match(/^ok: .*/gm)!.join('\n'));
+  console.log(
+    wine('package/bin/node.exe', 'job.mjs')
+      .match(/^ok: .*/gm)!
+      .join('\n'),
+  );
 } finally {
   // This ends only the processes of our own prefix.
   spawnSync('wineserver', ['--kill'], { env });

@@ -7,6 +7,13 @@ export function run(db) {
   const store = open(db);
   store.rectangleSet('shapes').insert(0, 0, 10, 10, 'logo');
   const places = featureIndex(store, 'places');
-  places.insert({ type: 'Feature', properties: {}, geometry: { type: 'Point', coordinates: [1, 2] } }, 'well');
-  return [store.rectangleSet('shapes').search(5, 5), places.search(1, 2), new StringPool(store, 'words').add('north')];
+  places.insert(
+    { type: 'Feature', properties: {}, geometry: { type: 'Point', coordinates: [1, 2] } },
+    'well',
+  );
+  return [
+    store.rectangleSet('shapes').search(5, 5),
+    places.search(1, 2),
+    new StringPool(store, 'words').add('north'),
+  ];
 }
