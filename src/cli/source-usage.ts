@@ -13,6 +13,7 @@ export interface IndexFlags {
   y2?: string;
   id?: string;
   group?: string;
+  weight?: string;
   where?: string;
   key?: 'number' | 'date' | 'bigint';
   unit?: 's' | 'ms';
@@ -33,6 +34,7 @@ export function defineIndex(program: Command): Command {
     .addOption(corner('--y2 <col>', 'the same for y'))
     .option('--id <col>', 'a unique column; the default is the primary key')
     .option('--group <col>', 'the column that divides the rows into groups')
+    .option('--weight <col>', "the column of each row's weight, for sums in a program")
     .option('--where <sql>', 'index only the rows for which this SQL condition is true')
     .addOption(
       new Option('--key <type>', 'the type of begin and end; the default is number').choices([

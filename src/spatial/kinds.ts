@@ -3,7 +3,7 @@ import { boxCodec } from '../rtree/codec.js';
 import type { BoxNode } from '../rtree/node.js';
 import { invalid, mismatch } from '../errors.js';
 import type { IndexKind } from '../storage/stored-index.js';
-import type { Registry } from '../storage/registry.js';
+import { MISMATCH_ADVICE, type Registry } from '../storage/registry.js';
 import { anySchema, parse, type Schema } from '../util/validate.js';
 import { MAX_AXES, parseAxes } from './box-set/box-shape.js';
 import { emptyHead, type EntryHead, entryHead, type StoredEntryIndex } from './entries/head.js';
@@ -140,6 +140,6 @@ export function openEntries(
   if (index.settings.source) catchUpQuietly(index);
   const stored = index.settings.storage ?? 'rows';
   if (storage && storage !== stored)
-    throw mismatch(name, `has storage "${stored}", not "${storage}". Omit the option to adopt it`);
+    throw mismatch(name, `has storage "${stored}", not "${storage}". ${MISMATCH_ADVICE}`);
   return { registry, index, schema, required };
 }

@@ -60,7 +60,7 @@ export class Registry {
       if (value === undefined || sameSetting(value, settings[option])) continue;
       throw mismatch(
         name,
-        `has ${option} ${showSetting(settings[option])}, not ${showSetting(value)}. Omit the option to adopt it`,
+        `has ${option} ${showSetting(settings[option])}, not ${showSetting(value)}. ${MISMATCH_ADVICE}`,
       );
     }
 
@@ -203,7 +203,11 @@ function sameSetting(a: unknown, b: unknown): boolean {
   return Object.keys({ ...left, ...right }).every((key) => sameSetting(left[key], right[key]));
 }
 
+export const MISMATCH_ADVICE =
+  'To use the index as it is, omit the option. To change it, drop the index and create it again';
+
 function showSetting(value: unknown): string {
+  if (value === undefined) return 'unset';
   return typeof value === 'object' ? JSON.stringify(value) : show(value);
 }
 

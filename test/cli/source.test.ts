@@ -43,6 +43,24 @@ test('index makes an index that follows the table, and drop removes it', async (
   expect(schemaOf(db).filter((name) => /stays|places/.test(name))).toEqual([]);
 });
 
+test('index takes a column of weights', async () => {
+  const db = connect(tempPath(), TABLE);
+  await output([
+    'index',
+    db.name,
+    'places',
+    '--table',
+    'bookings',
+    '--x1',
+    'lon',
+    '--y1',
+    'lat',
+    '--weight',
+    'room',
+  ]);
+  expect(uncheckedStore(db).rectangleSet('places').aggregate(0, 0, 90, 90).sum).toBe(101);
+});
+
 test('the command repairs what a migration tool has left', async () => {
   const db = connect(tempPath(), TABLE);
   uncheckedStore(db).rectangleSet('places', { source: { table: 'bookings', x1: 'lon', y1: 'lat' } });

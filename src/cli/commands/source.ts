@@ -17,8 +17,8 @@ export function indexCommand(db: string, name: string, flags: IndexFlags): void 
 }
 
 function sizeOfIndex(store: Store, name: string, flags: IndexFlags): number {
-  const { table, id, group, where, unit, begin, end, x1, y1, x2, y2 } = flags;
-  const source = { table, id, group, where, unit };
+  const { table, id, group, weight, where, unit, begin, end, x1, y1, x2, y2 } = flags;
+  const source = { table, id, group, weight, where, unit };
   const options = {
     bounds: flags.closed ? ('closed' as const) : undefined,
     overlap: flags.rejectOverlap ? ('reject' as const) : undefined,

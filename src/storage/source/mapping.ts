@@ -121,7 +121,7 @@ export class Mapping {
   }
 
   /** The reasons why an included row cannot be indexed, as conditions on `checkedColumns`. */
-  faults(): { condition: string; reason: string }[] {
+  faults(): { condition: string; reason: string; hint?: string }[] {
     const { coordinates, group, weight } = this.spec;
     const named = (i: number): string => describe(coordinates[i].name, coordinates[i].field);
     const faults = [
@@ -134,15 +134,15 @@ export class Mapping {
       ]);
     if (weight !== undefined)
       faults.push(['spanlite_weight IS NULL', `${describe('weight', weight)} must be a finite number`]);
-    this.#keys.forEach(({ expected }, i) =>
-      faults.push([`spanlite_key${i} IS NULL`, `${named(i)} must be ${expected}`]),
+    this.#keys.forEach(({ expected, hint = '' }, i) =>
+      faults.push([`spanlite_key${i} IS NULL`, `${named(i)} must be ${expected}`, hint]),
     );
     for (let low = 0, high = this.axes; low < this.axes; low++, high++)
       faults.push([
         `spanlite_key${low} > spanlite_key${high}`,
         `${named(low)} must not be above ${named(high)}`,
       ]);
-    return faults.map(([condition, reason]) => ({ condition, reason }));
+    return faults.map(([condition, reason, hint]) => ({ condition, reason, hint }));
   }
 
   #orOpen(i: number, x: string, value: string, open: string): string {
@@ -183,7 +183,8 @@ export class Mapping {
     const column = columns.find((each) => foldName(each.name) === foldName(name));
     if (column) return column;
     const names = columns.map((each) => show(each.name)).join(', ');
-    throw this.refuse(`table ${show(table)} has no column ${show(name)}. Its columns are ${names}`);
+    const hint = /[(+*]/.test(name) ? '. Pass an expression as { sql }' : '';
+    throw this.refuse(`table ${show(table)} has no column ${show(name)}. Its columns are ${names}${hint}`);
   }
 
   #fieldSql(field: Field): string {

@@ -174,10 +174,12 @@ export class SourceTable {
         'array',
       )
       .get() as [Label | null, string, number];
+    const { reason, hint } = faults[fault];
     throw new SpanliteError(
       'INVALID_INPUT',
       `Index ${show(mapping.spec.index)} cannot hold the row of ${show(mapping.schema.name)} with the id ` +
-        `${show(id ?? text)}: ${faults[fault].reason}. Correct that row, or leave it out with a where condition.`,
+        `${show(id ?? text)}: ${reason}. ${hint ? `${hint} Otherwise correct` : 'Correct'} that row, ` +
+        'or leave it out with a where condition.',
     );
   }
 

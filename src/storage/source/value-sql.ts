@@ -14,6 +14,8 @@ const UNIX_EPOCH_DAY = 2440587.5;
 export interface KeySql {
   /** Completes "… must be". */
   readonly expected: string;
+  /** Advice for a caller who may have chosen the wrong type of key. */
+  readonly hint?: string;
   /** The key, as a number or as the decimal text of a bigint. */
   read(x: string): string;
   /** A value that SQL orders as the keys are ordered. */
@@ -24,7 +26,10 @@ export interface KeySql {
 
 export function keySqlOf(key: 'number' | 'date' | 'bigint', unit: 's' | 'ms' | undefined): KeySql {
   if (key === 'bigint') return BIGINT;
-  if (key === 'number') return numeric('a number that a double holds exactly', exactNumber);
+  if (key === 'number') {
+    const hint = "If the column holds dates, set the key type to 'date'.";
+    return { ...numeric('a number that a double holds exactly', exactNumber), hint };
+  }
   if (unit === undefined)
     return numeric('a date such as 2026-03-02T09:00Z (for numbers, set unit)', dateText);
   return unit === 's'

@@ -11,6 +11,7 @@ describe('creating the index', () => {
     [{ table: 'pairs' }, /no primary key of one column/],
     [{ id: 'note' }, /"note" is not unique/],
     [{ end: 'c' }, /no column "c". Its columns are "id", "a"/],
+    [{ end: 'a + 1' }, /Pass an expression as \{ sql \}/],
     [{ end: { sql: 'a + c' } }, /no such column: c/],
     [{ end: { sql: 'a + random()' } }, /non-deterministic/],
     [{ end: { sql: '(SELECT max(b) FROM spans)' } }, /subqueries/],
@@ -38,7 +39,7 @@ describe('creating the index', () => {
 
   test.each([
     ['(77, 9, 1)', 'INVALID_INPUT', /id 77: begin \("a"\) must not be above end/],
-    ["(77, 'soon', 1)", 'INVALID_INPUT', /id 77: begin \("a"\) must be a number/],
+    ["(77, 'soon', 1)", 'INVALID_INPUT', /id 77: begin \("a"\) must be a number.*key type to 'date'/],
     ['(77, 1, 9007199254740993)', 'INVALID_INPUT', /id 77: end .* holds exactly/],
     ['(9007199254740993, 1, 2)', 'INVALID_INPUT', /9007199254740993.*safe integer/],
     ['(77, 12, 13)', 'OVERLAP', /ids 1 and 77/],
