@@ -223,10 +223,17 @@ export class StoredIndex<
   /** Inside a read, runs `work`, which holds nodes while it calls the caller's code. That code cannot write. */
   whileUnchanged<T>(work: () => T): T {
     const { stamp } = this;
-    const result = this.session.withoutWrites(work);
-    // On the application's handle, it can write past this store.
-    if (this.stamp === stamp && (this.isChecked || this.#isCurrent())) return result;
-    throw new SpanliteError('CHANGED', `Index ${show(this.name)} was changed by a where function.`);
+    try {
+      const result = this.session.withoutWrites(work);
+      // On the application's handle, it can write past this store.
+      if (this.stamp === stamp && (this.isChecked || this.#isCurrent())) return result;
+      throw new SpanliteError('CHANGED', `Index ${show(this.name)} was changed by a where function.`);
+    } catch (error) {
+      // Nodes that were loaded after such a write would pass for current once a rollback restores our stamp.
+      const hasUnstoredWrites = this.hasChanges && !this.nodes.isDraft;
+      if (!hasUnstoredWrites && this.session.db.open && !this.#hasOurStamp()) this.forget();
+      throw error;
+    }
   }
 
   /** Runs `work` all or nothing. */
