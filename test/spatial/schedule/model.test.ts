@@ -44,7 +44,7 @@ test.each([2, 3, 7].map((i) => RULES[i]))(
     };
     const tree = testStore(db).segmentTree('t', { ...rules, source });
     const insert = db.prepare('INSERT INTO bookings VALUES (?, ?, ?, ?, ?)');
-    const label = (value?: Label) => (typeof value === 'number' ? BigInt(value) : value);
+    const label = (value?: Label) => (typeof value === 'number' ? BigInt(value) : (value ?? null));
     const key = (at: number) => (typeof line.key(at) === 'bigint' ? String(line.key(at)) : at);
     const add = db.transaction((count: number) => {
       for (const booking of times(count, () => line.randomBooking())) {
